@@ -1,0 +1,34 @@
+#!/usr/bin/env node
+// The product needs Node 24. On an older host it runs on the copy that npm installed beside it.
+import { spawn } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import module from 'node:module';
+import { constants } from 'node:os';
+import { dirname, join } from 'node:path';
+
+if (Number.parseInt(process.versions.node) >= 24) {
+  module.enableCompileCache();
+  await import('../dist/cli/src/main.js');
+} else {
+  relaunch(packagedNode());
+}
+
+function packagedNode() {
+  try {
+    const folder = dirname(module.createRequire(import.meta.url).resolve('node/package.json'));
+    const binary = join(folder, 'bin', process.platform === 'win32' ? 'node.exe' : 'node');
+    if (existsSync(binary)) return binary;
+  } catch {
+    // Reported below.
+  }
+  console.error(`Precedent needs Node 24 and this is ${process.version}.`);
+  console.error('Install Node 24, or install Precedent again with optional packages and install scripts allowed.');
+  process.exit(1);
+}
+
+function relaunch(node) {
+  // The IPC channel closes when this process dies, even by SIGKILL, which tells the child to follow.
+  const child = spawn(node, process.argv.slice(1), { stdio: ['inherit', 'inherit', 'inherit', 'ipc'] });
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => child.kill(signal));
+  child.on('exit', (code, signal) => process.exit(code ?? 128 + constants.signals[signal]));
+}

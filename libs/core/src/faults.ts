@@ -1,0 +1,81 @@
+/**
+ * Every failure is one of three kinds, and the kind alone decides what happens to the event.
+ *
+ * - {@link Outage}: a dependency is down or set up wrongly. The event is not to blame, so it waits
+ *   and uses up no attempts.
+ * - {@link BadInput}: this input can never work. A request gets a 4xx, a message is dead-lettered.
+ * - Anything else is unexpected: the message is tried a few times alone, then dead-lettered.
+ *
+ * Messages are logged and sent to Slack, so they never quote a secret, and only an
+ * {@link InputProblem} shown to the sender may quote a value.
+ */
+
+export type Dependency =
+  'nats' | 'database' | 'embeddings' | 'anthropic' | 'sheets' | 'slack' | 'webhook' | 'pipelines';
+
+export interface OutageOptions {
+  /** What an operator should do, as a sentence. */
+  remedy: string;
+  /** True when it will not pass without a person: a bad key, a missing migration. */
+  setup?: boolean;
+  retryAfterMs?: number | undefined;
+  cause?: unknown;
+}
+
+export class Outage extends Error {
+  override readonly name: string = 'Outage';
+  readonly remedy: string;
+  readonly setup: boolean;
+  readonly retryAfterMs: number | undefined;
+
+  constructor(
+    readonly dependency: Dependency,
+    message: string,
+    options: OutageOptions,
+  ) {
+    super(message, { cause: options.cause });
+    this.remedy = options.remedy;
+    this.setup = options.setup ?? false;
+    this.retryAfterMs = options.retryAfterMs;
+  }
+}
+
+export interface InputProblem {
+  /** The field, header or setting at fault. */
+  field?: string | undefined;
+  /** What to do instead, as a sentence. */
+  remedy: string;
+  /** The HTTP status when it answers a request; 422 unless set. */
+  status?: number;
+  cause?: unknown;
+}
+
+export class BadInput extends Error {
+  override readonly name: string = 'BadInput';
+  readonly field: string | undefined;
+  readonly remedy: string;
+  readonly status: number;
+
+  constructor(
+    /** Stable and machine-readable, such as `missing_field`. */
+    readonly code: string,
+    message: string,
+    problem: InputProblem,
+  ) {
+    super(message, { cause: problem.cause });
+    this.field = problem.field;
+    this.remedy = problem.remedy;
+    this.status = problem.status ?? 422;
+  }
+}
+
+export function messageOf(error: unknown): string {
+  const { message, code } = (error ?? {}) as { message?: string; code?: string };
+  // A refused connection to a name with several addresses has a code but an empty message.
+  return message || code || String(error);
+}
+
+/** The message followed by the remedy, for a terminal or an alert. */
+export function explain(error: unknown): string {
+  return error instanceof Outage || error instanceof BadInput ? `${error.message} ${error.remedy}` : messageOf(error);
+}

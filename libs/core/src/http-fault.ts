@@ -1,0 +1,42 @@
+import { BadInput, Outage, type Dependency } from './faults.js';
+
+export interface HttpFailure {
+  dependency: Dependency;
+  /** The provider as users know it, such as "Cohere". */
+  provider: string;
+  /** Undefined when no answer came: a refused connection, a cut reply or a time-out. */
+  status: number | undefined;
+  /** The provider's own error name or text, free of secrets and of the event's text. */
+  detail?: string | undefined;
+  /** The `Retry-After` header: seconds or an HTTP date. */
+  retryAfter?: string | null | undefined;
+  /** What to check when the key, model or address is refused. */
+  setupRemedy: string;
+  cause?: unknown;
+}
+
+const BLAMES_THE_REQUEST = new Set([400, 413, 422]);
+const PASSES_BY_ITSELF = new Set([408, 409, 425, 429, 499]);
+
+/** Sorts a failed provider call into the kinds of fault in `faults.ts`. Every adapter goes through here. */
+export function httpFault(failure: HttpFailure): Outage | BadInput {
+  const { dependency, provider, status, detail, cause } = failure;
+  const what = status === undefined ? `${provider} did not answer` : `${provider} answered ${status}`;
+  const message = detail ? `${what}: ${detail.slice(0, 300).replace(/\.$/, '')}.` : `${what}.`;
+
+  if (status !== undefined && BLAMES_THE_REQUEST.has(status)) {
+    const remedy = 'Correct the event and send it again, or retry it with `precedent dead retry`.';
+    return new BadInput('refused_by_provider', message, { remedy, cause });
+  }
+  if (status === undefined || status >= 500 || PASSES_BY_ITSELF.has(status)) {
+    const remedy = `Events wait and are retried. If it lasts, check the status and quota of ${provider} and the network path to it.`;
+    return new Outage(dependency, message, { remedy, retryAfterMs: retryAfterMs(failure.retryAfter), cause });
+  }
+  return new Outage(dependency, message, { remedy: failure.setupRemedy, setup: true, cause });
+}
+
+function retryAfterMs(header: string | null | undefined): number | undefined {
+  if (!header) return undefined;
+  const ms = Number.isNaN(Number(header)) ? Date.parse(header) - Date.now() : Number(header) * 1000;
+  return Number.isFinite(ms) ? Math.max(0, ms) : undefined;
+}

@@ -1,0 +1,2 @@
+export { SETTING_GROUPS } from './schema.js';
+export { readSettings, required, Settings, type Environment } from './settings.js';

@@ -1,0 +1,202 @@
+import { z } from 'zod';
+import { listOf } from './common.js';
+import * as events from './events.js';
+import * as learning from './learning.js';
+import * as operations from './operations.js';
+import { answer, askRequest, passage, searchRequest } from './search.js';
+
+export interface Route {
+  method: 'GET' | 'POST' | 'PUT' | 'DELETE';
+  /** Parameters are written `:name`. */
+  path: string;
+  summary: string;
+  query?: z.ZodType;
+  /** `events` is any form that the webhook reads; `file` is a file's bytes. */
+  body?: z.ZodType | 'events' | 'file';
+  /** By status; null for no content. The first is the usual one. */
+  responses: [status: number, schema: z.ZodType | null][];
+}
+
+const P = '/v1/pipelines/:pipeline';
+const count = z.object({ count: z.int() });
+
+const submission = {
+  method: 'POST',
+  query: events.submitQuery,
+  body: 'events',
+  responses: [
+    [202, z.union([events.receipt, events.batchReceipt])],
+    [200, z.union([events.eventRecord, events.batchReceipt])],
+    [207, events.batchReceipt],
+  ],
+} satisfies Partial<Route>;
+
+/** The whole HTTP API. Controllers validate requests with it, and `/openapi.json` is made from it. */
+export const routes = {
+  webhook: { ...submission, path: '/webhook/:pipeline', summary: 'Post an event or a batch' },
+  submit: { ...submission, path: `${P}/events`, summary: 'Post an event or a batch with the admin token' },
+  listPipelines: {
+    method: 'GET',
+    path: '/v1/pipelines',
+    summary: 'List the pipelines',
+    responses: [[200, listOf(learning.pipelineSummary)]],
+  },
+  listEvents: {
+    method: 'GET',
+    path: `${P}/events`,
+    summary: 'List events',
+    query: events.eventsQuery,
+    responses: [[200, events.eventPage]],
+  },
+  getEvent: { method: 'GET', path: `${P}/events/:id`, summary: 'Get an event', responses: [[200, events.eventRecord]] },
+  getStory: {
+    method: 'GET',
+    path: `${P}/events/:id/story`,
+    summary: "Get an event's revisions, decisions and neighbours",
+    responses: [[200, events.story]],
+  },
+  giveFeedback: {
+    method: 'PUT',
+    path: `${P}/events/:id/feedback`,
+    summary: 'Confirm or correct a decision',
+    body: events.feedbackRequest,
+    responses: [[200, events.eventRecord]],
+  },
+  eraseEvent: { method: 'DELETE', path: `${P}/events/:id`, summary: 'Erase an event', responses: [[204, null]] },
+  search: {
+    method: 'POST',
+    path: `${P}/search`,
+    summary: 'Find similar passages',
+    body: searchRequest,
+    responses: [[200, listOf(passage)]],
+  },
+  ask: {
+    method: 'POST',
+    path: `${P}/ask`,
+    summary: 'Answer a question with citations',
+    body: askRequest,
+    responses: [[200, answer]],
+  },
+  addCases: {
+    method: 'POST',
+    path: `${P}/cases`,
+    summary: 'Add confirmed cases',
+    body: learning.casesRequest,
+    responses: [[202, events.batchReceipt]],
+  },
+  importFile: {
+    method: 'POST',
+    path: `${P}/imports`,
+    summary: 'Add the confirmed cases in a file',
+    query: learning.fileQuery,
+    body: 'file',
+    responses: [[202, learning.importReport]],
+  },
+  listKnowledge: {
+    method: 'GET',
+    path: `${P}/knowledge`,
+    summary: 'List knowledge documents',
+    responses: [[200, listOf(learning.knowledgeDocument)]],
+  },
+  putKnowledge: {
+    method: 'PUT',
+    path: `${P}/knowledge/:id`,
+    summary: 'Add or replace a document',
+    query: learning.fileQuery,
+    body: 'file',
+    responses: [[202, learning.knowledgeDocument]],
+  },
+  removeKnowledge: {
+    method: 'DELETE',
+    path: `${P}/knowledge/:id`,
+    summary: 'Remove a document',
+    responses: [[204, null]],
+  },
+  refresh: {
+    method: 'POST',
+    path: `${P}/refresh`,
+    summary: 'Start a job that ends when all cases and documents so far are searchable and calibrated',
+    responses: [[202, operations.job]],
+  },
+  evaluate: {
+    method: 'POST',
+    path: `${P}/evaluate`,
+    summary: 'Decide labelled records without storing them',
+    body: learning.evaluateRequest,
+    responses: [[200, learning.evaluation]],
+  },
+  getQuality: {
+    method: 'GET',
+    path: `${P}/quality`,
+    summary: 'Get accuracy against coverage, and agreement with feedback',
+    responses: [[200, learning.quality]],
+  },
+  getStats: {
+    method: 'GET',
+    path: `${P}/stats`,
+    summary: 'Get volume, deciders and cost over time',
+    query: operations.statsQuery,
+    responses: [[200, operations.stats]],
+  },
+  replay: {
+    method: 'POST',
+    path: `${P}/replays`,
+    summary: 'Start a replay',
+    body: operations.replayRequest,
+    responses: [[202, operations.job]],
+  },
+  previewReplay: {
+    method: 'POST',
+    path: `${P}/replays/preview`,
+    summary: 'Show what a replay would change, a page at a time',
+    body: operations.previewRequest,
+    responses: [[200, operations.preview]],
+  },
+  rebuild: {
+    method: 'POST',
+    path: '/v1/rebuild',
+    summary: 'Restore the database from the streams',
+    responses: [[202, listOf(operations.job)]],
+  },
+  listJobs: {
+    method: 'GET',
+    path: '/v1/jobs',
+    summary: 'List jobs, latest first',
+    responses: [[200, listOf(operations.job)]],
+  },
+  getJob: { method: 'GET', path: '/v1/jobs/:id', summary: 'Get a job', responses: [[200, operations.job]] },
+  cancelJob: { method: 'DELETE', path: '/v1/jobs/:id', summary: 'Cancel a job', responses: [[200, operations.job]] },
+  listDead: {
+    method: 'GET',
+    path: '/v1/dead',
+    summary: 'List dead letters, oldest first',
+    query: operations.deadQuery,
+    responses: [[200, listOf(operations.deadLetter).extend({ total: z.int() })]],
+  },
+  retryDead: {
+    method: 'POST',
+    path: '/v1/dead/retry',
+    summary: 'Send dead letters back to their stage',
+    body: operations.deadSelection,
+    responses: [[200, count]],
+  },
+  dropDead: {
+    method: 'POST',
+    path: '/v1/dead/drop',
+    summary: 'Discard dead letters',
+    body: operations.deadSelection,
+    responses: [[200, count]],
+  },
+  listAlerts: {
+    method: 'GET',
+    path: '/v1/alerts',
+    summary: 'List the latest hundred alerts',
+    responses: [[200, listOf(operations.alert)]],
+  },
+  getStatus: {
+    method: 'GET',
+    path: '/v1/status',
+    summary: 'Get the backlog and health of each stage',
+    responses: [[200, operations.systemStatus]],
+  },
+} satisfies Record<string, Route>;

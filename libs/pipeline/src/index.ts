@@ -1,1 +1,7 @@
+export { pipelineJsonSchema } from './json-schema.js';
+export { loadPipelines } from './load-pipelines.js';
+export { parsePipeline, type ParseOptions } from './parse-pipeline.js';
+export { Pipelines } from './pipelines.js';
+export { droppedBy, holds, rulesAfter, rulesBefore, type RulesBefore } from './rules.js';
 export * from './schema.js';
+export type { Settlement, Subject } from './variables.js';

@@ -1,0 +1,37 @@
+import { checkFiles, checkPipeline } from './check-pipeline.js';
+import { describeIssue } from './describe-issue.js';
+import { invalidPipeline, type LocatedProblem, type Path, type Problem } from './problem.js';
+import { readYaml } from './read-yaml.js';
+import { pipelineSchema, type Pipeline } from './schema.js';
+
+export interface ParseOptions {
+  /** False for a file that is not on this disk, whose examples and knowledge cannot be looked for. */
+  checkFiles?: boolean;
+}
+
+export interface Inspection {
+  problems: LocatedProblem[];
+  /** Absent unless every key has the right shape. */
+  parsed?: { pipeline: Pipeline; lineOf: (path: Path) => number };
+}
+
+/** Reads one pipeline file, or throws one error that lists its problems. */
+export function parsePipeline(source: string | Buffer, file: string, options: ParseOptions = {}): Pipeline {
+  const { parsed, problems } = inspectPipeline(source, file, options);
+  if (!parsed || problems.length > 0) throw invalidPipeline(problems);
+  return parsed.pipeline;
+}
+
+export function inspectPipeline(source: string | Buffer, file: string, options: ParseOptions = {}): Inspection {
+  const yaml = readYaml(source);
+  if ('errors' in yaml) return { problems: yaml.errors.map((error) => ({ file, ...error })) };
+
+  const { value, lineOf } = yaml;
+  const locate = ({ path, message }: Problem): LocatedProblem => ({ file, line: lineOf(path), message });
+  const result = pipelineSchema.safeParse(value, { reportInput: true, jitless: true });
+  if (!result.success) return { problems: result.error.issues.flatMap(describeIssue).map(locate) };
+
+  const pipeline = { ...result.data, file };
+  const problems = [...checkPipeline(pipeline), ...(options.checkFiles === false ? [] : checkFiles(pipeline))];
+  return { problems: problems.map(locate), parsed: { pipeline, lineOf } };
+}

@@ -1,0 +1,2 @@
+export { leanFetch } from './lean-fetch.js';
+export { send, type HttpReply, type HttpRequest } from './send.js';

@@ -1,0 +1,55 @@
+import { request as plainRequest, type IncomingHttpHeaders } from 'node:http';
+import { request as secureRequest } from 'node:https';
+
+export interface HttpRequest {
+  method: string;
+  headers: Record<string, string>;
+  body?: string | undefined;
+  /** The deadline for the whole exchange, the reply's body included. */
+  timeoutMs: number;
+  /** Reading stops here, and the reply is marked as cut. */
+  maxBytes?: number;
+}
+
+export interface HttpReply {
+  status: number;
+  headers: IncomingHttpHeaders;
+  text: string;
+  cut: boolean;
+}
+
+const MAX_REPLY_BYTES = 128 * 1024 * 1024;
+
+/**
+ * One exchange over Node's keep-alive agents. It follows no redirect and repeats nothing, and it
+ * rejects only when no whole answer came.
+ */
+export function send(url: string | URL, request: HttpRequest): Promise<HttpReply> {
+  const { method, headers, body, timeoutMs, maxBytes = MAX_REPLY_BYTES } = request;
+  let deadline: NodeJS.Timeout;
+  return new Promise<HttpReply>((resolve, reject) => {
+    const target = typeof url === 'string' ? new URL(url) : url;
+    const open = target.protocol === 'https:' ? secureRequest : plainRequest;
+    const outgoing = open(target, { method, headers }, (incoming) => {
+      const chunks: Buffer[] = [];
+      let size = 0;
+      const finish = (): void => {
+        const text = Buffer.concat(chunks, Math.min(size, maxBytes)).toString();
+        resolve({ status: incoming.statusCode ?? 0, headers: incoming.headers, text, cut: size > maxBytes });
+      };
+      incoming.on('data', (chunk: Buffer) => {
+        chunks.push(chunk);
+        size += chunk.length;
+        if (size <= maxBytes) return;
+        finish();
+        outgoing.destroy();
+      });
+      incoming.on('end', finish).on('error', reject);
+    });
+    deadline = setTimeout(() => {
+      reject(new Error(`timed out after ${timeoutMs} ms`));
+      outgoing.destroy();
+    }, timeoutMs);
+    outgoing.on('error', reject).end(body);
+  }).finally(() => clearTimeout(deadline));
+}

@@ -1,0 +1,21 @@
+import { asWritten, type Cell } from './cells.js';
+
+const STARTS_A_FORMULA = /^(?:[\t\r]|\s*[=+\-@＝＋－＠])/;
+const HARMLESS = /^-(?:\d+(?:\.\d+)?(?:e[+-]?\d+)?)?$/i;
+// Some spreadsheets split at semicolons and tabs, and Excel takes a file that starts with ID for another format.
+const NEEDS_QUOTES = /[",;\t\r\n]|^ID|^\s|\s$/;
+
+/** One RFC 4180 record in which no cell can run as a formula. */
+export function csvLine(row: Cell[]): string {
+  return `${asWritten(row).map(csvField).join(',')}\r\n`;
+}
+
+/** The text as a CSV reader will see it. An apostrophe makes a spreadsheet show a formula and not run it. */
+export function defused(text: string): string {
+  return STARTS_A_FORMULA.test(text) && !HARMLESS.test(text) ? `'${text}` : text;
+}
+
+function csvField(cell: Cell): string {
+  const text = defused(String(cell));
+  return NEEDS_QUOTES.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+}

@@ -55,5 +55,5 @@ function createEnvironment(): Environment {
     created.registerOperator(`double ${operator} int: double`, handler);
     created.registerOperator(`int ${operator} double: double`, handler);
   }
-  return created;
+  return created.registerOperator('int == double', (a: bigint, b: number) => a <= b && a >= b);
 }

@@ -7,10 +7,11 @@ const label = z.union([z.string().trim().min(1), z.number(), z.boolean()]).trans
 const labels = z.record(z.string(), label);
 const condition = z.string().min(1);
 const secretName = z.string().regex(/^[A-Z_][A-Z0-9_]*$/, 'Give the name of an environment variable, not the secret.');
-const httpUrl = z.url({ protocol: /^https?$/ });
+const httpUrl = z.url({ protocol: /^https?$/, error: 'Write a URL that starts with https:// or http://.' });
 
-const oneOrMany = <T extends z.ZodType>(item: T): z.ZodType<z.output<T>[], z.input<T> | z.input<T>[]> =>
-  z.union([z.array(item).min(1), item]).transform((value) => (Array.isArray(value) ? value : [value]) as z.output<T>[]);
+// Without brackets, YAML reads `subject, description` as one name.
+const onePath = path.regex(/^(?!-)[^,]*$/, 'Put several in brackets: [a, b].');
+const paths = z.union([z.array(path).min(1), onePath]).transform((value) => [value].flat());
 
 /** Written as `30s` or `90d`, held as milliseconds. */
 const duration = z
@@ -19,11 +20,11 @@ const duration = z
   .transform((text) => parseDuration(text) ?? 0);
 
 const payloadField = z.strictObject({
-  type: z.enum(['string', 'number', 'boolean', 'time']).default('string'),
-  required: z.boolean().default(false),
+  type: z.enum(['string', 'number', 'boolean', 'time']).default('string').describe('What the value is converted to.'),
+  required: z.boolean().default(false).describe('Refuses a payload without it.'),
   values: z.array(label).min(1).optional().describe('The only values allowed, in any letter case.'),
-  min: z.number().optional(),
-  max: z.number().optional(),
+  min: z.number().optional().describe('The smallest number allowed.'),
+  max: z.number().optional().describe('The largest number allowed.'),
 });
 
 const series = z.strictObject({
@@ -51,17 +52,17 @@ const decision = z.strictObject({
 
 const rule = z.strictObject({
   name: z.string().min(1),
-  when: condition.describe('A CEL condition on `payload` and `text`; override and review also see `decision`.'),
+  when: condition.describe('A CEL condition on `payload` and `text`; override and review also see the decision.'),
   decide: labels.optional().describe('Fixes these fields before anything else is asked.'),
   override: labels.optional().describe('Replaces these fields in the draft decision.'),
   review: z.literal(true).optional().describe('Sends the event to a person.'),
   drop: z.literal(true).optional().describe('Archives the event without embedding, deciding or logging it.'),
-  reason: z.string().optional(),
+  reason: z.string().optional().describe('The sentence that the decision gives for it.'),
 });
 
 const tool = z.strictObject({
   name,
-  description: z.string().min(1),
+  description: z.string().min(1).describe('Tells the agent when to call it.'),
   url: z.string().min(1).describe('The host is fixed; `{name}` in the path or query takes that input.'),
   method: z.enum(['GET', 'POST']).default('GET'),
   input: z.record(z.string(), z.unknown()).describe('A JSON Schema of type object.'),
@@ -78,11 +79,11 @@ const action = z.strictObject({
 });
 
 export const pipelineSchema = z.strictObject({
-  name,
+  name: name.describe('Events are posted to /webhook/NAME.'),
   description: z.string().optional(),
   aliases: z.array(name).default([]).describe('Other names that the routes answer to.'),
   id: path.optional().describe('The field that identifies an event.'),
-  text: oneOrMany(path).describe('The fields that are chunked and embedded; at least one must hold text.'),
+  text: paths.describe('The fields that are chunked and embedded; at least one must hold text.'),
   time: path.optional().describe('The field that says when it happened; otherwise the time of arrival.'),
   payload: z.record(path, payloadField).default({}).describe('Fields to check and convert. Others pass as they are.'),
   metadata: z.array(path).default([]).describe('The fields that searches can filter on.'),
@@ -90,22 +91,24 @@ export const pipelineSchema = z.strictObject({
   chunk: z
     .strictObject({ size: z.int().min(20).max(20_000).default(400), overlap: z.int().min(0).optional() })
     .transform(({ size, overlap }) => ({ size, overlap: overlap ?? Math.min(40, Math.floor(size / 10)) }))
-    .prefault({}),
-  decision: decision.optional(),
-  rules: z.array(rule).default([]),
+    .prefault({})
+    .describe('How text is split, in characters.'),
+  decision: decision.optional().describe('What is decided. Without it, events are only stored.'),
+  rules: z.array(rule).default([]).describe('Exact conditions that beat precedent and the agent.'),
   memory: z
     .strictObject({ key: path, window: z.int().min(1).max(50).default(5) })
     .optional()
     .describe('Events that share this field are shown to the agent, latest first.'),
   tools: z.array(tool).max(16).default([]).describe('HTTP calls that the agent may make.'),
-  examples: oneOrMany(path).default([]).describe('Files of confirmed cases, relative to this one.'),
-  knowledge: oneOrMany(path).default([]).describe('Knowledge documents, relative to this file.'),
+  examples: paths.default([]).describe('Files of confirmed cases, relative to this one.'),
+  knowledge: paths.default([]).describe('Knowledge documents, relative to this file.'),
   signature: z
     .strictObject({
       scheme: z.enum(['standard-webhooks', 'github', 'zendesk', 'shopify', 'stripe']),
       secret_env: secretName.describe('The variable that holds the secret, or several split by commas.'),
     })
-    .optional(),
+    .optional()
+    .describe('How the sender signs its requests.'),
   allow_ips: z.array(z.string()).default([]).describe('Addresses and CIDR ranges that may post; empty allows all.'),
   redact: z
     .strictObject({
@@ -119,13 +122,13 @@ export const pipelineSchema = z.strictObject({
       z.literal(false),
       z.strictObject({
         tab: z.string().min(1).max(100).default('Log'),
-        columns: z.array(path).min(1).optional(),
+        columns: z.array(path).min(1).optional().describe('Decision fields, facts of the event, or payload paths.'),
         when: condition.optional().describe('Logs only the events that meet this CEL condition.'),
       }),
     ])
     .prefault({})
     .describe('Where settled events are logged; false logs nothing.'),
-  actions: z.array(action).default([]),
+  actions: z.array(action).default([]).describe('Slack messages and webhooks sent when an event settles.'),
   retention: duration.optional().describe('Events older than this are erased. Unset keeps them.'),
 });
 

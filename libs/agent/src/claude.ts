@@ -2,7 +2,7 @@ import { BadInput, httpFault, messageOf, Outage } from '#core';
 import { leanFetch } from '#http';
 import type { Settings } from '#settings';
 import { metrics, observeCall } from '#telemetry';
-import Anthropic, { APIError } from '@anthropic-ai/sdk';
+import Anthropic, { APIError, type ClientOptions } from '@anthropic-ai/sdk';
 import { costOf, promptTokens, type Tokens } from './prices.js';
 
 const SETUP_REMEDY =
@@ -31,7 +31,7 @@ export class Claude {
   constructor(settings: Settings, apiKey: string) {
     this.model = settings.ANTHROPIC_MODEL;
     this.#maxTokens = settings.PRECEDENT_AGENT_MAX_TOKENS;
-    this.#client = new Client({
+    this.#client = new Anthropic({
       apiKey,
       baseURL: settings.ANTHROPIC_BASE_URL,
       webhookKey: null,
@@ -42,6 +42,8 @@ export class Claude {
       logLevel: 'off',
       openTelemetry: false,
     });
+    // No option stops it from adding the headers in ANTHROPIC_CUSTOM_HEADERS, which could replace the key.
+    (this.#client as unknown as { _options: ClientOptions })._options.defaultHeaders = undefined;
   }
 
   /** Throws `BadInput` only when these messages are to blame. */
@@ -104,14 +106,6 @@ export class Claude {
       });
       return { message, tokens, cost };
     });
-  }
-}
-
-/** No option stops the SDK from adding the headers in `ANTHROPIC_CUSTOM_HEADERS`, which could replace the key. */
-class Client extends Anthropic {
-  constructor(options: ConstructorParameters<typeof Anthropic>[0]) {
-    super(options);
-    this._options.defaultHeaders = undefined;
   }
 }
 

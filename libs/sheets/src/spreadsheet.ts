@@ -28,7 +28,8 @@ export class Refusal extends Outage {
 
 /** The calls that the log makes to one spreadsheet: signed in, paced and measured. */
 export class Spreadsheet {
-  readonly #api = sheets({ version: 'v4' }).spreadsheets;
+  // Left unset, the domain would be taken from the environment.
+  readonly #api = sheets({ version: 'v4', universeDomain: 'googleapis.com' }).spreadsheets;
   readonly #fetch = leanFetch(TIMEOUT_MS);
   readonly #token: AccessToken;
   readonly #pacer: WritePacer;
@@ -78,7 +79,6 @@ export class Spreadsheet {
       // Set on the client, the root would lose its path.
       rootUrl: this.options.baseUrl,
       headers: { authorization: `Bearer ${await this.#token.get()}` },
-      universeDomain: 'googleapis.com',
       retry: false,
       responseType: 'json',
       fetchImplementation: this.#fetch,

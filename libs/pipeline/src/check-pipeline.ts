@@ -3,6 +3,7 @@ import { statSync } from 'node:fs';
 import { isIP } from 'node:net';
 import { dirname, resolve } from 'node:path';
 import { checkCondition } from './check-condition.js';
+import { checkPaths } from './check-paths.js';
 import { spell, suggest, type Path, type Problem } from './problem.js';
 import type { HttpTool, Pipeline, Rule } from './schema.js';
 
@@ -25,6 +26,7 @@ export function* checkPipeline(pipeline: Pipeline): Problems {
   }
 
   yield* checkPayload(pipeline);
+  yield* checkPaths(pipeline);
   yield* checkDecision(pipeline);
   yield* checkSeries(pipeline);
   for (const [index, rule] of rules.entries()) yield* checkRule(pipeline, rule, ['rules', index]);

@@ -6,7 +6,7 @@ import type { Path } from './problem.js';
 
 export type Yaml = { value: unknown; lineOf: (path: Path) => number } | { errors: LineError[] };
 
-const QUOTE_IT = 'Check the indentation, and quote a value that holds ": " or starts with a symbol.';
+const NO_BREAK_SPACE = 'A no-break space stands next to a key or value. Use ordinary spaces.';
 
 const SYNTAX_MESSAGES: Partial<Record<YAMLError['code'], string>> = {
   DUPLICATE_KEY: 'This key is given twice. Keep one of them.',
@@ -26,8 +26,8 @@ export function readYaml(source: string | Buffer): Yaml {
   // What follows a syntax error is mostly its echo. A warning means that part of the file would be ignored.
   const syntax = document.errors[0] ?? document.warnings[0];
   if (syntax) {
-    const message = SYNTAX_MESSAGES[syntax.code] ?? `This is not valid YAML: ${syntax.message}. ${QUOTE_IT}`;
-    return { errors: [{ line: lineAt(syntax.pos[0]), message }] };
+    const line = lineAt(syntax.pos[0]);
+    return { errors: [{ line, message: describeSyntax(syntax, text.split('\n')[line - 1] ?? '') }] };
   }
 
   const errors: LineError[] = [];
@@ -54,11 +54,19 @@ export function readYaml(source: string | Buffer): Yaml {
   }
 }
 
+function describeSyntax({ code, message }: YAMLError, line: string): string {
+  if (line.startsWith('```')) return 'This line is a Markdown code fence. Remove it and the one at the end.';
+  if (/(^ *|[:-])\u00A0/.test(line)) return NO_BREAK_SPACE;
+  const remedy =
+    'Check the indentation and the space after each colon; quote a value that holds ": " or starts with a symbol.';
+  return SYNTAX_MESSAGES[code] ?? `This is not valid YAML: ${message}. ${remedy}`;
+}
+
 /** Valid YAML that does not mean what its writer sees. */
 function misreading(plain: string, tag: string | undefined): string | undefined {
   if (tag === '!') return SYNTAX_MESSAGES.TAG_RESOLVE_FAILED;
   if (/^[“„‘].*[”“’]$/s.test(plain)) return 'Curly quotes would become part of this value. Use straight quotes.';
-  if (/^\s|\s$/.test(plain)) return 'A no-break space stands next to a key or value. Use ordinary spaces.';
+  if (/^\s|\s$/.test(plain)) return NO_BREAK_SPACE;
   return undefined;
 }
 

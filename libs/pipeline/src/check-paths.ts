@@ -1,0 +1,56 @@
+import { spell, type Path, type Problem } from './problem.js';
+import type { Pipeline } from './schema.js';
+
+const EVENT_COLUMNS = [
+  'id',
+  'status',
+  'reason',
+  'confidence',
+  'decided_by',
+  'time',
+  'pipeline',
+  'trace_id',
+  'evidence',
+];
+
+/**
+ * A payload may hold fields that the file does not declare, so an unknown path is no error. One that
+ * differs from a declared name only in letter case or punctuation is a slip, and would read nothing.
+ */
+export function* checkPaths(pipeline: Pipeline): Generator<Problem> {
+  const { id, time, text, metadata, memory, decision, redact, sheet } = pipeline;
+  const declared = Object.keys(pipeline.payload);
+  yield* slip(id, ['id'], declared);
+  yield* slip(time, ['time'], declared);
+  yield* slip(memory?.key, ['memory', 'key'], declared);
+  yield* slip(decision?.series?.value, ['decision', 'series', 'value'], declared);
+  yield* slips(text, ['text'], declared);
+  yield* slips(metadata, ['metadata'], declared);
+  yield* slips(redact?.fields, ['redact', 'fields'], declared);
+
+  const known = [...Object.keys(decision?.fields ?? {}), ...declared];
+  for (const [index, column] of (sheet ? (sheet.columns ?? []) : []).entries()) {
+    const path = ['sheet', 'columns', index];
+    if (column.startsWith('payload.')) yield* slip(column.slice('payload.'.length), path, declared);
+    else if (!EVENT_COLUMNS.includes(column)) yield* slip(column, path, known);
+  }
+}
+
+function slips(names: string[] | undefined, path: Path, known: string[]): Problem[] {
+  return (names ?? []).flatMap((name, index) => slip(name, [...path, index], known));
+}
+
+function slip(name: string | undefined, path: Path, known: string[]): Problem[] {
+  if (name === undefined || known.includes(name)) return [];
+  const forms = [name, name.replace(/^(payload|decision)\./, '')].map(lettersOf);
+  const meant = known.find((candidate) => forms.includes(lettersOf(candidate)));
+  if (meant === undefined) return [];
+  return [{ path, message: `${spell(path)} is "${name}", which this file does not declare. Did you mean "${meant}"?` }];
+}
+
+function lettersOf(name: string): string {
+  return name
+    .normalize('NFKC')
+    .toLowerCase()
+    .replace(/[\p{P}\s]/gu, '');
+}

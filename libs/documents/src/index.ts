@@ -1,0 +1,2 @@
+export { readDocument } from './read-document.js';
+export type { Document, Section } from './sections.js';

@@ -7,7 +7,7 @@ import { checkPaths } from './check-paths.js';
 import { spell, suggest, type Path, type Problem } from './problem.js';
 import type { HttpTool, Pipeline, Rule } from './schema.js';
 
-type Problems = Generator<Problem>;
+type Problems = Generator<Problem, void, void>;
 
 const VERDICTS = ['approved', 'rejected', 'needs_review'];
 

@@ -1,0 +1,1 @@
+export { splitText, type ChunkOptions } from './split-text.js';

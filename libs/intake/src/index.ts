@@ -1,0 +1,6 @@
+export type { BodyLimits, DecodedBody } from './body/body.js';
+export { decodeBody } from './body/decode-body.js';
+export { checkLabels, takeLabels } from './event/labels.js';
+export { prepareEvent, type PreparedEvent } from './event/prepare-event.js';
+export { parseNumber } from './values/parse-number.js';
+export { parseTime } from './values/parse-time.js';

@@ -1,0 +1,13 @@
+export const HASH_START = 0x811c9dc5 | 0;
+
+/** One step of FNV-1a. */
+export function extend(hash: number, code: number): number {
+  return Math.imul(hash ^ code, 0x01000193);
+}
+
+/** MurmurHash3's finaliser, after which any subset of the bits is as good as any other. */
+export function scramble(hash: number): number {
+  hash = Math.imul(hash ^ (hash >>> 16), 0x85ebca6b);
+  hash = Math.imul(hash ^ (hash >>> 13), 0xc2b2ae35);
+  return hash ^ (hash >>> 16);
+}

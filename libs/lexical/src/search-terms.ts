@@ -1,0 +1,41 @@
+import { normalise } from './characters.js';
+
+const UNSPACED = String.raw`[[\p{scx=Han}\p{scx=Hiragana}\p{scx=Katakana}\p{sc=Hangul}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmer}\p{sc=Myanmar}]&&[\p{L}\p{M}]]`;
+const PART = String.raw`[[\p{L}\p{M}\p{N}]--${UNSPACED}]+`;
+const JOINER = /[\-_.\/:]/v;
+const TOKEN = new RegExp(String.raw`(${UNSPACED}+)|${PART}(?:${JOINER.source}${PART}){0,15}|\p{So}`, 'gv');
+const SILENT = /['’\p{Default_Ignorable_Code_Point}]/gu;
+
+/** At three bytes a UTF-16 unit at most, a term stays under 200 bytes. */
+const LONGEST_TERM = 66;
+
+/** The distinct terms of a full-text index. Identifiers, such as order numbers and error codes, are for exact matches. */
+export function searchTerms(text: string): { words: string[]; identifiers: string[] } {
+  const words = new Set<string>();
+  const identifiers = new Set<string>();
+  for (const [token, unspaced] of normalise(text).replace(SILENT, '').matchAll(TOKEN)) {
+    if (unspaced) {
+      for (const pair of characterPairs(unspaced)) words.add(pair);
+      continue;
+    }
+    if (isIdentifier(token)) identifiers.add(shorten(token));
+    for (const part of token.split(JOINER)) (isIdentifier(part) ? identifiers : words).add(shorten(part));
+  }
+  return { words: [...words], identifiers: [...identifiers] };
+}
+
+function isIdentifier(term: string): boolean {
+  if (term.includes('_')) return true;
+  if (!/\p{N}/u.test(term)) return false;
+  // A letter must lead a short one: E42 is a code, 2nd is not.
+  return term.length >= 4 || (term.length === 3 && /^\p{L}/u.test(term));
+}
+
+function characterPairs(run: string): string[] {
+  const characters = [...run];
+  return characters.length === 1 ? characters : characters.slice(1).map((second, i) => characters[i] + second);
+}
+
+function shorten(term: string): string {
+  return term.length <= LONGEST_TERM ? term : term.slice(0, LONGEST_TERM).replace(/[\uD800-\uDBFF]$/, '');
+}

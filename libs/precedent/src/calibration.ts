@@ -1,0 +1,24 @@
+/** How confirmed cases fared when each was held out and judged by the others. All lists have an entry for each case. */
+export interface Trials {
+  familiarity: number[];
+  /** By field, in the order of `Calibration.fields`. Null where the case has no label. */
+  outcomes: { margin: (number | null)[]; right: (0 | 1)[] }[];
+}
+
+/** What a pipeline's history says about itself. It holds no text and no labels. */
+export interface Calibration {
+  version: 1;
+  fields: string[];
+  /** Confirmed cases when it was made. */
+  total: number;
+  /** The shortest list of neighbours that the store gave. */
+  shortlist: number;
+  /** The weight of each hashed gram, a byte each in base64. */
+  rarity: string;
+  /** The mean vector, with a semantic embedder. */
+  centre: number[] | null;
+  /** One case of each family of near-copies, judged without its family. */
+  fresh: Trials;
+  /** Cases that have near-copies, judged with them. */
+  repeats: Trials;
+}

@@ -1,0 +1,1 @@
+export { judgeSeries, type Reading, type SeriesJudgement } from './judge-series.js';

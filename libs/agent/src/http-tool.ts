@@ -5,8 +5,7 @@ import type { Settings } from '#settings';
 import { observeCall } from '#telemetry';
 import type { ValidateFunction } from 'ajv';
 import { dataBlock } from './data-block.js';
-import { SEARCH } from './search-tool.js';
-import { hasFixedHost, toolRequest } from './tool-request.js';
+import { toolRequest } from './tool-request.js';
 import { ToolError, type Tool } from './tool.js';
 
 const MAX_REPLY_BYTES = 256 * 1024;
@@ -16,16 +15,10 @@ const validators = new WeakMap<HttpTool, Promise<ValidateFunction>>();
 
 /** A call that the pipeline declares. Its failures are the model's to read; a fault in its declaration is an outage. */
 export function httpTool(spec: HttpTool, settings: Settings): Tool {
-  const name = spec.name === SEARCH ? `${SEARCH}_http` : spec.name;
+  const { name, description } = spec;
   return {
-    definition: { name, description: spec.description, input_schema: { ...spec.input, type: 'object' } },
+    definition: { name, description, input_schema: { ...spec.input, type: 'object' } },
     async run(input) {
-      if (!hasFixedHost(spec.url))
-        throw misdeclared(
-          spec,
-          'has no fixed host',
-          'Give it an HTTP URL with placeholders in the path or query only.',
-        );
       const token = spec.token_env && settings.env[spec.token_env];
       if (spec.token_env && !token)
         throw misdeclared(spec, 'has no token', `Set ${spec.token_env} in the environment.`);

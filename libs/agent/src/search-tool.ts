@@ -3,8 +3,6 @@ import type { Search } from './agent.js';
 import type { Shown } from './shown.js';
 import { ToolError, type Tool } from './tool.js';
 
-export const SEARCH = 'search';
-
 const MAX_QUERY_LENGTH = 2000;
 const MAX_FILTER_LENGTH = 500;
 const ISO_TIME = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[+-]\d\d:?\d\d)?)?$/;
@@ -37,7 +35,7 @@ function definitionFor(metadata: string[]): Tool['definition'] {
     },
   };
   return {
-    name: SEARCH,
+    name: 'search',
     description:
       "Searches the pipeline's past events, confirmed cases and documents, by similarity and by exact words.",
     input_schema: {

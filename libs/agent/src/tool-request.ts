@@ -4,12 +4,10 @@ import { ToolError } from './tool.js';
 
 const PLACEHOLDER = /\{([^{}]+)\}/g;
 
-/** Whether the address is HTTP with a host that no input can change. */
-export function hasFixedHost(template: string): boolean {
-  return /^https?:\/\/[^/?#{}\\]+([/?]|$)/i.test(template) && URL.canParse(template);
-}
-
-/** Fills the placeholders. The other declared inputs go in the query of a GET or the body of a POST. */
+/**
+ * Fills the placeholders, which a pipeline cannot have in the host. The other declared inputs go in
+ * the query of a GET or the body of a POST.
+ */
 export function toolRequest(spec: HttpTool, input: JsonObject): { url: URL; body?: string } {
   const placed = new Set<string>();
   const queryStart = spec.url.includes('?') ? spec.url.indexOf('?') : Infinity;

@@ -90,7 +90,8 @@ function connect(settings: Settings, token: string): CohereClientV2 {
     token,
     baseUrl: settings.COHERE_BASE_URL,
     maxRetries: 0,
-    timeoutInSeconds: TIMEOUT_MS / 1000,
+    // The deadline is leanFetch's. The SDK's own timer outlives a failed call and would hold the process open.
+    timeoutInSeconds: 0,
     fetch: leanFetch(TIMEOUT_MS),
   });
 }

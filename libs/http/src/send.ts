@@ -7,7 +7,7 @@ export interface HttpRequest {
   body?: string | undefined;
   /** The deadline for the whole exchange, the reply's body included. */
   timeoutMs: number;
-  /** Reading stops here, and the reply is marked as cut. */
+  /** A longer reply is cut here. */
   maxBytes?: number;
 }
 
@@ -15,7 +15,6 @@ export interface HttpReply {
   status: number;
   headers: IncomingHttpHeaders;
   text: string;
-  cut: boolean;
 }
 
 const MAX_REPLY_BYTES = 128 * 1024 * 1024;
@@ -35,7 +34,7 @@ export function send(url: string | URL, request: HttpRequest): Promise<HttpReply
       let size = 0;
       const finish = (): void => {
         const text = Buffer.concat(chunks, Math.min(size, maxBytes)).toString();
-        resolve({ status: incoming.statusCode ?? 0, headers: incoming.headers, text, cut: size > maxBytes });
+        resolve({ status: incoming.statusCode ?? 0, headers: incoming.headers, text });
       };
       incoming.on('data', (chunk: Buffer) => {
         chunks.push(chunk);

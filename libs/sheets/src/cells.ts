@@ -12,7 +12,9 @@ export function asWritten(row: Cell[]): Cell[] {
 
 /** Recognises a row by its first cell without keeping the text. The same for a row and for what is read back. */
 export function markOf(row: Cell[]): string {
-  return digest(String(asWritten(row.slice(0, 1))[0])).slice(0, 10);
+  const first = String(asWritten(row.slice(0, 1))[0]);
+  // A CSV file puts an apostrophe before a formula, which also moves the place where a long cell is clipped.
+  return digest(first.replace(/^'+/, '').slice(0, 1000)).slice(0, 10);
 }
 
 /** Whether `run` stands anywhere in `marks`, unbroken and in order. */

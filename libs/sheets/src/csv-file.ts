@@ -51,7 +51,12 @@ export class CsvFile {
   }
 
   async records(start: number, end: number): Promise<string[][]> {
-    const lenient = { bom: true, relax_column_count: true, relax_quotes: true, record_delimiter: ['\r\n', '\n'] };
+    const lenient = {
+      bom: start === 0,
+      relax_column_count: true,
+      relax_quotes: true,
+      record_delimiter: ['\r\n', '\n'],
+    };
     return parse(await this.#bytes(start, end), lenient);
   }
 

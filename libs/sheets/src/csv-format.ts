@@ -10,8 +10,8 @@ export function csvLine(row: Cell[]): string {
   return `${asWritten(row).map(csvField).join(',')}\r\n`;
 }
 
-/** The text as a CSV reader will see it. An apostrophe makes a spreadsheet show a formula and not run it. */
-export function defused(text: string): string {
+/** An apostrophe makes a spreadsheet show a formula and not run it. */
+function defused(text: string): string {
   return STARTS_A_FORMULA.test(text) && !HARMLESS.test(text) ? `'${text}` : text;
 }
 

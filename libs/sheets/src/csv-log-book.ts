@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { messageOf, Outage } from '#core';
 import { holdsRun, markOf, type Cell } from './cells.js';
 import { CsvFile } from './csv-file.js';
-import { csvLine, defused } from './csv-format.js';
+import { csvLine } from './csv-format.js';
 import type { Attempt, LogBook, Page } from './log-book.js';
 
 /** One file for each pipeline. */
@@ -59,9 +59,7 @@ export class CsvLogBook implements LogBook {
       const end = bounds.at(-1)!;
       // Unchanged in length, its last rows are earlier ones, however alike they look.
       if (end === before) return undefined;
-      const expected = new Set(marks);
-      const marksFrom = async (start: number): Promise<string[]> =>
-        (await file.records(start, end)).map(([first = '']) => markOfField(first, expected));
+      const marksFrom = async (start: number): Promise<string[]> => (await file.records(start, end)).map(markOf);
 
       if (bounds.includes(before)) {
         const found = await marksFrom(before);
@@ -107,10 +105,4 @@ export class CsvLogBook implements LogBook {
       cause: error,
     });
   }
-}
-
-/** A leading apostrophe is either the user's own or the one that defused a formula. */
-function markOfField(field: string, expected: Set<string>): string {
-  const bare = field.slice(1);
-  return defused(bare) === field && expected.has(markOf([bare])) ? markOf([bare]) : markOf([field]);
 }

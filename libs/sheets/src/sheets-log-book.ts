@@ -49,11 +49,14 @@ export class SheetsLogBook implements LogBook {
     return `${this.options.account.email} can read the spreadsheet; it must also be an editor.`;
   }
 
-  /** Undefined when the tab is missing, which Sheets reports as a range it cannot parse. */
-  #read(tab: string, cells: string): Promise<Cell[][] | undefined> {
-    return this.#spreadsheet.read(tab, cells).catch((error: unknown) => {
-      if (error instanceof Refusal) return undefined;
-      throw error;
-    });
+  /** Undefined when the tab is missing. Sheets says so with a 400, which counts only if a plain read works. */
+  async #read(tab: string, cells: string): Promise<Cell[][] | undefined> {
+    try {
+      return await this.#spreadsheet.read(tab, cells);
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      await this.#spreadsheet.read(undefined, 'A1');
+      return undefined;
+    }
   }
 }

@@ -10,6 +10,8 @@ import { WritePacer } from './write-pacer.js';
 
 const TIMEOUT_MS = 60_000;
 
+type Operation = 'get' | 'append' | 'add_tab';
+
 export interface SpreadsheetOptions {
   id: string;
   account: ServiceAccount;
@@ -74,26 +76,35 @@ export class Spreadsheet {
     await this.#call('add_tab', (options) => this.#api.batchUpdate(params, options));
   }
 
-  async #call<T>(operation: 'get' | 'append' | 'add_tab', run: (options: MethodOptions) => Promise<T>): Promise<T> {
-    const options: MethodOptions = {
+  /** A token can be withdrawn before its time. A request that it fails has had no effect, so it is safe to repeat. */
+  async #call<T>(operation: Operation, run: (options: MethodOptions) => Promise<T>): Promise<T> {
+    for (let renewed = false; ; renewed = true) {
+      const options = await this.#prepare(operation);
+      try {
+        return await observeCall({ provider: 'sheets', operation }, () => run(options));
+      } catch (error) {
+        const { status, headers } = (error as { response?: Response }).response ?? {};
+        if (status === 401) this.#token.forget();
+        if (status !== 401 || renewed) throw this.#fault(status, messageOf(error), headers?.get('retry-after'));
+      }
+    }
+  }
+
+  async #prepare(operation: Operation): Promise<MethodOptions> {
+    const token = await this.#token.get();
+    if (operation !== 'get') {
+      // Asked again after each wait, since another write may have taken the turn.
+      while (this.#pacer.delay(performance.now()) > 0) await this.ready();
+      this.#pacer.record(performance.now());
+    }
+    return {
       // Set on the client, the root would lose its path.
       rootUrl: this.options.baseUrl,
-      headers: { authorization: `Bearer ${await this.#token.get()}` },
+      headers: { authorization: `Bearer ${token}` },
       retry: false,
       responseType: 'json',
       fetchImplementation: this.#fetch,
     };
-    if (operation !== 'get') {
-      while (this.#pacer.delay(performance.now()) > 0) await this.ready();
-      this.#pacer.record(performance.now());
-    }
-    return observeCall({ provider: 'sheets', operation }, () =>
-      run(options).catch((error: { response?: Response }) => {
-        const { status, headers } = error.response ?? {};
-        if (status === 401) this.#token.forget();
-        throw this.#fault(status, messageOf(error), headers?.get('retry-after'));
-      }),
-    );
   }
 
   #fault(status: number | undefined, detail: string, retryAfter?: string | null): Error {

@@ -58,7 +58,7 @@ export class Workbook {
 
   /** Feeds a part to the handler, pausing after each chunk with the share read so far. */
   async *stream(part: string, handler: XmlHandler): AsyncGenerator<number> {
-    const parser = new SaxesParser({ position: false });
+    const parser = new SaxesParser({ position: false, xmlns: false });
     const local = (tag: string): string => tag.slice(tag.indexOf(':') + 1);
     let text = '';
     parser.on('opentag', ({ name, attributes }) => {

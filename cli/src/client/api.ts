@@ -1,0 +1,128 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { problem, routes, type Problem } from '#api';
+import { BadInput, isJsonObject, messageOf, parseJson, type Json } from '#core';
+import type { z } from 'zod';
+import { exchange, type Exchange, type Reply } from './exchange.js';
+
+type RouteName = keyof typeof routes;
+type Answer<Name extends RouteName> = z.output<NonNullable<(typeof routes)[Name]['responses'][number][1]>>;
+
+/** How long a busy or restarting system is waited for. */
+export const PATIENCE_MS = 60_000;
+/** A proxy answers 502 and 504 while the system behind it restarts. */
+const CONNECTION_LOST = new Set([502, 504]);
+/** Repeating one of these after a lost reply would start a second job, turn or retry. */
+const NOT_REPEATABLE = new Set<RouteName>(['replay', 'rebuild', 'ask', 'retryDead', 'dropDead']);
+
+export const asksToWait = (status: number): boolean => status === 429 || status === 503;
+
+export interface Call {
+  params?: Record<string, string>;
+  query?: Record<string, string | number | undefined>;
+  /** A file's bytes, JSON text, or a value to send as JSON. */
+  body?: Buffer | string | object;
+  headers?: Record<string, string>;
+  patienceMs?: number;
+}
+
+export interface Endpoint {
+  url: string;
+  token: string | undefined;
+  tokenSetting: string;
+  notify(text: string): void;
+}
+
+/** The HTTP API by route name. A failure is a `BadInput` with the answer's status, or 0 when no answer came. */
+export class Api {
+  private readonly base: URL;
+  private hasAnswered = false;
+
+  constructor(private readonly endpoint: Endpoint) {
+    this.base = new URL(endpoint.url);
+  }
+
+  async call<Name extends RouteName>(name: Name, call: Call = {}): Promise<Answer<Name>> {
+    const reply = await this.persist(this.requestFor(name, call), !NOT_REPEATABLE.has(name), call.patienceMs);
+    const body = reply.status === 204 ? {} : jsonOf(reply.text);
+    if (reply.status < 300 && isJsonObject(body)) return body as Answer<Name>;
+    throw this.refusal(reply, body);
+  }
+
+  private requestFor(name: RouteName, { params = {}, query = {}, body, headers: extra }: Call): Exchange {
+    const { method, path: pattern } = routes[name];
+    const path = pattern.replace(/:(\w+)/g, (_, key: string) => encodeURIComponent(params[key] ?? ''));
+    const given = Object.entries(query).flatMap(([key, value]) => (value === undefined ? [] : [[key, String(value)]]));
+    const search = given.length > 0 ? `?${new URLSearchParams(given as [string, string][]).toString()}` : '';
+    const headers: Record<string, string> = { accept: 'application/json', ...extra };
+    if (this.endpoint.token) headers.authorization = `Bearer ${this.endpoint.token}`;
+    if (body !== undefined) headers['content-type'] = `application/${Buffer.isBuffer(body) ? 'octet-stream' : 'json'}`;
+    return {
+      method,
+      path: this.base.pathname.replace(/\/+$/, '') + path + search,
+      headers,
+      body: typeof body === 'object' && !Buffer.isBuffer(body) ? JSON.stringify(body) : body,
+    };
+  }
+
+  private async persist(request: Exchange, repeatable: boolean, patienceMs = PATIENCE_MS): Promise<Reply> {
+    let deadline: number | undefined;
+    for (let attempt = 0; ; attempt++) {
+      const outcome = await exchange(this.base, request).catch((error: Error) => error);
+      const lost = outcome instanceof Error || CONNECTION_LOST.has(outcome.status);
+      // A system that never answered is not running; one that did may be restarting.
+      const worthRepeating = lost ? this.hasAnswered && repeatable : asksToWait(outcome.status);
+      this.hasAnswered ||= !lost;
+      const pause = (outcome instanceof Error ? undefined : pauseIn(outcome.retryAfter)) ?? backoff(attempt);
+      deadline ??= Date.now() + patienceMs;
+      if (!worthRepeating || Date.now() + pause > deadline) {
+        if (outcome instanceof Error) throw this.unreachable(outcome);
+        return outcome;
+      }
+      if (attempt === 1) this.endpoint.notify(`Precedent ${lost ? 'is not answering' : 'is busy'}; trying again.`);
+      await sleep(pause);
+    }
+  }
+
+  private unreachable(cause: NodeJS.ErrnoException): BadInput {
+    const { origin } = this.base;
+    const message =
+      cause.code === 'ECONNREFUSED' && !this.hasAnswered
+        ? `Nothing is running at ${origin}.`
+        : `No answer came from ${origin}: ${messageOf(cause).trim()}.`;
+    const remedy = 'Start Precedent with `precedent up`, or set PRECEDENT_URL to where it runs.';
+    return new BadInput('unreachable', message, { remedy, status: 0, cause });
+  }
+
+  private refusal({ status }: Reply, body: Json | undefined): BadInput {
+    const { token, tokenSetting } = this.endpoint;
+    const stated = problem.safeParse(body).data;
+    if (!stated) {
+      return new BadInput('unexpected_answer', `${this.base.origin} answered ${status}, but not as Precedent does.`, {
+        remedy: 'Check that PRECEDENT_URL is the address of a running Precedent.',
+        status,
+      });
+    }
+    const remedy = status === 401 ? `${token ? 'Check' : 'Set'} ${tokenSetting}.` : stated.remedy;
+    return new BadInput(stated.code, causeOf(stated), { remedy, status, field: stated.field });
+  }
+}
+
+export const backoff = (attempt: number): number => Math.min(5000, 250 * 2 ** attempt);
+
+function causeOf({ detail, remedy }: Problem): string {
+  return detail.endsWith(remedy) ? detail.slice(0, detail.length - remedy.length).trimEnd() : detail;
+}
+
+function pauseIn(retryAfter: string | undefined): number | undefined {
+  if (!retryAfter) return undefined;
+  const ms = /^\d+$/.test(retryAfter) ? Number(retryAfter) * 1000 : Date.parse(retryAfter) - Date.now();
+  return Number.isNaN(ms) ? undefined : Math.max(50, ms);
+}
+
+function jsonOf(text: string): Json | undefined {
+  try {
+    return parseJson(text);
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,118 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Problem } from '#api';
+import { BadInput, digest, explain, isJsonObject, type JsonObject } from '#core';
+import type { FileRow } from '#files';
+import type { Settings } from '#settings';
+import { asksToWait, backoff, PATIENCE_MS } from './api.js';
+import type { Rejections } from './rejections.js';
+
+/** Large enough that the round trip hardly counts, small enough that progress moves. */
+const TARGET_BYTES = 1_000_000;
+/** Room for what wraps the records in a request. */
+const ENVELOPE_BYTES = 64;
+/** Answers that refuse a whole request for its size, or for one record in it. */
+const BLAMES_THE_BODY = new Set([400, 413, 422]);
+
+export interface Entry {
+  line: number;
+  progress: number;
+  json: string;
+  /** Set on a record that must be posted alone, with this as its `Idempotency-Key`. */
+  key?: string | undefined;
+}
+
+export interface Batching {
+  settings: Settings;
+  length: number;
+  rejections: Rejections;
+  keyOf?: (record: JsonObject) => string | undefined;
+}
+
+/** Groups records in file order, within the limits on batch length and body size. */
+export async function* batchesOf(rows: AsyncIterable<FileRow>, batching: Batching): AsyncGenerator<Entry[]> {
+  const { settings, rejections, keyOf } = batching;
+  const maxLength = Math.min(batching.length, settings.PRECEDENT_MAX_BATCH);
+  const maxBytes = Math.min(TARGET_BYTES, settings.PRECEDENT_MAX_BODY_BYTES - ENVELOPE_BYTES);
+  let batch: Entry[] = [];
+  let bytes = 0;
+  for await (const row of rows) {
+    if ('problem' in row) {
+      rejections.add(row.line, row.problem);
+      continue;
+    }
+    const entry = {
+      line: row.line,
+      progress: row.progress,
+      json: JSON.stringify(row.record),
+      key: keyOf?.(row.record),
+    };
+    const size = Buffer.byteLength(entry.json) + 1;
+    const mustClose =
+      batch.length === maxLength || bytes + size > maxBytes || (entry.key ?? batch[0]?.key) !== undefined;
+    if (batch.length > 0 && mustClose) {
+      yield batch;
+      [batch, bytes] = [[], 0];
+    }
+    batch.push(entry);
+    bytes += size;
+  }
+  if (batch.length > 0) yield batch;
+}
+
+export const jsonList = (batch: Entry[]): string => `[${batch.map(({ json }) => json).join(',')}]`;
+
+/**
+ * Gives each repeat of a record a key of its own. The server takes a payload that it has seen for a duplicate, but
+ * two customers may well write the same words. The keys depend on the file alone, so a second run adds nothing.
+ */
+export function repeatKeys(): (record: JsonObject) => string | undefined {
+  const occurrences = new Map<string, number>();
+  const sortKeys = (_key: string, value: unknown): unknown =>
+    isJsonObject(value) ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1))) : value;
+  return (record) => {
+    const fingerprint = digest(JSON.stringify(record, sortKeys));
+    const occurrence = (occurrences.get(fingerprint) ?? 0) + 1;
+    occurrences.set(fingerprint, occurrence);
+    return occurrence === 1 ? undefined : `${fingerprint}-${occurrence}`;
+  };
+}
+
+type Refused = { problem: Problem };
+const isRefused = (item: object): item is Refused => 'problem' in item;
+
+/**
+ * Posts a batch and returns the records that were taken, with their answers. A batch that is refused as a whole is
+ * halved until the record at fault stands alone, which also fits it to a server with lower limits than ours.
+ */
+export async function postBatch<Item extends object>(
+  batch: Entry[],
+  post: (batch: Entry[]) => Promise<Item[]>,
+  rejections: Rejections,
+): Promise<{ entry: Entry; item: Exclude<Item, Refused> }[]> {
+  const taken: { entry: Entry; item: Exclude<Item, Refused> }[] = [];
+  const deadline = Date.now() + PATIENCE_MS;
+  for (let pending = batch, attempt = 0; pending.length > 0; attempt++) {
+    let items: Item[];
+    try {
+      items = await post(pending);
+    } catch (error) {
+      if (!(error instanceof BadInput) || !BLAMES_THE_BODY.has(error.status)) throw error;
+      const middle = Math.floor(pending.length / 2);
+      if (middle === 0) for (const { line } of pending) rejections.add(line, explain(error));
+      for (const half of middle === 0 ? [] : [pending.slice(0, middle), pending.slice(middle)]) {
+        taken.push(...(await postBatch(half, post, rejections)));
+      }
+      break;
+    }
+    pending = pending.filter((entry, index) => {
+      const item = items[index];
+      if (!item) throw new Error(`The server answered for ${items.length} records, and more were sent.`);
+      if (!isRefused(item)) taken.push({ entry, item: item as Exclude<Item, Refused> });
+      else if (asksToWait(item.problem.status) && Date.now() < deadline) return true;
+      else rejections.add(entry.line, item.problem.detail);
+      return false;
+    });
+    if (pending.length > 0) await sleep(backoff(attempt));
+  }
+  return taken;
+}

@@ -1,0 +1,71 @@
+import { basename } from 'node:path';
+import type { Preview } from '#api';
+import { parseDuration, type Fields } from '#core';
+import { decodeText } from '#files';
+import type { Client } from './client.js';
+import { bytesOf } from './record-file.js';
+import { count, describeFields, number, table } from './text.js';
+
+const SHOWN = 50;
+
+interface Selection {
+  since: string | undefined;
+  until: string | undefined;
+  id: string | undefined;
+  agent: boolean;
+}
+
+type Totals = Omit<Preview, 'next'>;
+
+/** Adds up the pages of a replay's preview. */
+export async function dryRun(
+  client: Client,
+  pipeline: string,
+  selection: Selection,
+  candidate?: string,
+): Promise<void> {
+  const request = {
+    ...selection,
+    since: fixed(selection.since),
+    until: fixed(selection.until),
+    with: candidate === undefined ? undefined : await decodeText(basename(candidate), await bytesOf(candidate)),
+  };
+  const totals: Totals = { total: 0, skipped: 0, changed: [], feedback: { total: 0, right_before: 0, right_after: 0 } };
+  let cursor: string | undefined;
+  do {
+    const page = await client.api.call('previewReplay', { params: { pipeline }, body: { ...request, cursor } });
+    totals.total += page.total;
+    totals.skipped += page.skipped;
+    totals.changed.push(...page.changed);
+    for (const key of ['total', 'right_before', 'right_after'] as const) totals.feedback[key] += page.feedback[key];
+    client.terminal.progress('Trying', undefined, `${count(totals.total, 'event')}, ${totals.changed.length} changed`);
+    cursor = page.next ?? undefined;
+  } while (cursor !== undefined);
+  client.terminal.result(totals, () => describe(totals));
+}
+
+/** A duration would name a later moment on each page. */
+function fixed(time: string | undefined): string | undefined {
+  const ago = parseDuration(time ?? '');
+  return ago === undefined ? time : new Date(Date.now() - ago).toISOString();
+}
+
+function describe({ total, skipped, changed, feedback }: Totals): string {
+  const lines = [`${number(changed.length)} of ${count(total, 'decision')} would change. Nothing was changed.`];
+  if (skipped > 0) lines.push(`${count(skipped, 'event')} that only the agent could decide were left out.`);
+  if (feedback.total > 0) {
+    const { right_before: before, right_after: after } = feedback;
+    lines.push(`Of ${count(feedback.total, 'event')} with feedback, ${before} were right and ${after} would be.`);
+  }
+  const rows = changed.slice(0, SHOWN).map(({ id, before, after, status_before: was, status_after: becomes }) => {
+    const side = (fields: Fields | null, other: Fields | null, status: string): string => {
+      const differing = Object.entries(fields ?? {}).filter(([name, value]) => other?.[name] !== value);
+      const values = fields && differing.length === 0 ? '' : describeFields(Object.fromEntries(differing));
+      return was === becomes ? values : `${values} (${status})`;
+    };
+    return [id, side(before, after, was), side(after, before, becomes)];
+  });
+  if (rows.length > 0) lines.push('', table(['Event', 'Before', 'After'], rows));
+  if (changed.length > SHOWN) lines.push(`and ${number(changed.length - SHOWN)} more; --json lists all.`);
+  return lines.join('\n');
+}

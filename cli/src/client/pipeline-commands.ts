@@ -1,0 +1,56 @@
+import { Option, type Command } from 'commander';
+import { fraction, runs, wholeNumber, withFileOptions, withFilters } from './define.js';
+
+/** The commands that feed, teach, score and query one pipeline. */
+export function addPipelineCommands(program: Command): void {
+  runs(
+    withFileOptions(program.command('send'))
+      .description('post each record of a file as a new event')
+      .option('--wait', 'also wait until every event is settled'),
+    async () => (await import('./send.js')).send,
+  );
+  runs(
+    withFileOptions(program.command('import')).description(
+      'load history that has the right answers as confirmed cases',
+    ),
+    async () => (await import('./import.js')).importCases,
+  );
+  runs(
+    program
+      .command('learn')
+      .description('add, replace, remove or list knowledge documents')
+      .argument('<pipeline>')
+      .argument('[files...]', 'Markdown, text, HTML, PDF or DOCX')
+      .option('--id <id>', "the document's id, in place of its file name")
+      .option('--remove <id>', 'remove a document; repeatable', (id, ids: string[] = []) => [...ids, id])
+      .addOption(new Option('--list', 'list the documents').conflicts(['id', 'remove'])),
+    async () => (await import('./learn.js')).learn,
+  );
+  runs(
+    withFileOptions(program.command('eval'))
+      .description('score a pipeline on labelled records, storing nothing')
+      .option('--agent', 'ask the agent too, which costs model calls')
+      .option('--chart <file.svg>', 'draw accuracy against coverage')
+      .option('--min-accuracy <fraction>', 'exit 1 if accuracy is lower', fraction)
+      .option('--min-coverage <fraction>', 'exit 1 if coverage is lower', fraction)
+      .option('--min-decided-accuracy <fraction>', 'exit 1 if the decided share is less accurate', fraction),
+    async () => (await import('./eval.js')).evaluate,
+  );
+  runs(
+    withFilters(program.command('search'))
+      .description('find similar passages')
+      .argument('<pipeline>')
+      .argument('<query...>')
+      .option('--limit <count>', 'how many to show (default: 10)', wholeNumber)
+      .addOption(new Option('--kind <kind>', 'keep to one kind of passage').choices(['event', 'case', 'knowledge'])),
+    async () => (await import('./search.js')).search,
+  );
+  runs(
+    withFilters(program.command('ask'))
+      .description('answer a question, with citations')
+      .argument('<pipeline>')
+      .argument('<question...>')
+      .option('--session <name>', 'questions that share this name are one conversation'),
+    async () => (await import('./ask.js')).ask,
+  );
+}

@@ -1,0 +1,103 @@
+import type { Prediction } from '#api';
+import { foldCase } from '#core';
+
+const CONFUSIONS = 10;
+const CURVE_STEPS = 20;
+
+export interface Figures {
+  total: number;
+  /** Of the best guess, over every record. */
+  accuracy: number;
+  /** The share that was decided without review. */
+  coverage: number;
+  /** Over that share; null when it is empty. */
+  decided_accuracy: number | null;
+}
+
+export interface Confusion {
+  field: string;
+  expected: string;
+  guess: string | null;
+  count: number;
+}
+
+/** What deciding every record with at least this confidence would give. */
+export interface CurvePoint {
+  confidence: number;
+  coverage: number;
+  accuracy: number;
+}
+
+export interface Score extends Figures {
+  fields: Record<string, Figures>;
+  confusions: Confusion[];
+  curve: CurvePoint[];
+}
+
+interface Mark {
+  right: boolean;
+  decided: boolean;
+  confidence: number;
+}
+
+/** A record is right when every field that it labels is right, in any letter case. */
+export function score(predictions: Prediction[]): Score {
+  const answers = predictions.map(({ expected, guess: guesses, decided, confidence }) => ({
+    decided,
+    confidence,
+    fields: Object.entries(expected).map(([field, label]) => {
+      const guess = guesses?.[field] ?? null;
+      const right = guess !== null && foldCase(guess) === foldCase(label);
+      return { field, expected: label, guess, right, decided, confidence };
+    }),
+  }));
+  const records = answers.map(({ fields, ...rest }) => ({ ...rest, right: fields.every(({ right }) => right) }));
+  const fields = answers.flatMap((answer) => answer.fields);
+  const byField = [...Map.groupBy(fields, ({ field }) => field)];
+  return {
+    ...figuresOf(records),
+    fields: Object.fromEntries(byField.map(([field, marks]) => [field, figuresOf(marks)])),
+    confusions: commonest(fields.filter(({ right }) => !right)),
+    curve: curveOf(records),
+  };
+}
+
+function figuresOf(marks: Mark[]): Figures {
+  const decided = marks.filter((mark) => mark.decided);
+  const accuracyOf = (some: Mark[]): number | null =>
+    some.length === 0 ? null : some.filter(({ right }) => right).length / some.length;
+  return {
+    total: marks.length,
+    accuracy: accuracyOf(marks) ?? 0,
+    coverage: decided.length / Math.max(1, marks.length),
+    decided_accuracy: accuracyOf(decided),
+  };
+}
+
+function commonest(mistakes: Omit<Confusion, 'count'>[]): Confusion[] {
+  const confusions = new Map<string, Confusion>();
+  for (const { field, expected, guess } of mistakes) {
+    const key = JSON.stringify([field, foldCase(expected), guess && foldCase(guess)]);
+    const confusion = confusions.get(key) ?? { field, expected, guess, count: 0 };
+    confusion.count++;
+    confusions.set(key, confusion);
+  }
+  return [...confusions.values()].sort((a, b) => b.count - a.count).slice(0, CONFUSIONS);
+}
+
+/** A point for each twentieth of the records. Equal confidences stay together, since no threshold could part them. */
+function curveOf(marks: Mark[]): CurvePoint[] {
+  const ranked = marks.toSorted((a, b) => b.confidence - a.confidence);
+  const curve: CurvePoint[] = [];
+  let right = 0;
+  let lastStep = 0;
+  for (const [index, mark] of ranked.entries()) {
+    if (mark.right) right++;
+    const taken = index + 1;
+    const step = Math.floor((taken * CURVE_STEPS) / ranked.length);
+    if (step === lastStep || ranked[taken]?.confidence === mark.confidence) continue;
+    curve.push({ confidence: mark.confidence, coverage: taken / ranked.length, accuracy: right / taken });
+    lastStep = step;
+  }
+  return curve;
+}

@@ -1,0 +1,99 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { BatchReceipt, PipelineSummary } from '#api';
+import { BadInput, type Status } from '#core';
+import { batchesOf, jsonList, postBatch, repeatKeys, type Entry } from './batches.js';
+import type { Client } from './client.js';
+import { findPipeline, openRows, type FileOptions, type Rows } from './record-file.js';
+import { Rejections } from './rejections.js';
+import { count, number } from './text.js';
+import { BATCH_LENGTH, describeUpload, upload } from './upload.js';
+
+const WAIT_SECONDS = 5;
+/** No answer, credentials refused, or no such route at that address. */
+const SHUT_OUT = new Set([0, 401, 403, 404, 405]);
+
+type Post = (batch: Entry[], waitSeconds?: number) => Promise<BatchReceipt['items']>;
+type Settled = Record<Exclude<Status, 'accepted'>, number>;
+
+export async function send(
+  client: Client,
+  name: string,
+  file: string,
+  options: FileOptions & { wait?: boolean },
+): Promise<void> {
+  const pipeline = await findPipelineIfAllowed(client, name);
+  const rows = await openRows(file, pipeline, options);
+  const post = poster(client, pipeline?.name ?? name, pipeline !== undefined);
+  const report = await upload(client, rows, { label: 'Sending', post, keyOf: repeatKeys() });
+  const total = report.accepted + report.duplicates;
+  const settled = options.wait ? await waitUntilSettled(client, rows, post, total) : undefined;
+
+  client.terminal.result({ ...report, settled }, () =>
+    [...describeUpload(report), ...(settled ? [describeSettled(settled)] : [])].join('\n'),
+  );
+  client.terminal.failIf(report.rejected > 0 || (settled?.failed ?? 0) > 0);
+}
+
+/** A sender may hold only the ingest token, or reach only the webhook. */
+async function findPipelineIfAllowed({ api }: Client, name: string): Promise<PipelineSummary | undefined> {
+  try {
+    return await findPipeline(api, name);
+  } catch (error) {
+    if (isShutOut(error)) return undefined;
+    throw error;
+  }
+}
+
+const isShutOut = (error: unknown): boolean => error instanceof BadInput && SHUT_OUT.has(error.status);
+
+/** Posts to the webhook, or with the admin token once the webhook has turned us away, as a signed one does. */
+function poster({ api, webhook, terminal }: Client, pipeline: string, isAdmin: boolean): Post {
+  let useWebhook = true;
+  const post: Post = async (batch, wait) => {
+    const [first] = batch;
+    const content = first?.key
+      ? { body: first.json, headers: { 'idempotency-key': first.key } }
+      : { body: jsonList(batch) };
+    const call = { params: { pipeline }, query: { wait }, ...content };
+    try {
+      const answer = await (useWebhook ? webhook.call('webhook', call) : api.call('submit', call));
+      return 'items' in answer ? answer.items : [answer];
+    } catch (error) {
+      if (!useWebhook || !isAdmin || !isShutOut(error)) throw error;
+      terminal.note('The webhook is not open to this client, so the events go through the admin API.');
+      useWebhook = false;
+      return post(batch, wait);
+    }
+  };
+  return post;
+}
+
+/** Posts the file again with `?wait=`. A duplicate changes nothing, and this way needs no admin token. */
+async function waitUntilSettled(client: Client, rows: Rows, post: Post, total: number): Promise<Settled> {
+  const { settings, terminal } = client;
+  const settled = { decided: 0, needs_review: 0, stored: 0, failed: 0 };
+  const rejections = new Rejections();
+  let done = 0;
+  for await (const batch of batchesOf(rows(), { settings, length: BATCH_LENGTH, rejections, keyOf: repeatKeys() })) {
+    for (let pending = batch; pending.length > 0;) {
+      const answers = await postBatch(pending, (part) => post(part, WAIT_SECONDS), rejections);
+      for (const { item } of answers) if (item.status !== 'accepted') settled[item.status]++;
+      pending = answers.filter(({ item }) => item.status === 'accepted').map(({ entry }) => entry);
+      done += answers.length - pending.length;
+      terminal.progress('Waiting', done / total, `${count(done, 'event')} settled`);
+      if (pending.length > 0) await sleep(200);
+    }
+  }
+  if (done < total) {
+    throw new BadInput('not_settled', `${count(total, 'event')} arrived, but only ${number(done)} could be followed.`, {
+      remedy: 'See `precedent status`.',
+    });
+  }
+  return settled;
+}
+
+function describeSettled({ decided, needs_review: review, stored, failed }: Settled): string {
+  const parts = Object.entries({ decided, 'for review': review, stored, 'failed (see `precedent dead list`)': failed });
+  const counts = parts.filter(([, value]) => value > 0).map(([label, value]) => `${number(value)} ${label}`);
+  return `Settled: ${counts.join(', ') || 'none'}.`;
+}

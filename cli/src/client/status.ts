@@ -1,0 +1,27 @@
+import type { SystemStatus } from '#api';
+import type { Client } from './client.js';
+import { count, moment, table } from './text.js';
+
+/** Whoever asks for the status wants to hear of an outage rather than wait it out. */
+const PATIENCE_MS = 3000;
+
+export async function status({ api, terminal }: Client, { check = false }: { check?: boolean }): Promise<void> {
+  const answer = await api.call('getStatus', { patienceMs: PATIENCE_MS });
+  terminal.result(answer, () => describe(answer));
+  terminal.failIf(check && !answer.healthy);
+}
+
+function describe({ healthy, stages, outages, dead_letters: dead, embedder, agent }: SystemStatus): string {
+  const rows = stages.map(({ stage, service, lane, health, backlog, oldest_seconds: oldest }) => [
+    ...[stage, service, lane, health.replace('_', ' ')],
+    ...[backlog, Math.round(oldest)],
+  ]);
+  return [
+    `${healthy ? 'Healthy' : 'Unhealthy'}, with ${count(dead, 'dead letter')}. Embedder: ${embedder}. Agent: ${agent ?? 'none'}.`,
+    ...outages.map(
+      ({ stage, dependency, message, since }) => `${stage} waits for ${dependency} since ${moment(since)}: ${message}`,
+    ),
+    '',
+    table(['Stage', 'Service', 'Lane', 'Health', 'Backlog', 'Oldest (s)'], rows),
+  ].join('\n');
+}

@@ -24,18 +24,19 @@ const USD_PER_MILLION_TOKENS = new Map([
 export function cohereEndpoint(settings: Settings, key: string, quota: Quota): Endpoint {
   const client = connect(settings, key);
   const model = settings.COHERE_MODEL;
-  const outputDimension = HAS_CHOICE_OF_SIZE.test(model) ? DIMENSIONS : undefined;
+  // Left out and not undefined, which the SDK would send as null.
+  const size = HAS_CHOICE_OF_SIZE.test(model) ? { outputDimension: DIMENSIONS } : {};
   return {
     provider: 'cohere',
     model,
-    dimensions: HAS_FIXED_SIZE.test(model) ? DIMENSIONS : outputDimension,
+    dimensions: HAS_FIXED_SIZE.test(model) ? DIMENSIONS : size.outputDimension,
     usdPerMillionTokens: USD_PER_MILLION_TOKENS.get(model),
     quota,
     setupRemedy: EMBED_REMEDY,
     async call({ texts, purpose, encoding, trial }) {
       const inputType = `search_${purpose}` as const;
       const reply = await client
-        .embed({ model, texts, inputType, embeddingTypes: [encoding], truncate: 'END', outputDimension })
+        .embed({ model, texts, inputType, embeddingTypes: [encoding], truncate: 'END', ...size })
         .catch((error: unknown) => Promise.reject(faultOf(error, EMBED_REMEDY, trial)));
       // The SDK passes on whatever came, so none of its types can be relied on.
       const vectors = reply?.embeddings?.base64 ?? reply?.embeddings?.float;

@@ -22,12 +22,10 @@ function batchSpans(text: string, start: number, most: number, declaredLines: bo
   if (items) return items;
 
   const firstEnd = lineEnd(text, start);
-  const second = skipSpace(text, firstEnd);
   const firstLine = text.slice(start, firstEnd).trimEnd();
-  // Read by lines, a broken document that spans several would pass its inner objects off as events.
-  const continues =
-    /[{[]/.test(firstLine.slice(-1)) && (firstLine.length === 1 || text[second] !== '{' || !declaredLines);
-  if (second < text.length && !continues && (declaredLines || looksLikeLines(text, firstLine, second))) {
+  const second = skipSpace(text, firstEnd);
+  const spansLines = firstLine === '{' || firstLine === '[';
+  if (second < text.length && !spansLines && (declaredLines || looksLikeLines(text, firstLine, second))) {
     return filledLines(text, start, most);
   }
   const objects = objectRun(text, start, most);
@@ -35,10 +33,13 @@ function batchSpans(text: string, start: number, most: number, declaredLines: bo
   return objects && objects.length > 1 ? objects : undefined;
 }
 
+/** Errs towards no: read by lines, one broken document would pass its inner objects off as events. */
 function looksLikeLines(text: string, firstLine: string, second: number): boolean {
   if (firstLine[0] !== '{') return false;
-  if (text[second] === '{' && !/[,:]/.test(firstLine.slice(-1))) return true;
-  return measure(firstLine, 0).end === firstLine.length && text.includes('\n{', second);
+  if (measure(firstLine, 0).end === firstLine.length) return text[second] === '{' || text.includes('\n{', second);
+  const lastLine = text.slice(text.trimEnd().lastIndexOf('\n') + 1).trimEnd();
+  const endsWithObject = lastLine[0] === '{' && measure(lastLine, 0).end === lastLine.length;
+  return endsWithObject && text[second] === '{' && !/[[,:]/.test(firstLine.slice(-1));
 }
 
 function readItem(text: string, span: Span, limits: BodyLimits, errors: SyntaxErrors): JsonObject | BadInput {

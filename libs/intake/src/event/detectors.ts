@@ -14,9 +14,9 @@ const digitsOf = (text: string): string => text.replace(/\D/g, '');
 // Latin, Greek and Cyrillic only: in a script with no spaces the words around an address would go with it.
 const LETTER = String.raw`a-z\u00C0-\u024F\u0370-\u052F`;
 const LOCAL = String.raw`[${LETTER}\d_.+-]`;
-const AT = '(?:@|%40|&#0?64;|&#x40;)';
+const AT = /(?:@|%40|&#0?64;|&#x40;)/;
 const EMAIL = new RegExp(
-  String.raw`(?<!${LOCAL})${LOCAL}{1,256}(?:'${LOCAL}{1,64})?${AT}(?:[${LETTER}\d-]{1,63}\.){1,8}[${LETTER}]{2,24}`,
+  String.raw`(?<!${LOCAL})${LOCAL}{1,256}(?:'${LOCAL}{1,64})?${AT.source}(?:[${LETTER}\d-]{1,63}\.){1,8}[${LETTER}]{2,24}`,
   'gi',
 );
 
@@ -73,7 +73,7 @@ export const DETECTORS: Detector[] = [
     kind: 'email',
     pattern: EMAIL,
     accepts: (match) => !/\.(?:png|jpe?g|gif|svg|webp)$/i.test(match),
-    normalise: (match) => match.toLowerCase().replace(new RegExp(AT), '@'),
+    normalise: (match) => match.toLowerCase().replace(AT, '@'),
   },
   card(String.raw`[2-6]\d{3}(?:[ \xA0-]\d{4}){3}[ \xA0-]\d{3}`),
   card(String.raw`[2-6]\d{3}(?:\d{10,15}|(?:[ \xA0.-]{1,2}\d{4}){3}|[ \xA0-]\d{6}[ \xA0-]\d{4,5})`),

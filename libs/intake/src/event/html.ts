@@ -19,15 +19,15 @@ const DOCUMENT =
   /^(?:<!doctype html|<\?xml[^>]{0,100}>\s{0,10}<(?:!doctype )?html|<(?:html|head|body)[^>]{0,500}>\s{0,100}<)/i;
 const OPENS_WITH_TAG = new RegExp(`^<(?:${TAG}[\\s/>]|style|!--)`, 'i');
 const ENDS_WITH_TAG = new RegExp(`</${TAG}>$`, 'i');
+const CLOSES_BLOCK = /\S<\/(?:p|div|li|td|h[1-6])>/i;
 // A tag that someone writes about has spaces or quotes around it; one that lays out text touches the text.
-const LAYOUT_TAG =
-  /[^\s"'`(](?:<br ?\/?>|<\/(?:p|div|li|td|h[1-6])>)|<br ?\/?>[\w<]|<\/(?:p|div)>\s{0,20}<(?:p|div)[\s>]/i;
+const LAYS_OUT_TEXT = /[^\s"'`(]<br ?\/?>|<br ?\/?>[\w<]|<\/(?:p|div)>\s{0,20}<(?:p|div)[\s>]/i;
 
+/** True for a document or fragment, and false for plain text that mentions or quotes a tag. */
 export function isHtml(text: string): boolean {
   if (!text.includes('<')) return false;
-  return (
-    DOCUMENT.test(text) || LAYOUT_TAG.test(text) || (OPENS_WITH_TAG.test(text) && ENDS_WITH_TAG.test(text.slice(-40)))
-  );
+  if (DOCUMENT.test(text) || LAYS_OUT_TEXT.test(text)) return true;
+  return OPENS_WITH_TAG.test(text) && (ENDS_WITH_TAG.test(text.slice(-40)) || CLOSES_BLOCK.test(text));
 }
 
 /** What a reader of the mail would see. Anything in angle brackets that is no HTML tag stays as text. */

@@ -7,7 +7,7 @@ import { isPseudonym, pseudonym } from './pseudonym.js';
 import { foldName, isBlank } from './spelling.js';
 
 const CONTEXT_LENGTH = 40;
-const MAX_PASSES = 3;
+const MAX_PASSES = 8;
 /** Most text has neither the sign of an address nor a run of digits. */
 const WORTH_SEARCHING = /@|%40|&#|\d(?:\D{0,3}\d){6}/;
 
@@ -67,21 +67,24 @@ export class Redactor {
 
   private replace(text: string, detector: Detector, fieldName: string): string {
     const { pattern, kind } = detector;
-    let result = '';
-    let copied = 0;
+    let done = '';
+    let rest = text;
     pattern.lastIndex = 0;
-    for (let match; (match = pattern.exec(text));) {
+    for (let match; (match = pattern.exec(rest));) {
       const { index } = match;
-      const before = index === 0 ? wordsOf(fieldName) : text.slice(Math.max(0, index - CONTEXT_LENGTH), index);
+      const opensValue = index === 0 && done === '';
+      const before = opensValue ? wordsOf(fieldName) : rest.slice(Math.max(0, index - CONTEXT_LENGTH), index);
       if (detector.accepts(match[0], before)) {
-        result += text.slice(copied, index) + pseudonym(kind, detector.normalise(match[0]), this.key);
-        copied = pattern.lastIndex;
+        done += rest.slice(0, index) + pseudonym(kind, detector.normalise(match[0]), this.key);
+        // What follows is searched afresh, since these digits no longer stand before it.
+        rest = rest.slice(pattern.lastIndex);
+        pattern.lastIndex = 0;
       } else if (kind !== 'email') {
         // The real number may begin at the second group of this one.
         pattern.lastIndex = index + 1;
       }
     }
-    return result + text.slice(copied);
+    return done + rest;
   }
 }
 

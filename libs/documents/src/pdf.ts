@@ -8,6 +8,9 @@ const MAX_HEADING_LENGTH = 150;
 const PARAGRAPH_GAP = 1.7;
 /** What programs write as the title when the author gave none. */
 const NO_TITLE = /^(?:untitled|microsoft word - |about:blank)|\.\w{3,4}$/i;
+/** An entry in a table of contents, which a search would find in place of its section. */
+const CONTENTS_ENTRY = /(?:\. ?){8} ?\d{1,4}$/;
+const BARE_NUMBER = /^\d+$/;
 
 interface Line {
   text: string;
@@ -19,7 +22,9 @@ interface Line {
 /** A PDF marks no headings, so lines in larger type than the body are taken for them. */
 export async function outlinePdf(name: string, bytes: Buffer): Promise<Outline> {
   const { title, pages } = await extract(name, bytes);
-  const lines = withoutRunningLines(pages.map((items, index) => linesOf(items, index + 1)));
+  const lines = withoutRunningLines(pages.map((items, index) => linesOf(items, index + 1))).filter(
+    ({ text }) => !CONTENTS_ENTRY.test(text),
+  );
   if (lines.length === 0) {
     throw new BadInput('scanned_pdf', `${name} has no text, only pictures of its pages, as a scan does.`, {
       remedy: 'Run it through text recognition (OCR), or add the document that it was printed from.',
@@ -64,16 +69,23 @@ function linesOf(items: StructuredTextItem[], page: number): Line[] {
   return lines.map((each) => ({ ...each, text: oneLine(each.text) }));
 }
 
-/** Drops the page numbers, headers and footers that stand at the top or bottom of most pages. */
+/** Drops the page numbers, headers and footers that stand at the top or bottom of many pages. */
 function withoutRunningLines(pages: Line[][]): Line[] {
   const edges = pages.flatMap((lines) => {
     const byHeight = lines.toSorted((a, b) => a.y - b.y);
     return lines.length < 3 ? [] : [...byHeight.slice(0, 1), ...byHeight.slice(-1)];
   });
-  const alike = Map.groupBy(edges, ({ text, y, page }) => `${Math.round(y)} ${text.replace(String(page), '#')}`);
-  const running = [...alike.values()].filter((group) => group.length >= 3 && group.length > pages.length / 2);
+  const alike = Map.groupBy(edges, ({ text, y, page }) => `${Math.round(y)} ${withoutPageNumber(text, page)}`);
+  const running = [...alike.values()].filter(
+    (group) => group.length >= 3 && (group.length > pages.length / 3 || BARE_NUMBER.test(group[0]?.text ?? '')),
+  );
   const dropped = new Set(running.flat());
   return pages.flat().filter((line) => !dropped.has(line));
+}
+
+/** Front matter may shift the printed numbers, so a bare one is compared by its distance from the true page. */
+function withoutPageNumber(text: string, page: number): string {
+  return BARE_NUMBER.test(text) ? `#${page - Number(text)}` : text.replace(String(page), '#');
 }
 
 function blocksOf(lines: Line[]): Block[] {

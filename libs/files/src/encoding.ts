@@ -33,9 +33,12 @@ const BYTE_ORDER_MARKS = [
 const HIGH_BYTES = /[\x80-\xff]+/g;
 /** Valid UTF-8 by accident: "ß" or an accented capital before a closing quote, a dash or a no-break space. */
 const WESTERN_PAIR = /^[\xc9\xcd\xd3\xda\xdf][\x85\x91-\x94\x96\x97\xa0\xab\xbb]$/;
-/** What Western text hardly holds: unassigned bytes, three accented letters in a row, or a symbol in a word. */
-const NOT_WESTERN =
-  /[\x81\x83\x8d\x8f\x90\x9d]|[\xc0-\xff]{3}|(?:[\xb0-\xfe][\xa1-\xfe]){2}|[a-z][\xb3\xb9\xbe\xbf][a-z]/;
+/** What Western text hardly holds, and other code pages often do. */
+const NOT_WESTERN = [
+  /[\x81\x83\x86-\x88\x8d\x8f\x90\x9d]|[\x82\x89\x8b][\x80-\xff]/, // Unassigned bytes and rare signs.
+  /[\xc0-\xff]{3}|(?:[\xb0-\xfe][\xa1-\xfe]){2}/, // Accented letters in a row.
+  /[a-z][\xb3\xb9\xbe\xbf][a-z]/, // A sign inside a word.
+];
 
 /** Finds the encoding: a byte-order mark, else the one given, else what the bytes themselves allow. */
 export async function openText(input: Input, given?: string): Promise<TextReader> {
@@ -77,7 +80,8 @@ async function surveyBytes(input: Input): Promise<Encoding> {
     for (const [index, text] of valid ? [] : lines.entries()) {
       for (const { 0: run, index: at } of text.matchAll(HIGH_BYTES)) {
         if (isUtf8(Buffer.from(run, 'latin1'))) continue;
-        if (NOT_WESTERN.test(text.slice(Math.max(0, at - 1), at + run.length + 1))) {
+        const context = text.slice(Math.max(0, at - 1), at + run.length + 1);
+        if (NOT_WESTERN.some((pattern) => pattern.test(context))) {
           foreign += run.length;
           firstForeign ??= line + index;
         } else western += run.length;

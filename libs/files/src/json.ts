@@ -6,6 +6,8 @@ import type { FileRow, RecordFile } from './types.js';
 
 /** A comment or a code fence between records. */
 const REMARK = /^(?:\/\/|#|```)/;
+const PAGING =
+  /^_?(?:(?:total|count|next|prev|per|start|max|has|end)(?:[_A-Z].*)?|page|paging|pagination|previous.*|.*cursor|.*_url|offset|limit|meta|links|expand|ok|success)$/;
 
 /** Opens JSON or JSON Lines. `start` is the beginning of its text. */
 export async function openJson(name: string, read: TextReader, start: string, columns: string[]): Promise<RecordFile> {
@@ -18,7 +20,7 @@ function hasLinePerValue(name: string, start: string): boolean {
   const lines = start.split('\n').filter((line) => line.trim() !== '' && !REMARK.test(line));
   if (!lines[0]?.startsWith('{') || /[{[]\s*$/.test(lines[0].slice(-80))) return false;
   const whole = lines.filter((line) => line.startsWith('{') && line.trimEnd().endsWith('}'));
-  return whole.length > lines.length / 2 || (lines.length <= 2 && /\.(?:jsonl|ndjson)$/i.test(name));
+  return whole.length > 1 || (/\.(?:jsonl|ndjson)$/i.test(name) && (whole.length > 0 || lines.length <= 2));
 }
 
 /**
@@ -43,10 +45,16 @@ async function findWrappedList(
     if (isJsonObject(first)) scores.set(piece.list, countKnown(pathsIn(first), columns));
   }
   const [list, score = 0] = [...scores].sort((a, b) => b[1] - a[1])[0] ?? [];
-  if (!isJsonObject(outer)) return linePerValue && score === 0 ? undefined : list;
+  if (!isJsonObject(outer)) return linePerValue || (score === 0 && columns.length > 0) ? undefined : list;
   if (columns.length > 0) return score > countKnown(pathsIn(outer), columns) ? list : undefined;
-  // With no pipeline to go by, prose marks a record: a wrapper holds only counts, cursors and links.
-  return /"[^"]*\p{L} \p{L}/u.test(JSON.stringify(outer)) ? undefined : list;
+  return isWrapper(outer) ? list : undefined;
+}
+
+/** With no pipeline to go by, a wrapper is known by holding nothing but lists and what paging needs. */
+function isWrapper(object: JsonObject): boolean {
+  return Object.entries(object).every(
+    ([key, value]) => PAGING.test(key) || Array.isArray(value) || (isJsonObject(value) && isWrapper(value)),
+  );
 }
 
 function pathsIn(object: JsonObject, depth = 4): string[] {
@@ -83,6 +91,7 @@ function recordOf({ text, line, lastLine }: Piece): { record: JsonObject } | { p
     return { problem: `${clip(text.trim(), 40)} is not an object. Write each record as {"field": "value"}.` };
   } catch (error) {
     const where = lastLine > line && text.trim().includes('\n') ? `The text from here to line ${lastLine}` : 'This';
-    return { problem: `${where} is not valid JSON: ${messageOf(error).replace(/ \(line \d+ column \d+\)/, '')}.` };
+    const fault = messageOf(error).replace(/ \(line \d+ column \d+\)| is not valid JSON/g, '');
+    return { problem: `${where} is not valid JSON: ${fault.replace(/\s+/g, ' ')}.` };
   }
 }

@@ -3,7 +3,7 @@ export function nameKey(name: string): string {
   return name
     .normalize('NFKC')
     .toLowerCase()
-    .replace(/[^\p{L}\p{M}\p{N}]/gu, '');
+    .replace(/[\s\p{Cf}]|(?!^)[_.-]|[*:]$/gu, '');
 }
 
 /** How many of the pipeline's fields are among these names. */

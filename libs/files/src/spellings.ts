@@ -45,7 +45,7 @@ export const dateSpelling: Spelling<'dmy' | 'mdy'> = {
   rewrite(text, way) {
     const [, first = '', , second = '', year = '', time = ''] = YEAR_LAST.exec(text) ?? [];
     const [day, month] = way === 'dmy' ? [first, second] : [second, first];
-    const century = year.length === 4 ? '' : Number(year) < 70 ? '20' : '19';
+    const century = year.length === 4 ? '' : Number(year) < 50 ? '20' : '19';
     return `${century}${year}-${month.padStart(2, '0')}-${day.padStart(2, '0')}${time}`;
   },
   doubt: 'may have the day or the month first',

@@ -83,6 +83,7 @@ class RowSplitter {
   /** Two stray quotes make a well-formed cell. It gives itself away when each of its lines is a whole row. */
   private swallowedRows(): boolean {
     if (this.lines.length < 2 || this.width < 2 || this.lines.length + this.width < 5) return false;
+    if ([this.lines[0], this.lines.at(-1)].some((text) => text?.split('"').length !== 2)) return false;
     const lines = this.lines.filter((text) => text !== '');
     return lines.every((text) => {
       const parts = text.split(this.delimiter);

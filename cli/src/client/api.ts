@@ -68,15 +68,15 @@ export class Api {
     let deadline: number | undefined;
     for (let attempt = 0; ; attempt++) {
       const outcome = await exchange(this.base, request).catch((error: Error) => error);
-      const lost = outcome instanceof Error || CONNECTION_LOST.has(outcome.status);
+      const lost = !('status' in outcome) || CONNECTION_LOST.has(outcome.status);
       // A system that never answered is not running; one that did may be restarting.
       const worthRepeating = lost ? this.hasAnswered && repeatable : asksToWait(outcome.status);
       this.hasAnswered ||= !lost;
-      const pause = (outcome instanceof Error ? undefined : pauseIn(outcome.retryAfter)) ?? backoff(attempt);
+      const pause = ('status' in outcome ? pauseIn(outcome.retryAfter) : undefined) ?? backoff(attempt);
       deadline ??= Date.now() + patienceMs;
       if (!worthRepeating || Date.now() + pause > deadline) {
-        if (outcome instanceof Error) throw this.unreachable(outcome);
-        return outcome;
+        if ('status' in outcome) return outcome;
+        throw this.unreachable(outcome);
       }
       if (attempt === 1) this.endpoint.notify(`Precedent ${lost ? 'is not answering' : 'is busy'}; trying again.`);
       await sleep(pause);

@@ -1,16 +1,15 @@
-import { hashGrams, kindOf } from './grams.js';
+import { hashGrams, weightOf } from './grams.js';
 
 /** Vectors are stored under this name, so any change to their values needs another. */
 export const LEXICAL_MODEL = 'builtin-v1';
 
 const DIMENSIONS = 1024;
-const WEIGHT_BY_KIND = [1, 1, 0.5, 1];
 
 /** A unit vector of the text's spelling. It knows no synonyms: texts are close when they share words or parts of words. */
 export function embedLexically(text: string): Float32Array {
   const vector = new Float32Array(DIMENSIONS);
   for (const gram of hashGrams(text)) {
-    const weight = WEIGHT_BY_KIND[kindOf(gram)]!;
+    const weight = weightOf(gram);
     vector[(gram >>> 2) % DIMENSIONS]! += gram < 0 ? -weight : weight;
   }
   let squares = 0;

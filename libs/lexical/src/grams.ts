@@ -1,40 +1,47 @@
 import { normalise, Role, roleOf } from './characters.js';
-import { extend, HASH_START, scramble } from './hash.js';
-
-/** A word, two words in a row, two words with one between them, or a few letters of a word. */
-export const GramKind = { Word: 0, Pair: 1, LoosePair: 2, Piece: 3 } as const;
+import { isFiller } from './filler.js';
+import { extend, HASH_START, hashText, scramble } from './hash.js';
 
 const SHORTEST_PIECE = 2;
 const LONGEST_PIECE = 4;
+const STEM_LENGTH = 4;
+const PAIR_REACH = 3;
 const EDGE = 0x20;
-const ANY_NUMBER = extend(HASH_START, 0x30);
+const ANY_NUMBER = hashText('#');
 
-export function kindOf(gram: number): number {
-  return gram & 3;
+// The two lowest bits of a gram.
+const WORD = 1;
+const FILLER = 2;
+const WEIGHTS = [1, 2, 0.5, 1];
+
+interface Word {
+  hash: number;
+  stem: number;
+  filler: number;
 }
 
-/** The text's distinct grams, at least one, each a 32-bit hash with its kind in the two lowest bits. */
+/** How much a gram counts: a word or stem double, and anything made of filler half. */
+export function weightOf(gram: number): number {
+  return WEIGHTS[gram & 3]!;
+}
+
+/**
+ * The text's distinct grams as 32-bit hashes, at least one: words, their stems, pieces of two to four letters,
+ * pairs of words in a row, and pairs of stems that stand near each other in either order.
+ */
 export function hashGrams(text: string): number[] {
   const plain = normalise(text);
   const grams: number[] = [];
-  const word = [EDGE];
+  const words: Word[] = [];
+  const letters = [EDGE];
   let digits = 0;
-  let last = 0;
-  let beforeLast = 0;
 
   const endWord = (): void => {
-    if (word.length === 1) return;
-    let hash = HASH_START;
-    for (let i = 1; i < word.length; i++) hash = extend(hash, word[i]!);
-    grams.push(gram(hash, GramKind.Word));
-    // A number counts once, so that tickets which differ only in an order number stay close.
-    if (digits * 2 > word.length - 1) hash = ANY_NUMBER;
-    else if (word.length > 2) addPieces(word, grams);
-    if (last) grams.push(gram(extend(scramble(last), hash), GramKind.Pair));
-    if (beforeLast) grams.push(gram(extend(scramble(~beforeLast), hash), GramKind.LoosePair));
-    beforeLast = last;
-    last = hash;
-    word.length = 1;
+    if (letters.length === 1) return;
+    const word = digits * 2 >= letters.length ? addNumber(letters, grams) : addWord(letters, grams);
+    addPairs(words, word, grams);
+    words.push(word);
+    letters.length = 1;
     digits = 0;
   };
 
@@ -44,7 +51,7 @@ export function hashGrams(text: string): number[] {
     const role = roleOf(code);
     if (role === Role.Silent) continue;
     if (role === Role.Gap || role === Role.Word) endWord();
-    if (role !== Role.Gap) word.push(code);
+    if (role !== Role.Gap) letters.push(code);
     if (role === Role.Digit) digits++;
     if (role === Role.Word) endWord();
   }
@@ -52,24 +59,54 @@ export function hashGrams(text: string): number[] {
   return distinct(grams.length > 0 ? grams : punctuationGrams(plain));
 }
 
-function gram(hash: number, kind: number): number {
-  return (scramble(hash + kind) & ~3) | kind;
+function gram(hash: number, flags: number): number {
+  return (scramble(hash) & ~3) | flags;
 }
 
-function addPieces(word: number[], grams: number[]): void {
-  word.push(EDGE);
-  for (let start = 0; start < word.length; start++) {
-    let hash = HASH_START;
-    for (let length = 1; length <= LONGEST_PIECE && start + length <= word.length; length++) {
-      hash = extend(hash, word[start + length - 1]!);
-      if (length >= SHORTEST_PIECE) grams.push(gram(hash, GramKind.Piece));
+/** A number counts once, so that tickets which differ only in an order number stay close. */
+function addNumber(letters: number[], grams: number[]): Word {
+  grams.push(gram(hashLetters(letters, Infinity), WORD));
+  return { hash: ANY_NUMBER, stem: ANY_NUMBER, filler: FILLER };
+}
+
+function addWord(letters: number[], grams: number[]): Word {
+  const hash = hashLetters(letters, Infinity);
+  const stem = scramble(hashLetters(letters, STEM_LENGTH));
+  const filler = isFiller(hash) ? FILLER : 0;
+  grams.push(gram(hash, WORD | filler), gram(stem, WORD | filler));
+  if (letters.length > 2) addPieces(letters, filler, grams);
+  return { hash, stem, filler };
+}
+
+function hashLetters(letters: number[], count: number): number {
+  let hash = HASH_START;
+  for (let i = 1; i <= count && i < letters.length; i++) hash = extend(hash, letters[i]!);
+  return hash;
+}
+
+function addPieces(letters: number[], flags: number, grams: number[]): void {
+  letters.push(EDGE);
+  for (let start = 0; start < letters.length; start++) {
+    let hash = ~HASH_START;
+    for (let length = 1; length <= LONGEST_PIECE && start + length <= letters.length; length++) {
+      hash = extend(hash, letters[start + length - 1]!);
+      if (length >= SHORTEST_PIECE) grams.push(gram(hash, flags));
     }
+  }
+}
+
+function addPairs(earlier: Word[], word: Word, grams: number[]): void {
+  for (let back = 1; back <= PAIR_REACH && back <= earlier.length; back++) {
+    const other = earlier[earlier.length - back]!;
+    const filler = other.filler & word.filler;
+    if (back === 1) grams.push(gram(extend(scramble(other.hash), word.hash), filler));
+    grams.push(gram(other.stem + word.stem, filler));
   }
 }
 
 function punctuationGrams(plain: string): number[] {
   const marks = plain.replace(/\s/g, '') || ' ';
-  return Array.from({ length: marks.length }, (_, i) => gram(extend(HASH_START, marks.charCodeAt(i)), GramKind.Word));
+  return Array.from({ length: marks.length }, (_, i) => gram(extend(HASH_START, marks.charCodeAt(i)), WORD));
 }
 
 let sharedSlots: Int32Array | undefined;

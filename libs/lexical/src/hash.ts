@@ -11,3 +11,9 @@ export function scramble(hash: number): number {
   hash = Math.imul(hash ^ (hash >>> 13), 0xc2b2ae35);
   return hash ^ (hash >>> 16);
 }
+
+export function hashText(text: string): number {
+  let hash = HASH_START;
+  for (let i = 0; i < text.length; i++) hash = extend(hash, text.charCodeAt(i));
+  return hash;
+}

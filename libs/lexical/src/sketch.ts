@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache';
-import { extend, HASH_START, scramble } from './hash.js';
+import { hashText, scramble } from './hash.js';
 
 export const SKETCH_BITS = 2048;
 
@@ -27,8 +27,7 @@ export function sketch(vector: Float32Array, seed: string): Uint8Array {
 function signsFor(seed: string, count: number): Int8Array {
   const known = signsBySeed.get(seed);
   if (known && known.length >= count) return known;
-  let hash = HASH_START;
-  for (let i = 0; i < seed.length; i++) hash = extend(hash, seed.charCodeAt(i));
+  const hash = hashText(seed);
   const signs = Int8Array.from({ length: count }, (_, i) => (scramble(hash ^ scramble(i)) < 0 ? -1 : 1));
   signsBySeed.set(seed, signs);
   return signs;

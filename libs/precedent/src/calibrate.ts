@@ -1,38 +1,121 @@
 import { setImmediate } from 'node:timers/promises';
 import { foldCase } from '#core';
+import { labelOf } from './ballot.js';
 import type { Calibration, Trials } from './calibration.js';
-import type { Case, Probe } from './case.js';
+import { SHORTLIST, type Case, type Probe } from './case.js';
 import { FeatureCache, GramCounts } from './features.js';
-import { Similarity } from './similarity.js';
+import { NEAR_COPY, SAME_TEMPLATE, Similarity, type Neighbour } from './similarity.js';
 import { vote } from './vote.js';
+
+const MOST_TRIALS = 2000;
+const CENTRE_SAMPLE = 100;
+const SLICE_MS = 3;
 
 export interface History {
   fields: string[];
+  /** Confirmed cases in all. */
   total: number;
+  /** A uniform sample of them, without vectors. */
   cases: Case[];
+  /** The case as an event, and its shortlist without itself. */
   neighboursOf(known: Case): Promise<{ probe: Probe; neighbours: Case[] }>;
 }
 
+/** Holds confirmed cases out one at a time and records how the others would have judged them. */
 export async function calibrate(history: History): Promise<Calibration> {
   const { fields, total } = history;
+  const breathe = pacer();
   const counts = new GramCounts();
-  const distinct = history.cases.filter(({ text }) => counts.add(text));
-  const rarity = counts.rarity();
-  const similarity = new Similarity(rarity, null, new FeatureCache());
-  const none = (): Trials => ({ familiarity: [], outcomes: fields.map(() => ({ margin: [], right: [] })) });
-  const fresh = none();
-  for (const known of distinct.slice(0, 2000)) {
-    const { probe, neighbours } = await history.neighboursOf(known);
-    const ranked = similarity.rank(probe, neighbours).filter(({ wording }) => wording < 0.99);
-    const votes = vote(ranked, Object.fromEntries(fields.map((field) => [field, 'open'])));
-    fresh.familiarity.push(ranked[0]?.similarity ?? 0);
-    fields.forEach((field, i) => {
-      const cast = votes.find((each) => each.field === field);
-      fresh.outcomes[i]!.margin.push(known.fields[field] && cast ? cast.margin : null);
-      fresh.outcomes[i]!.right.push(foldCase(cast?.label ?? '') === foldCase(known.fields[field] ?? '') ? 1 : 0);
-    });
-    await setImmediate();
+  const distinct: Case[] = [];
+  for (const known of shuffled(history.cases)) {
+    if (counts.add(known.text)) distinct.push(known);
+    await breathe();
   }
-  const encoded = Buffer.from(rarity).toString('base64');
-  return { version: 1, fields, total, shortlist: 0, rarity: encoded, centre: null, fresh, repeats: none() };
+  const rarity = counts.rarity();
+  const sample = distinct.filter((known) => fields.some((field) => labelOf(known.fields, field))).slice(0, MOST_TRIALS);
+  const centre = await findCentre(history, sample);
+  const similarity = new Similarity(rarity, centre, new FeatureCache());
+
+  const fresh = noTrials(fields);
+  const templated = noTrials(fields);
+  const represented = new Set<number>();
+  let shortlist = SHORTLIST;
+  for (const known of sample) {
+    const { probe, neighbours } = await history.neighboursOf(known);
+    shortlist = Math.min(shortlist, neighbours.length);
+    const others = similarity.rank(probe, neighbours).filter(({ copy }) => !copy);
+    if (others.some(({ wording }) => wording >= SAME_TEMPLATE)) addTrial(templated, fields, known, others);
+
+    // A family of near-copies is one piece of evidence, and none of them may vouch for another.
+    const family = others.filter(({ wording }) => wording >= NEAR_COPY);
+    if (!family.some((relative) => represented.has(relative.case.ref))) {
+      represented.add(known.ref);
+      const strangers = others.filter(({ wording }) => wording < NEAR_COPY);
+      addTrial(fresh, fields, known, strangers);
+    }
+    await breathe();
+  }
+
+  return {
+    version: 1,
+    fields,
+    varied: fields.map((field) => hasSeveralLabels(distinct, field)),
+    total,
+    tried: sample.length,
+    shortlist,
+    rarity: Buffer.from(rarity).toString('base64'),
+    centre,
+    fresh,
+    templated,
+  };
 }
+
+function noTrials(fields: string[]): Trials {
+  return { familiarity: [], outcomes: fields.map(() => ({ margin: [], right: [] })) };
+}
+
+function addTrial(trials: Trials, fields: string[], known: Case, neighbours: Neighbour[]): void {
+  const votes = vote(neighbours, Object.fromEntries(fields.map((field) => [field, 'open'])));
+  if (votes.length === 0) return;
+  trials.familiarity.push(roundDown(Math.min(...votes.map(({ familiarity }) => familiarity))));
+  fields.forEach((field, column) => {
+    const truth = labelOf(known.fields, field);
+    const cast = votes.find((each) => each.field === field);
+    trials.outcomes[column]!.margin.push(truth && cast ? roundDown(cast.margin) : null);
+    trials.outcomes[column]!.right.push(truth && cast && foldCase(cast.label) === foldCase(truth) ? 1 : 0);
+  });
+}
+
+async function findCentre(history: History, sample: Case[]): Promise<number[] | null> {
+  const vectors: Float32Array[] = [];
+  for (const known of sample.slice(0, CENTRE_SAMPLE)) {
+    const { vector } = (await history.neighboursOf(known)).probe;
+    if (vector) vectors.push(vector);
+    else if (vectors.length === 0) return null;
+  }
+  const mean = (i: number): number => vectors.reduce((sum, vector) => sum + vector[i]!, 0) / vectors.length;
+  return vectors[0] ? Array.from(vectors[0], (_, i) => Number(mean(i).toPrecision(4))) : null;
+}
+
+function hasSeveralLabels(cases: Case[], field: string): boolean {
+  const written = new Set(cases.map((known) => labelOf(known.fields, field)));
+  return new Set([...written].filter((label) => label !== undefined).map(foldCase)).size > 1;
+}
+
+/** Imports are often sorted by label. The order is fixed, so that every replica draws the same sample. */
+function shuffled(cases: Case[]): Case[] {
+  const place = ({ ref }: Case): number => Math.imul(ref, 0x9e3779b1);
+  return cases.toSorted((a, b) => place(a) - place(b));
+}
+
+/** Gives a function that lets live traffic through once a slice of time has been used. */
+function pacer(): () => Promise<void> {
+  let since = performance.now();
+  return async () => {
+    if (performance.now() - since < SLICE_MS) return;
+    await setImmediate();
+    since = performance.now();
+  };
+}
+
+const roundDown = (value: number): number => Math.floor(value * 1000) / 1000;

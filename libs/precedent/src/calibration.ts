@@ -1,5 +1,6 @@
 /** How confirmed cases fared when each was held out and judged by the others. All lists have an entry for each case. */
 export interface Trials {
+  /** The similarity of its nearest neighbour. */
   familiarity: number[];
   /** By field, in the order of `Calibration.fields`. Null where the case has no label. */
   outcomes: { margin: (number | null)[]; right: (0 | 1)[] }[];
@@ -9,8 +10,12 @@ export interface Trials {
 export interface Calibration {
   version: 1;
   fields: string[];
+  /** For each field, whether the cases have more than one label. */
+  varied: boolean[];
   /** Confirmed cases when it was made. */
   total: number;
+  /** Distinct cases that were held out. */
+  tried: number;
   /** The shortest list of neighbours that the store gave. */
   shortlist: number;
   /** The weight of each hashed gram, a byte each in base64. */
@@ -19,6 +24,6 @@ export interface Calibration {
   centre: number[] | null;
   /** One case of each family of near-copies, judged without its family. */
   fresh: Trials;
-  /** Cases that have near-copies, judged with them. */
-  repeats: Trials;
+  /** Cases that follow a template which others share, judged with those others. */
+  templated: Trials;
 }

@@ -1,7 +1,7 @@
 import type { Fields } from '#core';
 
 /** How many of the nearest confirmed cases the store hands over for one event. */
-export const SHORTLIST = 96;
+export const SHORTLIST = 64;
 
 export interface Probe {
   text: string;

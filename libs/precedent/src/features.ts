@@ -1,10 +1,9 @@
-import { hashGrams, kindOf } from '#lexical';
+import { hashGrams, weightOf } from '#lexical';
 import { LRUCache } from 'lru-cache';
 import type { Case } from './case.js';
 
 export const BUCKETS = 1 << 16;
-const WEIGHT_BY_KIND = [2, 1, 0.7, 1];
-const RARITY_STEPS = 16;
+const RARITY_STEPS = 64;
 
 /** A sparse TF-IDF vector of unit length. */
 export interface Features {
@@ -24,7 +23,7 @@ export function featuresOf(text: string, rarity: Uint8Array): Features {
   for (const gram of grams) {
     const bucket = bucketOf(gram);
     if (merged[bucket] === 0) used.push(bucket);
-    merged[bucket] = WEIGHT_BY_KIND[kindOf(gram)]! * rarity[bucket]!;
+    merged[bucket] = Math.max(merged[bucket]!, weightOf(gram) * rarity[bucket]!);
   }
   let squares = 0;
   for (const bucket of used) squares += merged[bucket]! ** 2;
@@ -58,11 +57,11 @@ export class GramCounts {
     return true;
   }
 
-  /** The smoothed inverse document frequency of each bucket, never zero. */
+  /** The root of the smoothed inverse document frequency of each bucket, never zero. */
   rarity(): Uint8Array {
     const texts = this.seen.size;
     const rarity = (count: number): number => 1 + Math.log((texts + 1) / (Math.min(texts, Math.max(1, count)) + 1));
-    return Uint8Array.from(this.counts, (count) => Math.round(RARITY_STEPS * rarity(count)));
+    return Uint8Array.from(this.counts, (count) => Math.round(RARITY_STEPS * Math.sqrt(rarity(count))));
   }
 }
 

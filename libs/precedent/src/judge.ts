@@ -1,48 +1,113 @@
-import type { Evidence, Fields } from '#core';
+import { foldCase, type Evidence, type Fields } from '#core';
+import { labelOf } from './ballot.js';
 import type { Calibration } from './calibration.js';
 import type { Case, Probe, Question, ScoredCase } from './case.js';
-import { FeatureCache, GramCounts } from './features.js';
-import { Similarity } from './similarity.js';
-import { TrackRecord } from './track-record.js';
-import { vote } from './vote.js';
+import { BUCKETS, FeatureCache } from './features.js';
+import { reasons } from './reasons.js';
+import { SAME_TEMPLATE, Similarity } from './similarity.js';
+import { Standing } from './standing.js';
+import { trialsNeeded } from './statistics.js';
+import type { TrackRecord } from './track-record.js';
+import { vote, type Vote } from './vote.js';
+
+const EVIDENCE = 5;
+const EVEN_RARITY = new Uint8Array(BUCKETS).fill(1);
 
 export interface Judgement {
+  /** The best guess. It lacks a field for which no neighbour has a usable label, and is null if that goes for all. */
   fields: Fields | null;
+  /** Whether the guess may stand as the decision. */
   confident: boolean;
+  /** The estimated chance that every field is right. */
   confidence: number;
   reason: string;
   evidence: Evidence[];
+  /** Best first. */
   nearest: ScoredCase[];
 }
 
+/** Decides events from their neighbours. Keep one for as long as its calibration: it remembers what it works out. */
 export class Judge {
   private readonly similarity: Similarity;
+  private readonly standings = new Map<string, Standing>();
 
   constructor(
     private readonly calibration: Calibration | undefined,
     cache = new FeatureCache(),
   ) {
-    const rarity = calibration ? Buffer.from(calibration.rarity, 'base64') : new GramCounts().rarity();
+    const rarity = calibration ? Buffer.from(calibration.rarity, 'base64') : EVEN_RARITY;
     this.similarity = new Similarity(rarity, calibration?.centre ?? null, cache);
   }
 
   judge(probe: Probe, neighbours: Case[], question: Question): Judgement {
     const ranked = this.similarity.rank(probe, neighbours);
+    const nearest = ranked.map((each) => ({ ...each.case, score: round(Math.max(0, each.similarity)) }));
+    const closest = nearest.slice(0, EVIDENCE);
     const votes = vote(ranked, question.fields);
-    const nearest = ranked.map((neighbour) => ({ ...neighbour.case, score: neighbour.similarity }));
-    const margin = Math.min(1, ...votes.map((each) => each.margin));
-    const columns = Object.keys(question.fields).map((field) => this.calibration?.fields.indexOf(field) ?? -1);
-    const threshold = this.calibration
-      ? new TrackRecord(this.calibration.fresh, columns).threshold(question.target)
-      : Infinity;
-    const confident = votes.length === columns.length && margin >= threshold;
-    return {
-      fields: votes.length ? Object.fromEntries(votes.map(({ field, label }) => [field, label])) : null,
-      confident,
-      confidence: 1 / (1 + Math.exp(-8 * margin)),
-      reason: confident ? 'The closest confirmed cases agree.' : 'The confirmed cases do not settle it.',
-      evidence: nearest.slice(0, 5).map(({ id, score }) => ({ id, score })),
+    const guess = {
+      fields: votes.length > 0 ? Object.fromEntries(votes.map(({ field, label }) => [field, label])) : null,
+      evidence: closest.map(({ id, score }) => ({ id, score })),
       nearest,
     };
+
+    const asked = Object.keys(question.fields);
+    const unlabelled = asked.find((field) => !votes.some((cast) => cast.field === field));
+    if (unlabelled !== undefined || votes.length === 0) {
+      const reason = unlabelled && neighbours.length > 0 ? reasons.unlabelled(unlabelled) : reasons.noCases();
+      return { ...guess, confident: false, confidence: 0, reason };
+    }
+
+    const standing = this.standingOn(asked);
+    const followsTemplate = ranked.some(({ wording }) => wording >= SAME_TEMPLATE);
+    const record = standing.recordFor(question.target, followsTemplate);
+    const weakest = votes.reduce((a, b) => (b.margin < a.margin ? b : a));
+    const familiarity = Math.min(...votes.map((cast) => cast.familiarity));
+    // The trials say nothing of events further off than their own, so the chance falls away there.
+    const reach = familiarity >= record.leastFamiliarity ? 1 : Math.max(0, familiarity / record.leastFamiliarity) ** 2;
+
+    const objection =
+      (weakest.disputed ? reasons.disputed(weakest) : undefined) ??
+      (this.describes(probe, neighbours) ? undefined : reasons.unmeasured()) ??
+      doubtHistory(standing, record, question.target) ??
+      doubtEvent(weakest, reach, record.threshold(question.target));
+    const agreeing = closest.filter((known) => votes.every((cast) => agrees(known, cast))).length;
+    return {
+      ...guess,
+      confident: objection === undefined,
+      confidence: Math.min(0.999, round(record.chance(weakest.margin) * Math.min(1, reach))),
+      reason: objection ?? reasons.decided(votes, agreeing, closest.length),
+    };
+  }
+
+  /** False without a calibration, or with one made for another embedder or before most cases were erased. */
+  private describes(probe: Probe, neighbours: Case[]): boolean {
+    const { calibration } = this;
+    if (!calibration) return false;
+    return calibration.centre?.length === probe.vector?.length && neighbours.length * 2 >= calibration.shortlist;
+  }
+
+  private standingOn(fields: string[]): Standing {
+    const key = JSON.stringify(fields);
+    const standing = this.standings.get(key) ?? new Standing(this.calibration, fields);
+    this.standings.set(key, standing);
+    return standing;
   }
 }
+
+function doubtHistory(standing: Standing, record: TrackRecord, target: number): string | undefined {
+  const needed = trialsNeeded(target);
+  if (record.results.length < needed) return reasons.tooFew(record.results.length, needed, target);
+  if (!standing.varied) return reasons.oneAnswer();
+  return record.threshold(target) === Infinity ? reasons.unproven(target) : undefined;
+}
+
+function doubtEvent(weakest: Vote, reach: number, threshold: number): string | undefined {
+  if (reach < 1) return reasons.unfamiliar();
+  return weakest.margin < threshold ? reasons.closeCall(weakest) : undefined;
+}
+
+function agrees(known: Case, { field, label }: Vote): boolean {
+  return foldCase(labelOf(known.fields, field) ?? '') === foldCase(label);
+}
+
+const round = (value: number): number => Math.round(value * 1000) / 1000;

@@ -4,9 +4,17 @@ import { BUCKETS, featuresOf, type FeatureCache, type Features } from './feature
 /** The part of a similarity that comes from a semantic embedder, when there is one. */
 const SEMANTIC_SHARE = 0.5;
 
+/** Wording this close is the same message said again. */
+export const NEAR_COPY = 0.8;
+
+/** Wording this close is the same sentence with other details filled in. */
+export const SAME_TEMPLATE = 0.6;
+
 export interface Neighbour {
   case: Case;
   features: Features;
+  /** Whether it has the event's very words. */
+  copy: boolean;
   /** Likeness to the event in spelling alone. */
   wording: number;
   /** Likeness to the event in spelling and, with a semantic embedder, in meaning. */
@@ -40,6 +48,7 @@ export class Similarity {
         return {
           case: cases[i]!,
           features: features[i]!,
+          copy: features[i]!.fingerprint === own.fingerprint,
           wording,
           similarity: mix(wording, ownMeaning, meaning),
           meaning,

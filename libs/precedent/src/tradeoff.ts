@@ -1,18 +1,25 @@
 import type { Calibration } from './calibration.js';
-import { TrackRecord } from './track-record.js';
+import { Standing } from './standing.js';
+
+const TARGETS = [0.5, 0.6, 0.7, 0.75, 0.8, 0.85, 0.9, 0.92, 0.94, 0.95, 0.96, 0.97, 0.98, 0.99, 0.995];
 
 export interface Tradeoff {
   target: number;
+  /** The share of held-out cases that would be decided. */
   coverage: number;
+  /** The share of those with every field right; null when none is decided. */
   accuracy: number | null;
 }
 
+/** What each of a range of targets would mean for this history. */
 export function tradeoff(calibration: Calibration): Tradeoff[] {
-  const record = new TrackRecord(calibration.fresh, [...calibration.fields.keys()]);
-  return [0.8, 0.85, 0.9, 0.95, 0.97, 0.99].map((target) => {
-    const threshold = record.threshold(target);
-    const decided = record.results.filter(({ margin }) => margin >= threshold);
-    const accuracy = decided.length ? decided.filter(({ right }) => right).length / decided.length : null;
-    return { target, coverage: decided.length / (record.results.length || 1), accuracy };
+  const standing = new Standing(calibration, calibration.fields);
+  return TARGETS.map((target) => {
+    const record = standing.recordFor(target, true);
+    const decided = standing.varied ? record.decided(target) : [];
+    if (decided.length === 0) return { target, coverage: 0, accuracy: null };
+    const tried = record === standing.fresh ? record.results.length : calibration.tried;
+    const right = decided.filter((result) => result.right).length;
+    return { target, coverage: decided.length / tried, accuracy: right / decided.length };
   });
 }

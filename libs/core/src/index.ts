@@ -5,3 +5,6 @@ export { httpFault } from './http-fault.js';
 export * from './json.js';
 export { packagePath } from './package-path.js';
 export { cleanText, clip, digest, foldCase } from './text.js';
+export { coalesce } from './coalesce.js';
+export { meanVector, packVectors, unpackVectors } from './vectors.js';
+export { backoff, pause, within } from './waiting.js';

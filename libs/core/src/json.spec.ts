@@ -1,8 +1,8 @@
 import * as fc from 'fast-check';
 import { isJsonObject, parseJson, textOf, valueAt } from './json.js';
 
-test('keeps every digit of any whole number', () => {
-  fc.assert(
+test('keeps every digit of any whole number', async () => {
+  await fc.assert(
     fc.property(fc.bigInt({ min: -(10n ** 30n), max: 10n ** 30n }), (n) => {
       const text = `{"id":${n},"list":[${n}]}`;
       expect(JSON.stringify(parseJson(text))).toBe(text);

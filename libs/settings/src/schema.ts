@@ -52,6 +52,9 @@ export const SETTING_GROUPS = {
     PRECEDENT_ADMIN_TOKEN: list.describe('The token for the API, the console and MCP. Several work as above.'),
     PRECEDENT_ALLOWED_HOSTS: list.describe('Host names besides loopback that may reach a route which has no token.'),
     PRECEDENT_TRUSTED_PROXIES: list.describe('Addresses and CIDR ranges whose `X-Forwarded-For` is believed.'),
+    PRECEDENT_REDACTION_KEY: secret.describe(
+      'Keys the pseudonyms of redacted values; otherwise one is made and kept on the bus. Changing it changes redacted ids.',
+    ),
   },
   Limits: {
     PRECEDENT_MAX_BODY_BYTES: whole(1024)

@@ -69,6 +69,18 @@ export const metrics = {
   targetAccuracy: gauge('target_accuracy', "A pipeline's target. Reported by console.", ['pipeline']),
 };
 
+const refreshers: (() => Promise<void>)[] = [];
+
+/** For gauges that are read from elsewhere, so that nothing is polled unless somebody is watching. */
+export function beforeScrape(refresh: () => Promise<void>): void {
+  refreshers.push(refresh);
+}
+
+export async function scrape(): Promise<string> {
+  await Promise.allSettled(refreshers.map((refresh) => refresh()));
+  return registry.metrics();
+}
+
 export function collectProcessMetrics(): void {
   collectDefaultMetrics({ register: registry, eventLoopMonitoringPrecision: 100 });
 }

@@ -10,7 +10,7 @@ import type { Message } from "@bufbuild/protobuf";
  * Describes the file precedent/v1/event.proto.
  */
 export const file_precedent_v1_event: GenFile = /*@__PURE__*/
-  fileDesc("ChhwcmVjZWRlbnQvdjEvZXZlbnQucHJvdG8SDHByZWNlZGVudC52MSKyAQoGSGVhZGVyEhAKCHBpcGVsaW5lGAEgASgJEgoKAmlkGAIgASgJEgsKA2tleRgDIAEoCRIQCghyZXZpc2lvbhgEIAEoARIkCgZzb3VyY2UYBSABKA4yFC5wcmVjZWRlbnQudjEuU291cmNlEhMKC3JlY2VpdmVkX2F0GAYgASgBEhAKCHRyYWNlX2lkGAcgASgJEh4KA3J1bhgIIAEoCzIRLnByZWNlZGVudC52MS5SdW4iMAoIRW52ZWxvcGUSJAoGaGVhZGVyGAEgASgLMhQucHJlY2VkZW50LnYxLkhlYWRlciJMCgNSdW4SCgoCaWQYASABKAkSDgoGZGVjaWRlGAIgASgIEikKB2hpc3RvcnkYAyADKAsyGC5wcmVjZWRlbnQudjEuU2V0dGxlbWVudCKGAQoKU2V0dGxlbWVudBIQCghyZXZpc2lvbhgBIAEoARIMCgRuYW1lGAIgASgJEg4KBnN0YXR1cxgDIAEoCRIVCg1kZWNpc2lvbl9qc29uGAQgASgJEgwKBG5vdGUYBSABKAkSEgoKc2V0dGxlZF9hdBgGIAEoARIPCgdkcm9wcGVkGAcgASgIIvYCCgdDb250ZW50EhQKDHBheWxvYWRfanNvbhgBIAEoCRI1CghtZXRhZGF0YRgCIAMoCzIjLnByZWNlZGVudC52MS5Db250ZW50Lk1ldGFkYXRhRW50cnkSGAoLb2NjdXJyZWRfYXQYAyABKAFIAIgBARIXCgptZW1vcnlfa2V5GAQgASgJSAGIAQESEgoFdmFsdWUYBSABKAFIAogBARIxCgZsYWJlbHMYBiADKAsyIS5wcmVjZWRlbnQudjEuQ29udGVudC5MYWJlbHNFbnRyeRIMCgR0ZXh0GAcgASgJEg0KBXRpdGxlGAggASgJGi8KDU1ldGFkYXRhRW50cnkSCwoDa2V5GAEgASgJEg0KBXZhbHVlGAIgASgJOgI4ARotCgtMYWJlbHNFbnRyeRILCgNrZXkYASABKAkSDQoFdmFsdWUYAiABKAk6AjgBQg4KDF9vY2N1cnJlZF9hdEINCgtfbWVtb3J5X2tleUIICgZfdmFsdWUiNgoHUGFzc2FnZRIMCgR0ZXh0GAEgASgJEg8KB2hlYWRpbmcYAiABKAkSDAoEcGFnZRgDIAEoDSpxCgZTb3VyY2USFgoSU09VUkNFX1VOU1BFQ0lGSUVEEAASEgoOU09VUkNFX1dFQkhPT0sQARIRCg1TT1VSQ0VfSU1QT1JUEAISEgoOU09VUkNFX0VYQU1QTEUQAxIUChBTT1VSQ0VfS05PV0xFREdFEARiBnByb3RvMw");
+  fileDesc("ChhwcmVjZWRlbnQvdjEvZXZlbnQucHJvdG8SDHByZWNlZGVudC52MSKyAQoGSGVhZGVyEhAKCHBpcGVsaW5lGAEgASgJEgoKAmlkGAIgASgJEgsKA2tleRgDIAEoCRIQCghyZXZpc2lvbhgEIAEoARIkCgZzb3VyY2UYBSABKA4yFC5wcmVjZWRlbnQudjEuU291cmNlEhMKC3JlY2VpdmVkX2F0GAYgASgBEhAKCHRyYWNlX2lkGAcgASgJEh4KA3J1bhgIIAEoCzIRLnByZWNlZGVudC52MS5SdW4iMAoIRW52ZWxvcGUSJAoGaGVhZGVyGAEgASgLMhQucHJlY2VkZW50LnYxLkhlYWRlciJMCgNSdW4SCgoCaWQYASABKAkSDgoGZGVjaWRlGAIgASgIEikKB2hpc3RvcnkYAyADKAsyGC5wcmVjZWRlbnQudjEuU2V0dGxlbWVudCKHAgoKU2V0dGxlbWVudBIQCghyZXZpc2lvbhgBIAEoARIMCgRuYW1lGAIgASgJEg4KBnN0YXR1cxgDIAEoCRIVCg1kZWNpc2lvbl9qc29uGAQgASgJEgwKBG5vdGUYBSABKAkSEgoKc2V0dGxlZF9hdBgGIAEoARINCgVxdWlldBgHIAEoCBITCgt0ZXh0X2RpZ2VzdBgIIAEoCRI6Cgljb25maXJtZWQYCSADKAsyJy5wcmVjZWRlbnQudjEuU2V0dGxlbWVudC5Db25maXJtZWRFbnRyeRowCg5Db25maXJtZWRFbnRyeRILCgNrZXkYASABKAkSDQoFdmFsdWUYAiABKAk6AjgBIvYCCgdDb250ZW50EhQKDHBheWxvYWRfanNvbhgBIAEoCRI1CghtZXRhZGF0YRgCIAMoCzIjLnByZWNlZGVudC52MS5Db250ZW50Lk1ldGFkYXRhRW50cnkSGAoLb2NjdXJyZWRfYXQYAyABKAFIAIgBARIXCgptZW1vcnlfa2V5GAQgASgJSAGIAQESEgoFdmFsdWUYBSABKAFIAogBARIxCgZsYWJlbHMYBiADKAsyIS5wcmVjZWRlbnQudjEuQ29udGVudC5MYWJlbHNFbnRyeRIMCgR0ZXh0GAcgASgJEg0KBXRpdGxlGAggASgJGi8KDU1ldGFkYXRhRW50cnkSCwoDa2V5GAEgASgJEg0KBXZhbHVlGAIgASgJOgI4ARotCgtMYWJlbHNFbnRyeRILCgNrZXkYASABKAkSDQoFdmFsdWUYAiABKAk6AjgBQg4KDF9vY2N1cnJlZF9hdEINCgtfbWVtb3J5X2tleUIICgZfdmFsdWUiNgoHUGFzc2FnZRIMCgR0ZXh0GAEgASgJEg8KB2hlYWRpbmcYAiABKAkSDAoEcGFnZRgDIAEoDSpxCgZTb3VyY2USFgoSU09VUkNFX1VOU1BFQ0lGSUVEEAASEgoOU09VUkNFX1dFQkhPT0sQARIRCg1TT1VSQ0VfSU1QT1JUEAISEgoOU09VUkNFX0VYQU1QTEUQAxIUChBTT1VSQ0VfS05PV0xFREdFEARiBnByb3RvMw");
 
 /**
  * What a message is about. Every message has one as field 1, so any message can be read as Envelope.
@@ -171,11 +171,25 @@ export type Settlement = Message<"precedent.v1.Settlement"> & {
   settledAt: number;
 
   /**
-   * True when a rule dropped the event, which gets no row and no action.
+   * No row and no action: a rule dropped the event, or a person confirmed what was already logged.
    *
-   * @generated from field: bool dropped = 7;
+   * @generated from field: bool quiet = 7;
    */
-  dropped: boolean;
+  quiet: boolean;
+
+  /**
+   * For feedback, a digest of the text it was given on. It stays a case while a revision keeps that text.
+   *
+   * @generated from field: string text_digest = 8;
+   */
+  textDigest: string;
+
+  /**
+   * For feedback, the fields that the person gave. The decision's other fields are still guesses.
+   *
+   * @generated from field: map<string, string> confirmed = 9;
+   */
+  confirmed: { [key: string]: string };
 };
 
 /**

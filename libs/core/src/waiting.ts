@@ -1,0 +1,21 @@
+import { setTimeout } from 'node:timers/promises';
+
+/** Waits, but ends early and without an error when the signal aborts. */
+export async function pause(ms: number, signal?: AbortSignal): Promise<void> {
+  await setTimeout(ms, undefined, { signal }).catch(() => undefined);
+}
+
+/** The wait after a failure: it doubles from 250 ms up to `maxMs`, spread so that replicas do not move in step. */
+export function backoff(failures: number, maxMs = 15_000): number {
+  return Math.min(maxMs, 250 * 2 ** (failures - 1)) * (0.75 + Math.random() / 4);
+}
+
+/** Whether the work ended within the time. It goes on either way. */
+export async function within(ms: number, work: Promise<unknown>): Promise<boolean> {
+  const over = new AbortController();
+  try {
+    return await Promise.race([work.then(() => true), pause(ms, over.signal).then(() => false)]);
+  } finally {
+    over.abort();
+  }
+}

@@ -1,0 +1,4 @@
+export * from './generated/precedent/v1/event_pb.js';
+export * from './generated/precedent/v1/stages_pb.js';
+export * from './identity.js';
+export { decisionIn, recordOf, type SettlementData } from './records.js';

@@ -1,0 +1,40 @@
+create or replace function precedent.now_ms() returns double precision language sql as $$
+  select round(extract(epoch from clock_timestamp()) * 1000)::double precision
+$$;
+
+-- Vectors arrive as whole numbers, which parse six times faster than decimals; cosine ignores the scale.
+create or replace function precedent.to_vector(whole_numbers text) returns vector language plpgsql strict as $$
+begin
+  return l2_normalize(whole_numbers::integer[]::vector);
+end $$;
+
+create or replace function precedent.packed(embedding vector) returns text language plpgsql strict as $$
+begin
+  return encode(vector_send(embedding), 'base64');
+end $$;
+
+-- Whatever changes an event takes its lock first. Taking them in one order prevents deadlocks.
+create or replace function precedent.lock_events(items jsonb) returns void language plpgsql as $$
+begin
+  perform pg_advisory_xact_lock(lock) from (
+    select distinct hashtextextended(pipeline || key, 0) as lock
+    from jsonb_to_recordset(items) as item(pipeline text, key text) order by 1
+  ) locks;
+end $$;
+
+create or replace function precedent.is_erased(pipeline_ text, key_ text, revision_ bigint) returns boolean
+language plpgsql as $$
+begin
+  return exists (select from erasures where pipeline = pipeline_ and key = key_ and revision >= revision_);
+end $$;
+
+create or replace function public.precedent_describe(args jsonb) returns jsonb language sql as $$
+  select jsonb_build_object(
+    'instance', (select id from precedent.instance),
+    'version', (select max(version) from precedent.migrations),
+    'functions', (select functions from precedent.migrations order by version desc limit 1))
+$$;
+
+create or replace function public.precedent_last_revision(args jsonb) returns jsonb language sql as $$
+  select to_jsonb(greatest(0, (select max(revision) from precedent.events), (select max(revision) from precedent.erasures)))
+$$;

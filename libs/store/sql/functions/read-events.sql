@@ -1,0 +1,57 @@
+create or replace function precedent.event_json(e precedent.events) returns jsonb language plpgsql as $$
+begin
+  return to_jsonb(e) - '{ref,metadata,memory_key,value,occurred_at}'::text[];
+end $$;
+
+create or replace function public.precedent_get_event(args jsonb) returns jsonb language sql as $$
+  select jsonb_build_object(
+    'event', (select precedent.event_json(e) from precedent.events e where pipeline = args->>'pipeline' and key = args->>'key'),
+    'erasedUpTo', coalesce((select revision from precedent.erasures where pipeline = args->>'pipeline' and key = args->>'key'), 0))
+$$;
+
+create or replace function public.precedent_get_settlements(args jsonb) returns jsonb language sql as $$
+  select coalesce(jsonb_agg(precedent.settlement_json(s) order by s.ref), '[]')
+  from precedent.events e join precedent.settlements s on s.event = e.ref
+  where e.pipeline = args->>'pipeline' and e.key = args->>'key'
+$$;
+
+-- A page by revision, which is the order of arrival. It ends early rather than grow past 8 MB.
+create or replace function public.precedent_list_events(args jsonb) returns jsonb language plpgsql as $$
+declare
+  oldest boolean := args->>'order' = 'oldest';
+  e precedent.events;
+  items jsonb[] := '{}';
+  bytes bigint := 0;
+begin
+  for e in execute format('select * from events where %s order by revision %s limit %s',
+    concat_ws(' and ',
+      format('pipeline = %L and source = %L', args->>'pipeline', args->>'source'),
+      case when args ? 'status' then format('status = %L', args->>'status') end,
+      case when args ? 'decided_by' then format('decided_by = %L', args->>'decided_by') end,
+      case when args ? 'key' then format('key = %L', args->>'key') end,
+      case when args ? 'since' then format('received_at >= %L', args->>'since') end,
+      case when args ? 'until' then format('received_at <= %L', args->>'until') end,
+      case when args ? 'cursor' then format('revision %s %L', case when oldest then '>' else '<' end, args->>'cursor') end),
+    case when oldest then 'asc' else 'desc' end, (args->>'limit')::integer + 1)
+  loop
+    if cardinality(items) = (args->>'limit')::integer or bytes > 8000000 then
+      return jsonb_build_object('items', items, 'more', true);
+    end if;
+    items := items || event_json(e);
+    bytes := bytes + octet_length(e.payload);
+  end loop;
+  return jsonb_build_object('items', items, 'more', false);
+end $$;
+
+-- For each query, the events under a memory key that came before it by event time, latest first.
+create or replace function public.precedent_earlier_events(args jsonb) returns jsonb language plpgsql as $$
+begin
+  return (
+    select jsonb_agg((
+      select coalesce(jsonb_agg(earlier), '[]') from (
+        select id, left(text, 500) as text, value, occurred_at, status, decision from events
+        where pipeline = q->>'pipeline' and memory_key = q->>'memory_key' and key <> q->>'except_key'
+          and (occurred_at, revision) < ((q->>'occurred_at')::double precision, (q->>'revision')::bigint)
+        order by occurred_at desc, revision desc limit (q->>'limit')::integer) earlier) order by n)
+    from jsonb_array_elements(args) with ordinality as list(q, n));
+end $$;

@@ -1,0 +1,111 @@
+create or replace function precedent.settlement_json(s precedent.settlements) returns jsonb language plpgsql as $$
+begin
+  return jsonb_build_object('revision', s.revision, 'name', s.name, 'status', s.status,
+    'decisionJson', coalesce(s.decision, ''), 'note', coalesce(s.note, ''), 'quiet', s.quiet,
+    'textDigest', coalesce(s.text_digest, ''), 'confirmed', coalesce(s.confirmed, '{}'), 'settledAt', s.settled_at);
+end $$;
+
+-- Records a settlement, given as in the messages, and shows it on the event if it is of the newest revision.
+create or replace function precedent.add_settlement(e precedent.events, item jsonb) returns precedent.settlements
+language plpgsql as $$
+declare
+  decision_ text := nullif(item->>'decisionJson', '');
+  s settlements;
+begin
+  insert into settlements (event, pipeline, revision, name, status, decided_by, decision, note, quiet, text_digest,
+    confirmed, settled_at)
+  values (e.ref, e.pipeline, (item->>'revision')::bigint, item->>'name', item->>'status', decision_::json->>'decided_by',
+    decision_, nullif(item->>'note', ''), coalesce((item->>'quiet')::boolean, false), nullif(item->>'textDigest', ''),
+    nullif(item->'confirmed', '{}'), coalesce((item->>'settledAt')::double precision, now_ms()))
+  on conflict do nothing returning * into s;
+  update events set (status, decided_by, decision, note, settled_at) = (s.status, s.decided_by, s.decision, s.note, s.settled_at)
+  where ref = e.ref and revision = s.revision and (decided_by is distinct from 'human' or s.decided_by = 'human');
+  return s;
+end $$;
+
+create or replace function precedent.restore_settlements(e precedent.events, history jsonb) returns precedent.events
+language plpgsql as $$
+declare
+  answer jsonb;
+begin
+  perform add_settlement(e, item) from jsonb_array_elements(history) item;
+  select confirmed into answer from settlements
+  where event = e.ref and decided_by = 'human'
+    and (revision = e.revision or (e.source = 'webhook' and text_digest = md5(e.text)))
+  order by settled_at desc, ref desc limit 1;
+  update events set confirmed = answer where ref = e.ref and answer is not null and confirmed is distinct from answer;
+  select * into e from events where ref = e.ref;
+  return e;
+end $$;
+
+-- Where a revision stands: {open: NAME} if it should be decided under that name, {settlement} if this
+-- delivery has been settled before, and {} if there is nothing to do. `run` is a replay's id.
+create or replace function precedent.standing(e precedent.events, revision_ bigint, run text) returns jsonb
+language plpgsql as $$
+declare
+  s settlements;
+begin
+  if e.ref is null or e.revision < revision_ or is_erased(e.pipeline, e.key, revision_) then return '{}'; end if;
+  select * into s from settlements where event = e.ref and revision = revision_ and name = coalesce(run, 'first');
+  if found then return jsonb_build_object('settlement', settlement_json(s)); end if;
+  -- An older revision is still decided and logged, but never after a newer one.
+  if exists (select from settlements where event = e.ref and revision > revision_) then return '{}'; end if;
+  if e.revision = revision_ and e.decided_by = 'human' then return '{}'; end if;
+  if not exists (select from settlements where event = e.ref and revision = revision_ and name = 'first') then
+    return jsonb_build_object('open', 'first');
+  end if;
+  return case when e.revision = revision_ then jsonb_build_object('open', run) else '{}' end;
+end $$;
+
+create or replace function public.precedent_standings(args jsonb) returns jsonb language plpgsql as $$
+begin
+  return (
+    select jsonb_agg(standing(
+      (select e from events e where pipeline = item->>'pipeline' and key = item->>'key'),
+      (item->>'revision')::bigint, item->>'run') order by n)
+    from jsonb_array_elements(args) with ordinality as list(item, n));
+end $$;
+
+-- The one place where a decision becomes final. For each item: the settlement that counts, which is
+-- an earlier delivery's if there was one, or null when there is nothing to announce.
+create or replace function public.precedent_settle(args jsonb) returns jsonb language plpgsql as $$
+declare
+  item jsonb;
+  e precedent.events;
+  stands jsonb;
+  results jsonb[] := '{}';
+begin
+  perform lock_events(args);
+  for item in select jsonb_array_elements(args) loop
+    select * into e from events where pipeline = item->>'pipeline' and key = item->>'key';
+    stands := standing(e, (item->>'revision')::bigint, item->>'run');
+    if stands->>'open' = 'first' or (stands ? 'open' and (e.status, e.decision::jsonb->'fields')
+      is distinct from (item->>'status', nullif(item->>'decisionJson', '')::jsonb->'fields'))
+    then
+      stands := jsonb_build_object('settlement',
+        settlement_json(add_settlement(e, item || jsonb_build_object('name', stands->>'open'))));
+    end if;
+    results := array_append(results, stands->'settlement');
+  end loop;
+  return to_jsonb(results);
+end $$;
+
+-- Shows a dead-lettered event as failed, unless it already has an outcome.
+create or replace function public.precedent_fail(args jsonb) returns jsonb language plpgsql as $$
+declare
+  revision_ bigint := args->>'revision';
+  e precedent.events;
+  s precedent.settlements;
+begin
+  perform lock_events(jsonb_build_array(args));
+  if is_erased(args->>'pipeline', args->>'key', revision_) then return 'null'; end if;
+  select * into e from events where pipeline = args->>'pipeline' and key = args->>'key';
+  if not found or e.revision < revision_ then e := put_event(args); end if;
+
+  select * into s from settlements where event = e.ref and revision = revision_ and name = args->>'name';
+  if found then return settlement_json(s); end if;
+  if e.revision > revision_ or e.status not in ('accepted', 'failed') then return 'null'; end if;
+  -- Failing again after a retry changes the note, but is no news for the sheet.
+  return settlement_json(add_settlement(e,
+    args || jsonb_build_object('status', 'failed', 'quiet', e.status = 'failed' or e.source <> 'webhook')));
+end $$;

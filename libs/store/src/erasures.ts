@@ -1,0 +1,25 @@
+import type { Database } from './database.js';
+import { revisionOf, type Revision } from './rows.js';
+
+/** Removes events, and remembers enough to keep them from coming back. */
+export class Erasures {
+  constructor(private readonly database: Database) {}
+
+  erase(upTo: Revision): Promise<void> {
+    return this.database.call('erase', revisionOf(upTo));
+  }
+
+  /** Some erasures, at least `age` milliseconds old, whose streams have not been cleared a second time. */
+  unswept(age: number): Promise<Revision[]> {
+    return this.database.call('unswept_erasures', { age });
+  }
+
+  markSwept(erasure: Revision): Promise<void> {
+    return this.database.call('mark_swept', erasure);
+  }
+
+  /** Some of the settled, unconfirmed events that arrived before a time. */
+  expired(pipeline: string, before: number): Promise<Revision[]> {
+    return this.database.call('expired_events', { pipeline, before });
+  }
+}

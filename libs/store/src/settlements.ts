@@ -1,0 +1,60 @@
+import { randomUUID } from 'node:crypto';
+import { coalesce, type Decision, type Fields, type Verdict } from '#core';
+import type { Content, Header, SettlementData } from '#messages';
+import { caseVector } from './cases.js';
+import type { Database } from './database.js';
+import { storableJson } from './encoding.js';
+import { eventColumns, revisionOf, type EventKey, type Revision } from './rows.js';
+
+/** `open` when the revision should be decided; `settlement` when this delivery already was. */
+export interface Standing {
+  open?: string;
+  settlement?: SettlementData;
+}
+
+/** The database is the referee: of all deliveries of an event, one decision counts. */
+export class Settlements {
+  private readonly standings = coalesce((items: object[]) => this.database.call<Standing[]>('standings', items), 128);
+  private readonly settleMany = coalesce(
+    (items: object[]) => this.database.call<(SettlementData | null)[]>('settle', items),
+    128,
+  );
+
+  constructor(private readonly database: Database) {}
+
+  standing(header: Header): Promise<Standing> {
+    return this.standings({ ...revisionOf(header), run: header.run?.id });
+  }
+
+  /** @returns the settlement to announce, or null if the event is gone, outdated or unchanged by a replay. */
+  settle(header: Header, { status, decision, note }: Verdict, quiet = false): Promise<SettlementData | null> {
+    const decisionJson = decision ? storableJson(decision) : '';
+    return this.settleMany({ ...revisionOf(header), run: header.run?.id, status, decisionJson, note, quiet });
+  }
+
+  /** `name` tells one failure from the next, so that the same dead letter counts once. */
+  fail(header: Header, content: Content, name: string, note: string): Promise<SettlementData | null> {
+    return this.database.call('fail', { ...eventColumns(header, content), name, note });
+  }
+
+  /** Records a person's answer and makes the event a case. Null if it has been revised or erased meanwhile. */
+  confirm(
+    event: Revision,
+    decision: Decision,
+    confirmed: Fields,
+    means: Map<string, Float32Array>,
+  ): Promise<SettlementData | null> {
+    return this.database.call('confirm', {
+      ...revisionOf(event),
+      name: `feedback-${randomUUID().slice(0, 8)}`,
+      decisionJson: storableJson(decision),
+      confirmed,
+      means: [...means].map(([space, vector]) => caseVector(event.pipeline, space, vector)),
+    });
+  }
+
+  /** Oldest first. */
+  of({ pipeline, key }: EventKey): Promise<SettlementData[]> {
+    return this.database.call('get_settlements', { pipeline, key });
+  }
+}

@@ -1,0 +1,16 @@
+export { Archive, type Archived } from './archive.js';
+export { backlogOf, bulkBacklog, bulkLanePassed } from './backlog.js';
+export { busFault, StreamFull } from './bus-fault.js';
+export { Bus } from './bus.js';
+export { DeadLetters } from './dead-letters.js';
+export { announcement, DecisionLog, type Watch } from './decision-log.js';
+export { whileHolding } from './lease.js';
+export { migrateBus } from './migrate.js';
+export { alertOf, latestAlerts, notice } from './notices.js';
+export { Outages } from './outages.js';
+export { headerOf, letter, objectOf, Post, sizeOf, type Letter } from './post.js';
+export { bePresent, isPresent } from './presence.js';
+export { purgeEvent } from './purge.js';
+export { Records, type Versioned } from './records.js';
+export { ALL_STAGES, stages, type BusMessage, type Input, type Stage } from './stages.js';
+export { LANES, STREAMS, subjects, type About, type Lane } from './streams.js';

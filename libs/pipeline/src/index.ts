@@ -1,3 +1,4 @@
+export { besideFile, hintsFor } from './files.js';
 export { pipelineJsonSchema } from './json-schema.js';
 export { loadPipelines } from './load-pipelines.js';
 export { parsePipeline, type ParseOptions } from './parse-pipeline.js';

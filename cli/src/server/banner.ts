@@ -1,0 +1,42 @@
+import { resolve } from 'node:path';
+import type { Pipeline, Pipelines } from '#pipeline';
+import type { Settings } from '#settings';
+import type { Infrastructure } from './infrastructure.js';
+
+/** Where things go, and a request to try. */
+export function banner(
+  settings: Settings,
+  pipelines: Pipelines,
+  port: number,
+  { store, busDescription }: Infrastructure,
+): string {
+  const host = { '0.0.0.0': '127.0.0.1', '::': '::1' }[settings.PRECEDENT_HOST] ?? settings.PRECEDENT_HOST;
+  const url = `http://${host.includes(':') ? `[${host}]` : host}:${port}`;
+  const { PRECEDENT_EMBEDDER: embedder } = settings;
+  const facts = {
+    Console: url,
+    Pipelines: pipelines.all.map(({ name }) => name).join(', '),
+    Streams: busDescription,
+    Database: store.database.description,
+    Embedder: embedder === 'builtin' ? 'built in (it compares wording, not meaning)' : embedder,
+    Agent:
+      settings.PRECEDENT_AGENT === 'none'
+        ? 'none; what rules and precedent cannot settle goes to review'
+        : settings.ANTHROPIC_MODEL,
+    Log: settings.GOOGLE_SHEETS_ID ? 'Google Sheets' : resolve(settings.PRECEDENT_DATA_DIR, 'log', 'PIPELINE.csv'),
+    Alerts: settings.SLACK_BOT_TOKEN ? `Slack, ${settings.SLACK_CHANNEL}` : 'this log and the console',
+  };
+  const first = pipelines.find('return-ticket-assignment') ?? pipelines.all[0]!;
+  const token = settings.PRECEDENT_INGEST_TOKEN.length > 0 ? ' -H "Authorization: Bearer $PRECEDENT_INGEST_TOKEN"' : '';
+  return [
+    '\nPrecedent is ready.\n',
+    ...Object.entries(facts).map(([name, fact]) => `  ${name.padEnd(10)} ${fact}`),
+    '\nTry it:\n',
+    `  curl '${url}/webhook/${first.name}?wait=10'${token} \\\n    -d '${sampleOf(first).replaceAll("'", "'\\''")}'`,
+    '\nCtrl-C stops it.',
+  ].join('\n');
+}
+
+function sampleOf({ sample, text }: Pipeline): string {
+  return JSON.stringify(sample ?? { [text[0]!]: 'Some text to try it with.' });
+}

@@ -1,0 +1,91 @@
+import { addressList, signatureVerifier, signWebhook } from '#access';
+import { createAgent } from '#agent';
+import { Bus } from '#bus';
+import { BadInput, explain } from '#core';
+import { natsBinary } from '#embedded';
+import { createEmbedder, createReranker } from '#embedding';
+import { besideFile, hintsFor, loadPipelines, type Pipeline } from '#pipeline';
+import { required, type Settings } from '#settings';
+import { createLogBook } from '#sheets';
+import { createNotifier } from '#slack';
+import { openConfiguredStore } from '#store';
+import { checkTokens } from './listening.js';
+
+const TRIAL_TEXT = 'A short text to try the connection.';
+
+/** Each says what it found, or throws what to mend. None sends users' text or changes anything. */
+export function checksFor(settings: Settings): Record<string, () => string | Promise<string>> {
+  return {
+    access() {
+      checkTokens(settings, ['PRECEDENT_INGEST_TOKEN', 'PRECEDENT_ADMIN_TOKEN']);
+      addressList(settings.PRECEDENT_TRUSTED_PROXIES);
+      return `It will listen on ${settings.PRECEDENT_HOST}, ${settings.PRECEDENT_ADMIN_TOKEN.length > 0 ? 'with' : 'without'} an admin token.`;
+    },
+    async pipelines() {
+      const { all } = loadPipelines(settings.PRECEDENT_PIPELINES_DIR);
+      for (const pipeline of all) {
+        checkSecrets(settings, pipeline);
+        await checkExamples(pipeline);
+      }
+      return all.map(({ name }) => name).join(', ');
+    },
+    async bus() {
+      if (settings.NATS_URL.length === 0) return `Embedded: ${natsBinary(settings)}`;
+      const bus = await new Bus(settings, 'check').connect();
+      await bus.check().finally(() => bus.close());
+      return 'NATS answers and has the streams.';
+    },
+    async database() {
+      const database = (await openConfiguredStore(settings))?.database;
+      await database?.check().finally(() => database.close());
+      return database ? `${database.description} answers and has the schema.` : 'Embedded.';
+    },
+    async embedder() {
+      const embedder = await createEmbedder(settings, { take: () => Promise.resolve() });
+      const [vector] = await embedder.embed([TRIAL_TEXT], 'document');
+      return `${embedder.model} gives ${vector?.length} dimensions.`;
+    },
+    async reranker() {
+      const ranked = await (await createReranker(settings))?.rerank('connection', [TRIAL_TEXT]);
+      return ranked ? `${settings.COHERE_RERANK_MODEL} answers.` : 'None.';
+    },
+    async agent() {
+      const agent = await createAgent(settings, {
+        exhausted: () => Promise.resolve(false),
+        spend: () => Promise.resolve(),
+      });
+      return agent?.check() ?? 'None; what rules and precedent cannot settle goes to review.';
+    },
+    log: async () => (await createLogBook(settings)).check(),
+    alerts: async () =>
+      (await createNotifier(settings))?.check() ?? 'No Slack token; alerts go to the log and the console.',
+  };
+}
+
+function checkSecrets(settings: Settings, { name, signature, actions, tools }: Pipeline): void {
+  const secret = (variable: string): string => required(settings, variable, `the pipeline ${name}`);
+  if (signature) signatureVerifier(signature.scheme, secret(signature.secret_env).split(','));
+  for (const { webhook } of actions) if (webhook) signWebhook(secret(webhook.secret_env), 'check', 0, '');
+  for (const { token_env } of tools) if (token_env) secret(token_env);
+}
+
+async function checkExamples(pipeline: Pipeline): Promise<void> {
+  const [{ readRecords }, { checkLabels, prepareEvent, takeLabels }] = await Promise.all([
+    import('#files'),
+    import('#intake'),
+  ]);
+  for (const name of pipeline.examples) {
+    for await (const row of readRecords(besideFile(pipeline, name), hintsFor(pipeline))) {
+      try {
+        if ('problem' in row) throw new Error(row.problem);
+        const { labels, rest } = takeLabels(pipeline, row.record);
+        prepareEvent(pipeline, rest);
+        if (!pipeline.decision?.series) checkLabels(pipeline, labels);
+      } catch (error) {
+        throw new BadInput('invalid_example', `${name}:${row.line}: ${explain(error)}`, {
+          remedy: 'Until then the row is skipped.',
+        });
+      }
+    }
+  }
+}

@@ -1,0 +1,40 @@
+import { Argument, type Command } from 'commander';
+import { SERVICE_NAMES, type ServiceName } from './services.js';
+
+export interface Output {
+  json?: boolean;
+}
+
+const JSON_OPTION = ['--json', 'print one JSON value on standard output'] as const;
+
+/** The commands that run the system or set it up. Each one's code loads when it runs. */
+export function addServerCommands(program: Command): void {
+  program
+    .command('up')
+    .description(
+      'run every service on this machine, with an embedded NATS server and database unless their URLs are set',
+    )
+    .action(async () => (await import('./up.js')).up());
+  program
+    .command('run')
+    .description('run one service, as a pod does')
+    .addArgument(new Argument('<service>').choices(SERVICE_NAMES))
+    .action(async (name: ServiceName) => (await import('./run.js')).run(name));
+  program
+    .command('migrate')
+    .description('create or upgrade the schema, streams and consumers')
+    .option('--print-sql', "only print the schema's SQL, for Supabase's SQL editor")
+    .option(...JSON_OPTION)
+    .action(async (options: Output & { printSql?: boolean }) => (await import('./migrate.js')).migrate(options));
+  program
+    .command('init')
+    .description('write the starter pipelines')
+    .argument('[dir]', 'the project folder; they go into its pipelines folder')
+    .option(...JSON_OPTION)
+    .action(async (folder: string | undefined, options: Output) => (await import('./init.js')).init(folder, options));
+  program
+    .command('check')
+    .description('validate pipelines and settings, and try each configured provider')
+    .option(...JSON_OPTION)
+    .action(async (options: Output) => (await import('./check.js')).check(options));
+}

@@ -1,0 +1,63 @@
+import { Bus, migrateBus } from '#bus';
+import { explain } from '#core';
+import { DataFolder, natsBinary, NatsServer } from '#embedded';
+import type { Settings } from '#settings';
+import { openConfiguredStore, openEmbeddedStore, type Store } from '#store';
+
+export interface Infrastructure extends AsyncDisposable {
+  bus: Bus;
+  store: Store;
+  /** Where the streams are, for people. */
+  busDescription: string;
+  /** @returns whether the schema changed. */
+  migrate(): Promise<boolean>;
+}
+
+/** The bus and the database that the settings name, and embedded ones in place of any that they do not. */
+export async function openInfrastructure(settings: Settings, name: string): Promise<Infrastructure> {
+  await using opened = new AsyncDisposableStack();
+  let held: DataFolder | undefined;
+  const folder = (): DataFolder =>
+    (held ??= opened.adopt(new DataFolder(settings.PRECEDENT_DATA_DIR), (it) => it.release()));
+
+  const store = (await openConfiguredStore(settings)) ?? openEmbeddedStore(folder().postgres, exitOnCrash);
+  opened.defer(() => store.database.close());
+  const server = settings.NATS_URL.length > 0 ? undefined : new NatsServer(natsBinary(settings), folder().nats);
+  if (server) opened.adopt(await server.start(), () => server.stop());
+
+  const bus = new Bus(server ? forEmbedded(settings, server) : settings, name);
+  opened.adopt(await bus.connect(), () => bus.close());
+
+  const kept = opened.move();
+  return {
+    bus,
+    store,
+    busDescription: server ? `embedded NATS in ${folder().nats}` : `NATS at ${bus.link.nc.getServer()}`,
+    async migrate() {
+      const schema = store.database.migrate();
+      const lastRevision = (): Promise<number> => schema.then(() => store.events.lastRevision());
+      return (await Promise.all([schema, migrateBus(bus, lastRevision)]))[0];
+    },
+    [Symbol.asyncDispose]: () => kept.disposeAsync(),
+  };
+}
+
+/** Credentials that are meant for some other NATS stay out of it. */
+function forEmbedded(settings: Settings, server: NatsServer): Settings {
+  const unset = {
+    NATS_USER: undefined,
+    NATS_PASSWORD: undefined,
+    NATS_CREDS: undefined,
+    NATS_TLS_CA: undefined,
+    NATS_TLS_CERT: undefined,
+  };
+  return { ...settings, ...unset, NATS_URL: [server.url], NATS_TOKEN: server.token, NATS_REPLICAS: 1 };
+}
+
+function exitOnCrash(error: Error): void {
+  console.error(`The embedded database has failed: ${explain(error)}`);
+  console.error(
+    'Start again. If it will not open, delete `postgres` in the data folder and it is rebuilt from the streams.',
+  );
+  process.exit(1);
+}

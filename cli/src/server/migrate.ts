@@ -1,0 +1,17 @@
+import { readSettings } from '#settings';
+import { currentSchema } from '#store';
+import type { Output } from './index.js';
+import { openInfrastructure } from './infrastructure.js';
+
+export async function migrate({ printSql, json }: Output & { printSql?: boolean }): Promise<void> {
+  const { script, version } = currentSchema();
+  if (printSql) return console.log('%s', json ? JSON.stringify({ sql: script }) : `begin;\n${script}commit;`);
+
+  await using infrastructure = await openInfrastructure(readSettings(process.env), 'migrate');
+  const changed = await infrastructure.migrate();
+  const lines = [
+    `Schema ${version} ${changed ? 'has been applied to' : 'was already in'} ${infrastructure.store.database.description}.`,
+    `Streams and consumers are up to date in ${infrastructure.busDescription}.`,
+  ];
+  console.log('%s', json ? JSON.stringify({ schema: version, changed }) : lines.join('\n'));
+}

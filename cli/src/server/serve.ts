@@ -1,0 +1,35 @@
+import type { Bus } from '#bus';
+import type { Pipelines } from '#pipeline';
+import { Lifecycle, startApplication, type Service } from '#runtime';
+import type { Store } from '#store';
+import { collectProcessMetrics, exportTraces, log } from '#telemetry';
+
+export interface Serving {
+  /** The process's name in traces. */
+  name: string;
+  services: Service[];
+  pipelines: Pipelines;
+  bus: Bus;
+  store: Store | undefined;
+  stopped: Promise<void>;
+  listening: (port: number, lifecycle: Lifecycle) => void;
+}
+
+/** Serves until `stopped`, then drains. */
+export async function serve({ name, services, pipelines, bus, store, stopped, listening }: Serving): Promise<void> {
+  const { settings } = bus;
+  const flushTraces = await exportTraces(name, settings.env);
+  collectProcessMetrics();
+
+  const lifecycle = new Lifecycle();
+  if (store) lifecycle.addCheck(() => store.database.check());
+  // By its own constructor, so that a service with no database never loads that library.
+  const providers = store ? [{ provide: store.constructor, useValue: store }] : [];
+  const application = await startApplication(services, { settings, pipelines, bus, lifecycle, providers });
+  listening(application.port, lifecycle);
+
+  await stopped;
+  log.info('Stopping: finishing the work in hand.');
+  await application.close();
+  await flushTraces();
+}

@@ -1,0 +1,20 @@
+import type { Service } from '#runtime';
+
+/** Loaded by name, so that a pod holds only its own service's code. */
+const LOADERS = {
+  'ingest-webhook': () => import('#services/ingest-webhook'),
+  chunker: () => import('#services/chunker'),
+  embedder: () => import('#services/embedder'),
+  'vector-writer': () => import('#services/vector-writer'),
+  'rag-agent': () => import('#services/rag-agent'),
+  'sheet-logger': () => import('#services/sheet-logger'),
+  alerter: () => import('#services/alerter'),
+  console: () => import('#services/console'),
+};
+
+export type ServiceName = keyof typeof LOADERS;
+export const SERVICE_NAMES = Object.keys(LOADERS) as ServiceName[];
+
+export function loadServices(names: ServiceName[]): Promise<Service[]> {
+  return Promise.all(names.map(async (name) => (await LOADERS[name]()).service));
+}

@@ -1,0 +1,45 @@
+import { pause } from '#core';
+import { loadPipelines } from '#pipeline';
+import { readSettings } from '#settings';
+import { log } from '#telemetry';
+import { banner } from './banner.js';
+import { openInfrastructure } from './infrastructure.js';
+import { checkCanListen } from './listening.js';
+import { loadServices, SERVICE_NAMES } from './services.js';
+import { stopSignal } from './stop-signal.js';
+
+export async function up(): Promise<void> {
+  const stopped = stopSignal();
+  const settings = readSettings(process.env);
+  log.level = settings.PRECEDENT_LOG_LEVEL;
+  const pipelines = loadPipelines(settings.PRECEDENT_PIPELINES_DIR);
+  await checkCanListen(settings, ['PRECEDENT_INGEST_TOKEN', 'PRECEDENT_ADMIN_TOKEN']);
+
+  await using infrastructure = await openInfrastructure(settings, 'precedent');
+  const { bus, store } = infrastructure;
+  const slow = setTimeout(
+    () => console.error('Setting up the database. The first start takes about ten seconds.'),
+    2500,
+  );
+  // The database opens in its own thread while the services load.
+  const [services, { serve }] = await Promise.all([
+    loadServices(SERVICE_NAMES),
+    import('./serve.js'),
+    infrastructure.migrate(),
+  ]).finally(() => clearTimeout(slow));
+
+  await serve({
+    name: 'precedent',
+    services,
+    pipelines,
+    bus,
+    store,
+    stopped,
+    listening: (port, lifecycle) => {
+      void (async () => {
+        while ((await lifecycle.problems()).length > 0 && !lifecycle.stopping.aborted) await pause(100);
+        if (!lifecycle.stopping.aborted) console.log('%s', banner(settings, pipelines, port, infrastructure));
+      })();
+    },
+  });
+}

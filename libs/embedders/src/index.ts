@@ -1,0 +1,2 @@
+export { Embedders } from './embedders.js';
+export { EmbeddersModule } from './embedders.module.js';

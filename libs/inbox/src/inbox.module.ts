@@ -1,0 +1,12 @@
+import { Archive, Bus, DecisionLog } from '#bus';
+import { Lifecycle, provide } from '#runtime';
+import { Settings } from '#settings';
+import { Module } from '@nestjs/common';
+import { Inbox } from './inbox.js';
+import { PseudonymKey } from './pseudonym-key.js';
+
+@Module({
+  providers: [provide(PseudonymKey, [Bus]), provide(Inbox, [Settings, Archive, DecisionLog, PseudonymKey, Lifecycle])],
+  exports: [Inbox, PseudonymKey],
+})
+export class InboxModule {}

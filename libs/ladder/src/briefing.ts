@@ -1,0 +1,82 @@
+import type { DecideTask, Passage, Search } from '#agent';
+import { clip, type Fields } from '#core';
+import { decisionIn } from '#messages';
+import type { Pipeline } from '#pipeline';
+import type { Judgement } from '#precedent';
+import type { PipelineState, Store } from '#store';
+import type { Candidate } from './candidate.js';
+import { earlierEvents } from './history.js';
+import type { Precedents } from './precedents.js';
+import { passageOf, type Searcher, type Search as SearchOptions } from './searcher.js';
+
+const [NEIGHBOURS, KNOWLEDGE, SEARCH_RESULTS] = [6, 3, 5];
+
+/** The agent's search tool. */
+export function searchTool(searcher: Searcher, pipeline: Pipeline, options: Partial<SearchOptions>): Search {
+  const time = (iso: string | undefined): number | undefined => (iso === undefined ? undefined : Date.parse(iso));
+  return ({ query, filter, since, until }) =>
+    searcher.search(pipeline, {
+      limit: SEARCH_RESULTS,
+      ...options,
+      query,
+      filter,
+      since: time(since),
+      until: time(until),
+    });
+}
+
+/** Gathers what the agent is shown about an event. */
+export class Briefing {
+  constructor(
+    private readonly store: Store,
+    private readonly precedents: Precedents,
+    private readonly searcher: Searcher,
+  ) {}
+
+  async prepare(
+    pipeline: Pipeline,
+    state: PipelineState,
+    event: Candidate,
+    fixed: Fields,
+    nearest: Judgement['nearest'],
+  ): Promise<DecideTask> {
+    const [choices, knowledge, earlier] = await Promise.all([
+      this.precedents.choices(pipeline, state),
+      this.knowledge(pipeline, state, event),
+      earlierEvents(this.store, pipeline, event, pipeline.memory?.window ?? 0),
+    ]);
+    return {
+      pipeline,
+      event: { id: event.id, payload: event.payload, time: new Date(event.occurredAt).toISOString() },
+      choices: Object.fromEntries(Object.entries(choices).filter(([name]) => !Object.hasOwn(fixed, name))),
+      fixed,
+      neighbours: nearest
+        .slice(0, NEIGHBOURS)
+        .map(({ id, text, score, fields }) => ({ id, text, score, fields, kind: 'case' })),
+      knowledge,
+      memory: earlier.map(({ id, text, occurred_at, status, decision }) => {
+        const decided = status === 'decided' ? decisionIn(decision) : null;
+        return {
+          id,
+          text,
+          time: new Date(occurred_at).toISOString(),
+          fields: decided?.fields,
+          decidedBy: decided?.decided_by,
+        };
+      }),
+      search: searchTool(this.searcher, pipeline, { exceptKey: event.key, lane: event.lane }),
+    };
+  }
+
+  /** Found by the event's own vector, which saves embedding it again as a query. */
+  private async knowledge(
+    pipeline: Pipeline,
+    { space, hasKnowledge }: PipelineState,
+    event: Candidate,
+  ): Promise<Passage[]> {
+    if (!hasKnowledge || space === null) return [];
+    const vector = await this.precedents.vectorIn(space, pipeline, event);
+    const query = { pipeline: pipeline.name, space, vector, text: clip(event.text, 1000), limit: KNOWLEDGE };
+    return (await this.store.passages.search({ ...query, kind: 'knowledge' })).map(passageOf);
+  }
+}

@@ -1,0 +1,38 @@
+import { createAgent } from '#agent';
+import { Embedders, EmbeddersModule } from '#embedders';
+import { createReranker } from '#embedding';
+import { provide } from '#runtime';
+import { Settings } from '#settings';
+import { Store } from '#store';
+import { Module } from '@nestjs/common';
+import { Briefing } from './briefing.js';
+import { DailyBudget } from './daily-budget.js';
+import { Ladder } from './ladder.js';
+import { Precedents } from './precedents.js';
+import { Searcher } from './searcher.js';
+
+/** Injects the `Agent`, or undefined when none is configured. */
+export const AGENT = Symbol('Agent');
+
+@Module({
+  imports: [EmbeddersModule],
+  providers: [
+    {
+      provide: AGENT,
+      inject: [Settings, Store],
+      useFactory: (settings: Settings, store: Store) =>
+        createAgent(settings, new DailyBudget(store, settings.PRECEDENT_AGENT_DAILY_TOKENS)),
+    },
+    {
+      provide: Searcher,
+      inject: [Settings, Store, Embedders],
+      useFactory: async (settings: Settings, store: Store, embedders: Embedders) =>
+        new Searcher(store, embedders, await createReranker(settings)),
+    },
+    provide(Precedents, [Store, Embedders]),
+    provide(Briefing, [Store, Precedents, Searcher]),
+    provide(Ladder, [Store, Precedents, Briefing, AGENT]),
+  ],
+  exports: [AGENT, Searcher, Precedents, Ladder],
+})
+export class LadderModule {}

@@ -1,0 +1,15 @@
+import type { FactoryProvider, InjectionToken, Type } from '@nestjs/common';
+
+/** What a folder in `services/` exports. */
+export interface Service {
+  name: string;
+  module: Type;
+  usesDatabase?: boolean;
+  /** The setting that guards its routes, without which it listens only on loopback. */
+  token?: 'PRECEDENT_INGEST_TOKEN' | 'PRECEDENT_ADMIN_TOKEN';
+}
+
+/** A provider for a library's plain class, given the tokens of its constructor's arguments. */
+export function provide<T>(type: new (...args: never[]) => T, inject: InjectionToken[]): FactoryProvider<T> {
+  return { provide: type, inject, useFactory: (...args: unknown[]) => new type(...(args as never[])) };
+}

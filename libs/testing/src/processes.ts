@@ -1,0 +1,86 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync } from 'node:fs';
+import { createServer } from 'node:net';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { packagePath } from '#core';
+
+export const BIN = packagePath('bin/precedent.js');
+
+export function scratchFolder() {
+  return mkdtempSync(join(tmpdir(), 'precedent-test-'));
+}
+
+/** Polls until `probe` gives something truthy, and returns that. The limit only ends a test that hangs. */
+export async function until(probe, what = String(probe), limitMs = 120_000) {
+  let lastError;
+  for (const deadline = Date.now() + limitMs; Date.now() < deadline; await sleep(50)) {
+    try {
+      const result = await probe();
+      if (result) return result;
+    } catch (error) {
+      if (error.fatal) throw error;
+      lastError = error;
+    }
+  }
+  throw new Error(`Gave up waiting for ${what}`, { cause: lastError });
+}
+
+/** From below the range that the system gives out, so that no outgoing connection takes it while its server is down. */
+export async function freePort() {
+  for (;;) {
+    const port = 10_000 + Math.floor(Math.random() * 20_000);
+    const server = createServer().listen(port, '127.0.0.1');
+    if (await once(server, 'listening').catch(() => false)) return once(server.close(), 'close').then(() => port);
+  }
+}
+
+/** A child whose environment is only what it is given, so that no key in the shell reaches it. */
+export class Child {
+  stdout = '';
+  /** Both streams, as they came. */
+  output = '';
+  readonly process;
+  readonly exited;
+
+  constructor(command, args, env = {}, options = {}) {
+    const base = { PATH: `${dirname(process.execPath)}:/usr/bin:/bin`, TMPDIR: tmpdir() };
+    this.process = spawn(command, args, { env: { ...base, ...env }, ...options });
+    this.process.stdout.setEncoding('utf8').on('data', (text) => ((this.stdout += text), (this.output += text)));
+    this.process.stderr.setEncoding('utf8').on('data', (text) => (this.output += text));
+    this.exited = once(this.process, 'close').then(([code, signal]) => code ?? signal);
+  }
+
+  get running() {
+    return this.process.exitCode === null && this.process.signalCode === null;
+  }
+
+  /** @returns its exit code or signal. */
+  stop(signal = 'SIGTERM') {
+    this.process.kill(signal);
+    return this.exited;
+  }
+
+  /** Like `until`, but gives up at once, with its output, if it exits. */
+  until(probe, what) {
+    return until(() => {
+      if (!this.running) throw Object.assign(new Error(`It exited before ${what}:\n${this.output}`), { fatal: true });
+      return probe();
+    }, what);
+  }
+}
+
+export function startPrecedent(args, env, options?) {
+  return new Child(process.execPath, [BIN, ...args], env, options);
+}
+
+/** Runs a command to its end. `json` is its standard output, parsed, under `--json`. */
+export async function runPrecedent(args, env, options?) {
+  const child = startPrecedent(args, env, options);
+  child.process.stdin.end();
+  const code = await child.exited;
+  const json = args.includes('--json') && child.stdout ? JSON.parse(child.stdout) : undefined;
+  return { code, stdout: child.stdout, output: child.output, json };
+}

@@ -1,0 +1,13 @@
+import type { Notifier } from '#slack';
+
+/** Slack, if it is configured. Without it alerts are still in the log and the console. */
+export class Slack {
+  constructor(
+    readonly notifier: Notifier | undefined,
+    private readonly alertChannel: string,
+  ) {}
+
+  async alert(text: string): Promise<void> {
+    await this.notifier?.post(this.alertChannel, text);
+  }
+}

@@ -1,0 +1,29 @@
+import type { Alert } from '#api';
+import { clip } from '#core';
+
+const LINES_OF_A_KIND = 5;
+
+/** One message for any number of alerts: the latest word on each outage, and a few of the failed events. */
+export function summarise(alerts: Alert[]): string {
+  const outages = Map.groupBy(
+    alerts.filter(({ dependency }) => dependency),
+    ({ stage, dependency }) => `${stage} ${dependency}`,
+  );
+  const lines = [...outages.values()].flatMap((story) => {
+    const [began, last] = [story.findLast(({ kind }) => kind === 'outage'), story.at(-1)!];
+    return (began && began !== last ? [began, last] : [last]).map(lineOf);
+  });
+
+  const dead = alerts.filter(({ kind }) => kind === 'dead_letter');
+  lines.push(...dead.slice(0, LINES_OF_A_KIND).map(lineOf));
+  if (dead.length > LINES_OF_A_KIND)
+    lines.push(`${dead.length - LINES_OF_A_KIND} more events failed. \`precedent dead list\` shows them all.`);
+  return lines.join('\n');
+}
+
+function lineOf({ kind, stage, dependency, pipeline, event_id, trace_id, message }: Alert): string {
+  const about = pipeline ? ` (pipeline ${pipeline}, event ${clip(event_id ?? '', 100)}, trace ${trace_id})` : '';
+  if (kind === 'recovery') return `Recovered: ${stage} can reach ${dependency}. ${message}`;
+  if (kind === 'outage') return `Outage: ${stage} is waiting for ${dependency}. ${message}${about}`;
+  return `Failed: ${stage} gave up on an event. ${clip(message, 400)}${about}`;
+}

@@ -1,0 +1,43 @@
+import { letter, stages, subjects } from '#bus';
+import { splitText } from '#chunking';
+import { contentOf, reread } from '#inbox';
+import { ChunkedSchema, chunkingOf, Source, type Received } from '#messages';
+import { droppedBy } from '#pipeline';
+import { Consumes, done, each, type Delivery, type Outcomes } from '#transport';
+import type { MessageInitShape } from '@bufbuild/protobuf';
+import { Controller } from '@nestjs/common';
+
+type Parts = Pick<MessageInitShape<typeof ChunkedSchema>, 'content' | 'chunks'>;
+
+@Controller()
+export class Chunker {
+  @Consumes(stages.chunker)
+  chunk(batch: Delivery<Received>[]): Outcomes {
+    return each(batch, (delivery) => {
+      const { header, pipeline, lane } = delivery;
+      const parts = header.source === Source.KNOWLEDGE ? ofDocument(delivery) : ofEvent(delivery);
+      const chunked = { header, chunking: chunkingOf(pipeline.chunk), ...parts };
+      return done(letter(subjects.queue('chunked', lane, header), ChunkedSchema, chunked));
+    });
+  }
+}
+
+function ofEvent({ message, header, pipeline }: Delivery<Received>): Parts {
+  const event = reread(pipeline, header, message.payloadJson);
+  // A dropped event travels on with no chunks, so that it is settled but costs no embedding.
+  const dropped = header.source === Source.WEBHOOK && droppedBy(pipeline, event);
+  return {
+    content: { ...contentOf(pipeline, event), labels: message.labels },
+    chunks: dropped ? [] : splitText(event.text, pipeline.chunk).map((text) => ({ text })),
+  };
+}
+
+/** No chunk crosses a heading or a page. */
+function ofDocument({ message, pipeline }: Delivery<Received>): Parts {
+  return {
+    content: { payloadJson: message.payloadJson, title: message.title },
+    chunks: message.sections.flatMap(({ text, heading, page }) =>
+      splitText(text, pipeline.chunk).map((part) => ({ text: part, heading, page })),
+    ),
+  };
+}

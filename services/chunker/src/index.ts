@@ -1,0 +1,8 @@
+import type { Service } from '#runtime';
+import { Module } from '@nestjs/common';
+import { Chunker } from './chunker.js';
+
+@Module({ controllers: [Chunker] })
+class ChunkerModule {}
+
+export const service: Service = { name: 'chunker', module: ChunkerModule };

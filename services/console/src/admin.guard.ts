@@ -1,0 +1,10 @@
+import { authorize } from '#runtime';
+import { Injectable, type CanActivate, type ExecutionContext } from '@nestjs/common';
+
+@Injectable()
+export class AdminGuard implements CanActivate {
+  canActivate(context: ExecutionContext): boolean {
+    authorize(context.switchToHttp().getRequest(), 'PRECEDENT_ADMIN_TOKEN');
+    return true;
+  }
+}

@@ -1,0 +1,19 @@
+import type { Lane } from '#bus';
+import type { PreparedEvent } from '#intake';
+import type { Candidate } from '#ladder';
+import { eventKey } from '#messages';
+import { modelOf } from '#store';
+
+export interface Placement {
+  revision: number;
+  receivedAt: number;
+  lane: Lane;
+  /** Stored vectors by space, which save embedding the text again. */
+  means?: Map<string, Float32Array> | undefined;
+}
+
+/** An event as the ladder takes it, for trying a decision outside the stages. */
+export function candidateOf(event: PreparedEvent, { revision, receivedAt, lane, means }: Placement): Candidate {
+  const vectors = new Map([...(means ?? [])].map(([space, vector]) => [modelOf(space), vector]));
+  return { ...event, key: eventKey(event.id), revision, occurredAt: event.occurredAt ?? receivedAt, vectors, lane };
+}

@@ -1,0 +1,42 @@
+import type { EventPage, EventRecord, eventsQuery } from '#api';
+import { Archive, DecisionLog } from '#bus';
+import { eventKey, recordOf } from '#messages';
+import type { Pipeline } from '#pipeline';
+import { Store } from '#store';
+import { Injectable } from '@nestjs/common';
+import type { z } from 'zod';
+import { notFound, recordOfRow } from './event-rows.js';
+
+@Injectable()
+export class EventReader {
+  constructor(
+    private readonly store: Store,
+    private readonly archive: Archive,
+    private readonly decisions: DecisionLog,
+  ) {}
+
+  /** The archive knows an event from the moment of its 202, and either source can answer while the other is down. */
+  async get(pipeline: Pipeline, id: string): Promise<EventRecord> {
+    const about = { pipeline: pipeline.name, key: eventKey(id) };
+    const [inStore, inArchive] = await Promise.allSettled([
+      this.store.events.get(about),
+      this.archive.latestRevision(about),
+    ]);
+    const { event, erasedUpTo } = inStore.status === 'fulfilled' ? inStore.value : { event: null, erasedUpTo: 0 };
+    const latest = inArchive.status === 'fulfilled' ? inArchive.value : 0;
+
+    const archived = latest > Math.max(event?.revision ?? 0, erasedUpTo) ? await this.archive.get(latest) : undefined;
+    if (archived) {
+      const settlement = (await this.decisions.history(about)).findLast(({ revision }) => revision === latest);
+      return recordOf(archived.header, archived.payloadJson, settlement);
+    }
+    if (event) return recordOfRow(event);
+    if (inArchive.status === 'rejected') throw inArchive.reason;
+    throw notFound('event', pipeline.name, id);
+  }
+
+  async list(pipeline: Pipeline, query: z.output<typeof eventsQuery>): Promise<EventPage> {
+    const { items, next } = await this.store.events.list({ pipeline: pipeline.name, ...query });
+    return { items: items.map(recordOfRow), next };
+  }
+}

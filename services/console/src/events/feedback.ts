@@ -1,0 +1,86 @@
+import type { EventRecord } from '#api';
+import { announcement, Post } from '#bus';
+import { BadInput, pause, type Decision, type Fields, type JsonObject } from '#core';
+import { checkLabels } from '#intake';
+import { Precedents } from '#ladder';
+import { decisionIn, eventKey, recordOf } from '#messages';
+import type { Pipeline } from '#pipeline';
+import { Store, type EventRow } from '#store';
+import { metrics } from '#telemetry';
+import { Injectable } from '@nestjs/common';
+import { EventReader } from './event-reader.js';
+import { headerOfRow } from './event-rows.js';
+
+const STORING_WAIT_MS = 10_000;
+
+/** A person's answer: it settles the event and makes it a confirmed case. */
+@Injectable()
+export class Feedback {
+  constructor(
+    private readonly reader: EventReader,
+    private readonly store: Store,
+    private readonly precedents: Precedents,
+    private readonly post: Post,
+  ) {}
+
+  async give(pipeline: Pipeline, id: string, sent: JsonObject, reason?: string): Promise<EventRecord> {
+    const state = await this.store.pipelines.get(pipeline.name);
+    const given = await this.precedents.spelledAsKnown(pipeline, state, checkLabels(pipeline, sent));
+    const row = await this.stored(pipeline, id);
+    const before = decisionIn(row.decision);
+
+    const fields = { ...before?.fields, ...given };
+    const decision: Decision = {
+      fields,
+      reason: reason?.trim() || describe(before, given),
+      confidence: 1,
+      decided_by: 'human',
+      evidence: [],
+    };
+    // Only what a person has said goes into the case; the other fields are still the system's guesses.
+    const confirmed = { ...row.confirmed, ...given };
+    const settlement = await this.store.settlements.confirm(
+      row,
+      decision,
+      confirmed,
+      await this.store.events.meanVectors(row),
+    );
+    if (!settlement) throw notReady('The event was revised or erased while the feedback was being saved.');
+
+    // If this fails the caller tries again, gets the same settlement, and so announces it after all.
+    const header = headerOfRow(row);
+    await this.post.send(announcement(header, row.payload, settlement));
+    if (before && before.decided_by !== 'human') {
+      const agreed = String(changesTo(before, given).length === 0);
+      metrics.feedback.inc({ pipeline: pipeline.name, status: row.status, decided_by: before.decided_by, agreed });
+    }
+    return recordOf(header, row.payload, settlement);
+  }
+
+  /** Feedback may come straight after the 202, before the event has its vectors. */
+  private async stored(pipeline: Pipeline, id: string): Promise<EventRow> {
+    const { revision } = await this.reader.get(pipeline, id);
+    for (const deadline = Date.now() + STORING_WAIT_MS; Date.now() < deadline; await pause(50)) {
+      const { event } = await this.store.events.get({ pipeline: pipeline.name, key: eventKey(id) });
+      if (event && event.revision >= revision) return event;
+    }
+    throw notReady('The event has not been stored yet.');
+  }
+}
+
+function changesTo(before: Decision | null, given: Fields): [string, string][] {
+  return Object.entries(given).filter(([name, value]) => before?.fields[name] !== value);
+}
+
+function describe(before: Decision | null, given: Fields): string {
+  const changes = changesTo(before, given).map(([name, value]) =>
+    before?.fields[name] === undefined
+      ? `set ${name} to ${value}`
+      : `corrected ${name} from ${before.fields[name]} to ${value}`,
+  );
+  return changes.length === 0 ? 'A person confirmed it.' : `A person ${changes.join(' and ')}.`;
+}
+
+function notReady(message: string): BadInput {
+  return new BadInput('not_ready', message, { remedy: 'Read the event again and repeat the feedback.', status: 409 });
+}

@@ -1,0 +1,65 @@
+import type { EventRecord, Story } from '#api';
+import { Archive } from '#bus';
+import { parseJson, type JsonObject, type Status } from '#core';
+import { textOfEvent } from '#inbox';
+import { Precedents } from '#ladder';
+import { decisionIn, eventKey } from '#messages';
+import type { Pipeline } from '#pipeline';
+import { Store } from '#store';
+import { Injectable } from '@nestjs/common';
+import { candidateOf } from './candidates.js';
+import { EventReader } from './event-reader.js';
+
+const [MAX_REVISIONS, NEIGHBOURS] = [50, 6];
+
+/** Everything that has happened to one event. */
+@Injectable()
+export class Stories {
+  constructor(
+    private readonly reader: EventReader,
+    private readonly store: Store,
+    private readonly archive: Archive,
+    private readonly precedents: Precedents,
+  ) {}
+
+  async of(pipeline: Pipeline, id: string): Promise<Story> {
+    const event = await this.reader.get(pipeline, id);
+    const about = { pipeline: pipeline.name, key: eventKey(id) };
+    const text = textOfEvent(pipeline, event);
+
+    const revisions: Story['revisions'] = [];
+    for await (const { header, payloadJson } of this.archive.scan('*', about)) {
+      const payload = parseJson(payloadJson) as JsonObject;
+      revisions.push({ revision: header.revision, received_at: new Date(header.receivedAt).toISOString(), payload });
+      if (revisions.length > MAX_REVISIONS) revisions.shift();
+    }
+    const settlements = (await this.store.settlements.of(about)).map(
+      ({ revision, status, decisionJson, note, settledAt }) => ({
+        revision,
+        status: status as Status,
+        decision: decisionIn(decisionJson),
+        note: note || undefined,
+        settled_at: new Date(settledAt).toISOString(),
+      }),
+    );
+    return { event, text, revisions, settlements, neighbours: await this.neighbours(pipeline, event, text) };
+  }
+
+  private async neighbours(
+    pipeline: Pipeline,
+    { id, payload, revision }: EventRecord,
+    text: string,
+  ): Promise<Story['neighbours']> {
+    if (!pipeline.decision || pipeline.decision.series || !text) return [];
+    const means = await this.store.events.meanVectors({ pipeline: pipeline.name, key: eventKey(id) });
+    // Looking at an event must not send it to a provider: a dropped one, say, was never embedded.
+    if (means.size === 0) return [];
+    const event = candidateOf(
+      { id, payload, text, fingerprint: '', metadata: {} },
+      { revision, receivedAt: 0, lane: 'live', means },
+    );
+    const state = await this.store.pipelines.get(pipeline.name);
+    const { nearest } = await this.precedents.consult(pipeline, state, event, pipeline.decision.fields);
+    return nearest.slice(0, NEIGHBOURS).map(({ id, text, score, fields }) => ({ id, text, score, fields }));
+  }
+}

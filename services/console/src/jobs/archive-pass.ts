@@ -1,0 +1,80 @@
+import { Archive, bulkLanePassed, DeadLetters, Post, type About, type Archived, type Lane } from '#bus';
+import { eventKey } from '#messages';
+import type { Pipeline } from '#pipeline';
+import { Store } from '#store';
+import { Injectable } from '@nestjs/common';
+import pLimit from 'p-limit';
+import { JobBook, type JobRecord } from './job-book.js';
+import { Resender } from './resender.js';
+
+const [PAGE_EVENTS, PAGE_BYTES] = [200, 16 * 2 ** 20];
+
+/** Takes a job through the archive a page at a time. Each page is finished before the next, so progress is exact. */
+@Injectable()
+export class ArchivePass {
+  constructor(
+    private readonly archive: Archive,
+    private readonly post: Post,
+    private readonly store: Store,
+    private readonly deadLetters: DeadLetters,
+    private readonly resender: Resender,
+    private readonly book: JobBook,
+  ) {}
+
+  /** Goes on from the job's range if it has one. @returns how many events it sent. */
+  async run(pipeline: Pipeline, job: JobRecord, stop: AbortSignal): Promise<number> {
+    const { id } = job.request ?? {};
+    // A replay is about live events; history and documents are replayed only by name.
+    const lane = job.kind === 'replay' && id === undefined ? 'live' : '*';
+    const about = { pipeline: pipeline.name, key: id === undefined ? '*' : eventKey(id) };
+    const start = job.range
+      ? { range: job.range, total: job.total, done: job.done }
+      : await this.plan(lane, about, job);
+    await this.book.update(job.id, start);
+
+    let [{ done }, sent] = [start, 0];
+    for await (const page of this.pages(lane, about, start.range)) {
+      stop.throwIfAborted();
+      const results = await pLimit(8).map(page, (archived) => this.resender.resend(pipeline, job, archived));
+      sent += results.filter(Boolean).length;
+      if (results.includes(true)) await bulkLanePassed(this.post, stop);
+      done += page.length;
+      await this.book.update(job.id, {
+        done,
+        range: { ...start.range, next: page.at(-1)!.header.revision + 1 },
+        changed: await this.store.reports.changesBy(pipeline.name, job.id, Date.parse(job.created_at) - 60_000),
+        failed: await this.deadLetters.countWhere(pipeline.name, ({ run }) => run?.id === job.id),
+      });
+    }
+    await this.book.update(job.id, { total: done });
+    return sent;
+  }
+
+  /** The end is fixed now, so that a job does not chase live events for ever. */
+  private async plan(
+    lane: Lane | '*',
+    about: About,
+    { request }: JobRecord,
+  ): Promise<Required<Pick<JobRecord, 'range' | 'total' | 'done'>>> {
+    const next = request?.since === undefined ? 0 : await this.archive.revisionAt(request.since);
+    const end = await this.archive.revisionAt((request?.until ?? Infinity) + 1);
+    const total = (await this.archive.count(lane, about, next)) - (await this.archive.count(lane, about, end));
+    return { range: { next, end }, total: Math.max(0, total), done: 0 };
+  }
+
+  private async *pages(
+    lane: Lane | '*',
+    about: About,
+    { next, end }: { next: number; end: number },
+  ): AsyncGenerator<Archived[]> {
+    let [page, bytes]: [Archived[], number] = [[], 0];
+    for await (const archived of this.archive.scan(lane, about, next)) {
+      if (archived.header.revision >= end) break;
+      bytes += archived.payloadJson.length;
+      if (page.push(archived) < PAGE_EVENTS && bytes < PAGE_BYTES) continue;
+      yield page;
+      [page, bytes] = [[], 0];
+    }
+    if (page.length > 0) yield page;
+  }
+}

@@ -1,0 +1,93 @@
+import { randomUUID } from 'node:crypto';
+import type { Job, ReplayRequest } from '#api';
+import { Bus, Outages, Records } from '#bus';
+import { BadInput, clip } from '#core';
+import { Injectable } from '@nestjs/common';
+
+export interface JobRecord extends Job {
+  request?: ReplayRequest;
+  /** The archive revisions still to go through, from `next` to just before `end`. */
+  range?: { next: number; end: number };
+}
+
+/** Tells whichever replica runs jobs that there is a new one. It also looks by itself now and then. */
+export const JOB_STARTED = 'precedent.jobs.started';
+
+/** Jobs are kept on the bus, so any replica can show them and a restart picks them up where they were. */
+@Injectable()
+export class JobBook {
+  private readonly records: Records<JobRecord>;
+
+  constructor(
+    private readonly bus: Bus,
+    private readonly outages: Outages,
+  ) {
+    this.records = new Records(bus, 'marks', 'job');
+  }
+
+  async start(pipeline: string, kind: Job['kind'], request?: ReplayRequest): Promise<Job> {
+    const id = `${kind}-${randomUUID().slice(0, 8)}`;
+    const job: Job = {
+      id,
+      pipeline,
+      kind,
+      state: 'running',
+      total: 0,
+      done: 0,
+      changed: 0,
+      failed: 0,
+      created_at: new Date().toISOString(),
+    };
+    await this.records.put(id, { ...job, request });
+    this.bus.link.nc.publish(JOB_STARTED);
+    return job;
+  }
+
+  async running(): Promise<JobRecord[]> {
+    return (await this.records.all()).map(({ value }) => value).filter(({ state }) => state === 'running');
+  }
+
+  async list(): Promise<Job[]> {
+    const jobs = (await this.records.all())
+      .map(({ value }) => value)
+      .sort((a, b) => b.created_at.localeCompare(a.created_at));
+    return Promise.all(jobs.slice(0, 100).map((job) => this.shown(job)));
+  }
+
+  async get(id: string): Promise<Job> {
+    const found = /^[\w-]{1,64}$/.test(id) ? await this.records.get(id) : undefined;
+    if (found) return this.shown(found.value);
+    throw new BadInput('unknown_job', `There is no job ${JSON.stringify(clip(id, 80))}.`, {
+      field: 'id',
+      remedy: '`precedent jobs` lists those of the last week.',
+      status: 404,
+    });
+  }
+
+  /** What is already in the bulk lane, a page at most, still goes through. */
+  async cancel(id: string): Promise<Job> {
+    await this.get(id);
+    await this.finish(id, 'cancelled');
+    return this.get(id);
+  }
+
+  /** @returns false if the job is no longer running. */
+  async update(id: string, changes: Partial<JobRecord>): Promise<boolean> {
+    const job = await this.records.update(id, (current) =>
+      current?.state === 'running' ? { ...current, ...changes } : undefined,
+    );
+    return job?.state === 'running';
+  }
+
+  async finish(id: string, state: Exclude<Job['state'], 'running'>, error?: string): Promise<void> {
+    await this.update(id, { state, error, finished_at: new Date().toISOString() });
+  }
+
+  private async shown({ request, range, ...job }: JobRecord): Promise<Job> {
+    if (job.state !== 'running') return job;
+    const outage = (await this.outages.list()).find(({ stage }) =>
+      ['embedder', 'vector-writer', 'rag-agent'].includes(stage),
+    );
+    return { ...job, error: outage?.message };
+  }
+}

@@ -1,0 +1,74 @@
+import { announcement, Archive, DecisionLog, letter, Post, subjects, type Archived } from '#bus';
+import { BadInput, packVectors } from '#core';
+import { contentOf, reread } from '#inbox';
+import { Searcher } from '#ladder';
+import { ReceivedSchema, RunSchema, Source, StoredSchema } from '#messages';
+import type { Pipeline } from '#pipeline';
+import { modelOf, Store } from '#store';
+import { create } from '@bufbuild/protobuf';
+import { Injectable } from '@nestjs/common';
+import type { JobRecord } from './job-book.js';
+
+/** Sends one archived event back into the stages, at the point that its job asks for. */
+@Injectable()
+export class Resender {
+  constructor(
+    private readonly post: Post,
+    private readonly archive: Archive,
+    private readonly decisions: DecisionLog,
+    private readonly store: Store,
+    private readonly searcher: Searcher,
+  ) {}
+
+  /** @returns false if there was no need. */
+  async resend(pipeline: Pipeline, job: JobRecord, archived: Archived): Promise<boolean> {
+    const { header } = archived;
+    if ((await this.archive.latestRevision(header)) !== header.revision) return false;
+    if (job.kind === 're-embed' && (await this.store.events.meanVectors(header)).has(this.searcher.spaceFor(pipeline)))
+      return false;
+
+    const from = job.request?.from;
+    if (from === 'sheet-logger') return this.announceAgain(archived);
+    if (from === 'rag-agent' && (await this.toAgent(pipeline, job, archived))) return true;
+
+    // Chunks and vectors in transit are not archived, so every earlier start makes them again.
+    const run = create(RunSchema, {
+      id: job.id,
+      decide: job.kind === 'replay',
+      history: await this.decisions.history(header),
+    });
+    await this.post.send(
+      letter(subjects.replayed(header), ReceivedSchema, { ...archived, header: { ...header, run } }),
+    );
+    return true;
+  }
+
+  /** With its stored vector, so that nothing is embedded. @returns false if it has to go the long way. */
+  private async toAgent(pipeline: Pipeline, job: JobRecord, { header, payloadJson }: Archived): Promise<boolean> {
+    const { event } = await this.store.events.get(header);
+    const space = this.searcher.spaceFor(pipeline);
+    const mean =
+      event?.revision === header.revision ? (await this.store.events.meanVectors(header)).get(space) : undefined;
+    if (!mean || header.source !== Source.WEBHOOK) return false;
+    try {
+      const content = contentOf(pipeline, reread(pipeline, header, payloadJson));
+      const run = create(RunSchema, { id: job.id, decide: true });
+      const stored = { header: { ...header, run }, content, model: modelOf(space), vector: packVectors([mean]) };
+      await this.post.send(letter(subjects.queue('stored', 'bulk', header), StoredSchema, stored));
+      return true;
+    } catch (error) {
+      if (error instanceof BadInput) return false;
+      throw error;
+    }
+  }
+
+  /** The stream refuses a settlement that it has, so only one that never reached it is logged. */
+  private async announceAgain({ header, payloadJson }: Archived): Promise<boolean> {
+    const settlement = (await this.store.settlements.of(header)).findLast(
+      ({ revision }) => revision === header.revision,
+    );
+    return (
+      settlement !== undefined && (await this.post.send(announcement(header, payloadJson, settlement))) !== undefined
+    );
+  }
+}

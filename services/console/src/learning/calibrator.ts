@@ -1,0 +1,72 @@
+import type { Pipeline } from '#pipeline';
+import { calibrate, SHORTLIST, type Calibration } from '#precedent';
+import { Store, type ListedCase } from '#store';
+import { Injectable } from '@nestjs/common';
+import pLimit from 'p-limit';
+
+const SAMPLE = 20_000;
+/** Under a steady flow of feedback, calibrating takes at most this share of the time. */
+const DUTY = 0.05;
+
+/** Measures how often precedent is right on a pipeline's own cases, and shares the result with every replica. */
+@Injectable()
+export class Calibrator {
+  private readonly oneAtATime = pLimit(1);
+  private readonly restUntil = new Map<string, number>();
+
+  constructor(private readonly store: Store) {}
+
+  /** For the background: does nothing if it has run lately. */
+  async keepCurrent(pipeline: Pipeline, stop: AbortSignal): Promise<void> {
+    if (Date.now() >= (this.restUntil.get(pipeline.name) ?? 0)) await this.refresh(pipeline, stop);
+  }
+
+  /** Calibrates if the cases have changed, if `force` says so, or in order to switch to another `space`. */
+  refresh(pipeline: Pipeline, stop: AbortSignal, options: { space?: string; force?: boolean } = {}): Promise<void> {
+    return this.oneAtATime(async () => {
+      const state = await this.store.pipelines.get(pipeline.name);
+      const space = options.space ?? state.space;
+      if (
+        space === null ||
+        (!options.force && space === state.space && state.casesVersion === (state.calibratedVersion ?? 0))
+      )
+        return;
+
+      const startedAt = Date.now();
+      const calibration = await this.measure(pipeline, space, state.cases, stop);
+      await this.store.pipelines.setCalibration(pipeline.name, space, state.casesVersion, calibration);
+      this.restUntil.set(pipeline.name, startedAt + (Date.now() - startedAt) / DUTY);
+    });
+  }
+
+  private async measure(
+    { name, decision }: Pipeline,
+    space: string,
+    total: number,
+    stop: AbortSignal,
+  ): Promise<Calibration | undefined> {
+    if (!decision || decision.series || total === 0) return undefined;
+    const cases = await this.store.cases.sample(name, space, SAMPLE);
+    const listed = new Map(cases.map((item): [number, ListedCase] => [item.ref, item]));
+    return calibrate({
+      fields: Object.keys(decision.fields),
+      total,
+      cases,
+      neighboursOf: async ({ ref }) => {
+        stop.throwIfAborted();
+        const known = listed.get(ref)!;
+        const [probe = known] = await this.store.cases.withVectors(space, [known]);
+        return {
+          probe,
+          neighbours: await this.store.cases.nearest({
+            pipeline: name,
+            space,
+            near: known,
+            exceptKey: known.key,
+            wanted: SHORTLIST,
+          }),
+        };
+      },
+    });
+  }
+}

@@ -1,0 +1,51 @@
+import { problemOf, type Evaluation } from '#api';
+import { BadInput, type JsonObject } from '#core';
+import { Ladder, type AgentAccess } from '#ladder';
+import type { Pipeline } from '#pipeline';
+import { Injectable } from '@nestjs/common';
+import pLimit from 'p-limit';
+import { candidateOf } from '../events/candidates.js';
+import { CaseLoader } from './case-loader.js';
+
+const AT_ONCE = 16;
+
+/** Decides labelled records as if they had just arrived, and stores nothing. */
+@Injectable()
+export class Evaluator {
+  constructor(
+    private readonly ladder: Ladder,
+    private readonly cases: CaseLoader,
+  ) {}
+
+  async evaluate(pipeline: Pipeline, records: JsonObject[], withAgent: boolean): Promise<Evaluation> {
+    const fields = Object.keys(pipeline.decision?.fields ?? {});
+    if (fields.length === 0) {
+      throw new BadInput('no_decision', `The pipeline ${pipeline.name} decides nothing.`, {
+        remedy: 'Add decision.fields to it first.',
+      });
+    }
+    const access: AgentAccess = (ask) => (withAgent ? ask() : Promise.resolve(''));
+    const predict = async (record: JsonObject): Promise<Evaluation['items'][0]> => {
+      try {
+        const { event, labels: expected } = await this.cases.read(pipeline, record);
+        if (Object.keys(expected).length === 0) {
+          throw new BadInput('no_labels', 'No decision field has a value.', {
+            remedy: `Give one or more of: ${fields.join(', ')}.`,
+          });
+        }
+        const candidate = candidateOf(event, {
+          revision: Number.MAX_SAFE_INTEGER,
+          receivedAt: Date.now(),
+          lane: 'bulk',
+        });
+        const { status, decision } = await this.ladder.decide(pipeline, candidate, access);
+        const { fields: guess = null, confidence = 0, decided_by = null } = decision ?? {};
+        return { expected, guess, decided: status === 'decided', confidence, decided_by };
+      } catch (error) {
+        if (error instanceof BadInput) return { problem: problemOf(error) };
+        throw error;
+      }
+    };
+    return { items: await pLimit(AT_ONCE).map(records, predict) };
+  }
+}

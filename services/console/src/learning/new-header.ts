@@ -1,0 +1,10 @@
+import { randomUUID } from 'node:crypto';
+import { HeaderSchema, type Header, type Source } from '#messages';
+import type { Pipeline } from '#pipeline';
+import { create } from '@bufbuild/protobuf';
+
+/** For a case or a document, which arrives in no producer's trace. */
+export function newHeader(pipeline: Pipeline, id: string, key: string, source: Source): Header {
+  const traceId = randomUUID().replaceAll('-', '');
+  return create(HeaderSchema, { pipeline: pipeline.name, id, key, source, receivedAt: Date.now(), traceId });
+}

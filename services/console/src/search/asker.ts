@@ -1,0 +1,52 @@
+import type { Agent } from '#agent';
+import type { Answer, AskRequest, Passage } from '#api';
+import { clip, Outage } from '#core';
+import { AGENT, Searcher, searchTool } from '#ladder';
+import type { Pipeline } from '#pipeline';
+import { Store } from '#store';
+import { Inject, Injectable } from '@nestjs/common';
+
+const [TURNS_REMEMBERED, PASSAGES_OF_A_KIND] = [6, 4];
+
+/** Answers questions from a pipeline's knowledge and events. */
+@Injectable()
+export class Asker {
+  constructor(
+    private readonly store: Store,
+    private readonly searcher: Searcher,
+    @Inject(AGENT) private readonly agent: Agent | undefined,
+  ) {}
+
+  async ask(pipeline: Pipeline, { question, session, ...narrowing }: AskRequest): Promise<Answer> {
+    const history = session ? await this.store.conversations.recall(pipeline.name, session, TURNS_REMEMBERED) : [];
+    // Searched apart, or thousands of tickets that resemble the question would bury the one policy that answers it.
+    const search = (kind: 'knowledge' | 'event'): Promise<Passage[]> =>
+      this.searcher.search(pipeline, { query: question, limit: PASSAGES_OF_A_KIND, kind, ...narrowing });
+    const passages = (await Promise.all([search('knowledge'), search('event')])).flat();
+
+    if (!this.agent) return passagesOnly(passages, 'No agent is configured (PRECEDENT_AGENT is none).');
+    if (pipeline.decision?.agent === false) return passagesOnly(passages, 'This pipeline is kept from the agent.');
+    try {
+      const { answer, cited, reason } = await this.agent.answer({
+        pipeline,
+        question,
+        history,
+        passages,
+        search: searchTool(this.searcher, pipeline, {}),
+      });
+      if (answer === undefined) return passagesOnly(passages, `The agent gave no answer. ${reason}`);
+      const sources = [...passages, ...cited].map(({ id }) => id);
+      if (session) await this.store.conversations.add(pipeline.name, session, { question, answer }, sources);
+      return { answer, citations: cited, answered_by: 'agent' };
+    } catch (error) {
+      if (error instanceof Outage && error.dependency === 'anthropic') return passagesOnly(passages, error.message);
+      throw error;
+    }
+  }
+}
+
+function passagesOnly(citations: Passage[], why: string): Answer {
+  const lines = citations.map(({ id, text }) => `[${id}] ${clip(text.replace(/\s+/g, ' '), 500)}`);
+  const lead = lines.length > 0 ? 'These are the closest passages, not an answer.' : 'No passage was found.';
+  return { answer: [`${why} ${lead}`, ...lines].join('\n\n'), citations, answered_by: 'search' };
+}

@@ -1,0 +1,89 @@
+import type { SystemStatus } from '#api';
+import { ALL_STAGES, backlogOf, DeadLetters, isPresent, Outages, Post, type Stage } from '#bus';
+import { explain } from '#core';
+import { embeddingModel } from '#embedding';
+import { Pipelines } from '#pipeline';
+import { Settings } from '#settings';
+import { Store } from '#store';
+import { beforeScrape, metrics } from '#telemetry';
+import { Inject, Injectable } from '@nestjs/common';
+
+type Line = Omit<SystemStatus['stages'][0], 'health'>;
+
+/** The backlog and health of every stage, as the bus sees them. */
+@Injectable()
+export class Monitor {
+  constructor(
+    @Inject(Settings) private readonly settings: Settings,
+    private readonly post: Post,
+    private readonly store: Store,
+    private readonly outages: Outages,
+    private readonly deadLetters: DeadLetters,
+    pipelines: Pipelines,
+  ) {
+    for (const { name, decision } of pipelines.all)
+      if (decision) metrics.targetAccuracy.set({ pipeline: name }, decision.target_accuracy);
+    beforeScrape(() => this.updateGauges());
+  }
+
+  async status(): Promise<SystemStatus> {
+    const open = await this.outages.list();
+    const outages = open.map(({ stage, dependency, message, since }) => ({
+      stage,
+      dependency,
+      message,
+      since: new Date(since).toISOString(),
+    }));
+    // With no events flowing, no stage would notice.
+    await this.store.database.check().catch((error: unknown) => {
+      outages.push({
+        stage: 'console',
+        dependency: 'database',
+        message: explain(error),
+        since: new Date().toISOString(),
+      });
+    });
+
+    const stages = await Promise.all(
+      ALL_STAGES.map(async (stage) => {
+        const [lines, present] = await Promise.all([this.linesOf(stage), isPresent(this.post.bus, stage.name)]);
+        const health = !present ? 'no_worker' : open.some((outage) => outage.stage === stage.name) ? 'waiting' : 'ok';
+        return lines.map((line) => ({ ...line, health }) as const);
+      }),
+    );
+    return {
+      healthy: outages.length === 0 && stages.flat().every(({ health }) => health === 'ok'),
+      stages: stages.flat(),
+      outages,
+      dead_letters: await this.deadLetters.count(),
+      embedder: embeddingModel(this.settings),
+      agent: this.settings.PRECEDENT_AGENT === 'none' ? null : this.settings.ANTHROPIC_MODEL,
+    };
+  }
+
+  private linesOf({ name, service, inputs }: Stage): Promise<Line[]> {
+    return Promise.all(
+      [...Map.groupBy(inputs, ({ lane }) => lane)].map(async ([lane, ofLane]) => {
+        const backlogs = await Promise.all(ofLane.map((input) => backlogOf(this.post, input)));
+        return {
+          stage: name,
+          service,
+          lane,
+          backlog: backlogs.reduce((sum, { messages }) => sum + messages, 0),
+          oldest_seconds: Math.max(...backlogs.map(({ oldestSeconds }) => oldestSeconds)),
+          delivered: backlogs.reduce((sum, { delivered }) => sum + delivered, 0),
+        };
+      }),
+    );
+  }
+
+  private async updateGauges(): Promise<void> {
+    for (const { stage, lane, backlog, oldest_seconds } of (
+      await Promise.all(ALL_STAGES.map((stage) => this.linesOf(stage)))
+    ).flat()) {
+      metrics.backlog.set({ stage, lane }, backlog);
+      metrics.backlogAge.set({ stage, lane }, oldest_seconds);
+    }
+    metrics.deadLetters.set(await this.deadLetters.count());
+  }
+}

@@ -1,0 +1,55 @@
+import { Bus, Records } from '#bus';
+import { Searcher } from '#ladder';
+import { Pipelines } from '#pipeline';
+import { Store } from '#store';
+import { log } from '#telemetry';
+import { Injectable } from '@nestjs/common';
+import { JobBook } from '../jobs/job-book.js';
+
+/** Starts the jobs that nobody should have to ask for. */
+@Injectable()
+export class Repairs {
+  private readonly known: Records<string>;
+  private spacesChecked = false;
+
+  constructor(
+    bus: Bus,
+    private readonly store: Store,
+    private readonly pipelines: Pipelines,
+    private readonly searcher: Searcher,
+    private readonly book: JobBook,
+  ) {
+    this.known = new Records(bus, 'state', 'database');
+  }
+
+  /** The streams remember which database they have filled. Another in its place is filled again. */
+  async rebuildIfReplaced(): Promise<void> {
+    const [instance, known] = await Promise.all([this.store.database.instance(), this.known.get('instance')]);
+    if (known?.value === instance) return;
+    if (known) {
+      log.warn(
+        'The database has been replaced, and is being rebuilt from the streams. `precedent jobs` shows the progress.',
+      );
+      for (const { name } of this.pipelines.all) await this.book.start(name, 'rebuild');
+    }
+    await this.known.put('instance', instance);
+  }
+
+  /** Once for each start, which is when settings and pipelines can have changed. */
+  async reEmbedIfChanged(): Promise<void> {
+    if (this.spacesChecked) return;
+    const running = await this.book.running();
+    for (const pipeline of this.pipelines.all) {
+      const space = this.searcher.spaceFor(pipeline);
+      const active = (await this.store.pipelines.get(pipeline.name)).space ?? space;
+      if (active === space && !(await this.store.pipelines.hasOtherSpaces(pipeline.name, space))) continue;
+      if (running.some((job) => job.pipeline === pipeline.name && job.kind === 're-embed')) continue;
+      log.info(
+        { pipeline: pipeline.name },
+        `Embedding the history again, for ${space}. The old vectors serve until that is done.`,
+      );
+      await this.book.start(pipeline.name, 're-embed');
+    }
+    this.spacesChecked = true;
+  }
+}

@@ -1,0 +1,33 @@
+import { Pipelines } from '#pipeline';
+import { Store } from '#store';
+import { Injectable } from '@nestjs/common';
+import pLimit from 'p-limit';
+import { Eraser } from '../events/eraser.js';
+
+/** For a pipeline with no retention of its own. */
+const CONVERSATION_MS = 30 * 86_400_000;
+
+@Injectable()
+export class Retention {
+  constructor(
+    private readonly pipelines: Pipelines,
+    private readonly store: Store,
+    private readonly eraser: Eraser,
+  ) {}
+
+  /** Often enough that an event outlives its time by a tenth at most. */
+  get intervalMs(): number {
+    return Math.max(1000, Math.min(60_000, ...this.pipelines.all.map(({ retention = Infinity }) => retention / 10)));
+  }
+
+  async enforce(stop: AbortSignal): Promise<void> {
+    for (const { name, retention } of this.pipelines.all) {
+      await this.store.conversations.forget(name, Date.now() - Math.min(retention ?? Infinity, CONVERSATION_MS));
+      while (retention !== undefined && !stop.aborted) {
+        const expired = await this.store.erasures.expired(name, Date.now() - retention);
+        if (expired.length === 0) break;
+        await pLimit(4).map(expired, (event) => this.eraser.eraseUpTo(event));
+      }
+    }
+  }
+}

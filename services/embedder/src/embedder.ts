@@ -1,0 +1,23 @@
+import { letter, stages, subjects } from '#bus';
+import { packVectors } from '#core';
+import { Embedders } from '#embedders';
+import { EmbeddedSchema, type Chunked } from '#messages';
+import { Consumes, done, each, type Delivery, type Outcomes } from '#transport';
+import { Controller } from '@nestjs/common';
+
+@Controller()
+export class Embedder {
+  constructor(private readonly embedders: Embedders) {}
+
+  /** Each event asks for its own texts; the embedder joins those of all events in hand into full calls. */
+  @Consumes(stages.embedder)
+  embed(batch: Delivery<Chunked>[]): Outcomes {
+    return each(batch, async ({ message: { content, chunks, chunking }, header, lane }) => {
+      const embedder = this.embedders.configured[lane];
+      const texts = chunks.map(({ heading, text }) => (heading ? `${heading}\n${text}` : text));
+      const vectors = packVectors(await embedder.embed(texts, 'document'));
+      const embedded = { header, content, chunks, chunking, model: embedder.model, vectors };
+      return done(letter(subjects.queue('embedded', lane, header), EmbeddedSchema, embedded));
+    });
+  }
+}

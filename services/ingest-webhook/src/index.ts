@@ -1,0 +1,14 @@
+import { InboxModule } from '#inbox';
+import type { Service } from '#runtime';
+import { Module } from '@nestjs/common';
+import { Gate } from './gate.js';
+import { WebhookController } from './webhook.controller.js';
+
+@Module({ imports: [InboxModule], controllers: [WebhookController], providers: [Gate] })
+class IngestWebhookModule {}
+
+export const service: Service = {
+  name: 'ingest-webhook',
+  module: IngestWebhookModule,
+  token: 'PRECEDENT_INGEST_TOKEN',
+};

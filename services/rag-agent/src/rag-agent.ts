@@ -1,0 +1,86 @@
+import { announcement, stages } from '#bus';
+import { parseJson, pause, unpackVectors, type JsonObject } from '#core';
+import { Ladder, type Candidate, type Ruling } from '#ladder';
+import type { Stored } from '#messages';
+import { Lifecycle } from '#runtime';
+import { Store } from '#store';
+import { log, metrics } from '#telemetry';
+import { Consumes, done, each, later, type Delivery, type Outcome, type Outcomes } from '#transport';
+import { Controller } from '@nestjs/common';
+import { AgentPatience, NotNow } from './agent-patience.js';
+
+/** On a first start, how long an event waits for its pipeline's examples rather than go to review without them. */
+const EXAMPLES_WAIT_MS = 60_000;
+
+@Controller()
+export class RagAgent {
+  private readonly taught = new Set<string>();
+
+  constructor(
+    private readonly store: Store,
+    private readonly ladder: Ladder,
+    private readonly patience: AgentPatience,
+    private readonly lifecycle: Lifecycle,
+  ) {}
+
+  @Consumes(stages.ragAgent)
+  decideAll(batch: Delivery<Stored>[]): Outcomes {
+    return each(batch, (delivery) =>
+      this.decide(delivery).catch((error: unknown) =>
+        error instanceof NotNow ? later(error.delayMs) : Promise.reject(error as Error),
+      ),
+    );
+  }
+
+  private async decide(delivery: Delivery<Stored>): Promise<Outcome> {
+    const { header, pipeline, message } = delivery;
+    const { payloadJson } = message.content!;
+
+    const standing = await this.store.settlements.standing(header);
+    if (standing.settlement) return done(announcement(header, payloadJson, standing.settlement));
+    if (!standing.open) return done();
+
+    await this.awaitExamples(delivery);
+    const ruling = await this.ladder.decide(pipeline, candidateOf(delivery), this.patience.accessFor(header));
+    const settlement = await this.store.settlements.settle(header, ruling, ruling.dropped);
+    if (!settlement) return done();
+
+    if (settlement.name === 'first') report(delivery, ruling);
+    return done(announcement(header, payloadJson, settlement));
+  }
+
+  private async awaitExamples({ pipeline, queuedAt, lane }: Delivery): Promise<void> {
+    // The examples travel in the bulk lane, so a message there must not wait for them.
+    while (lane === 'live' && pipeline.examples.length > 0 && !this.taught.has(pipeline.name)) {
+      if ((await this.store.pipelines.get(pipeline.name)).seed !== null) this.taught.add(pipeline.name);
+      else if (Date.now() - queuedAt > EXAMPLES_WAIT_MS) return;
+      else if (this.lifecycle.stopping.aborted) throw new NotNow(0);
+      else await pause(200);
+    }
+  }
+}
+
+function candidateOf({ message: { content, model, vector }, header, lane }: Delivery<Stored>): Candidate {
+  const { payloadJson, text, occurredAt = header.receivedAt, memoryKey, value } = content!;
+  const vectors = new Map(vector.length > 0 ? [[model, unpackVectors(vector, 1)[0]!]] : []);
+  const { id, key, revision } = header;
+  return {
+    id,
+    key,
+    revision,
+    payload: parseJson(payloadJson) as JsonObject,
+    text,
+    occurredAt,
+    memoryKey,
+    value,
+    vectors,
+    lane,
+  };
+}
+
+function report({ header }: Delivery, { status, decision }: Ruling): void {
+  const labels = { pipeline: header.pipeline, status, decided_by: decision?.decided_by ?? 'none' };
+  metrics.decisions.inc(labels);
+  metrics.endToEnd.observe({ pipeline: header.pipeline, until: 'settled' }, (Date.now() - header.receivedAt) / 1000);
+  log.debug({ ...labels, trace_id: header.traceId }, 'Settled an event.');
+}

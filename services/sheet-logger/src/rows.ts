@@ -1,0 +1,57 @@
+import type { EventRecord } from '#api';
+import { textOf, valueAt, type Json } from '#core';
+import { meets } from '#inbox';
+import { recordOf, type Decided, type Header } from '#messages';
+import type { Pipeline } from '#pipeline';
+import type { Cell, Page } from '#sheets';
+
+export interface Row {
+  page: Page;
+  cells: Cell[];
+}
+
+const BUILT_IN = new Map<string, (record: EventRecord) => Json | undefined>([
+  ['id', ({ id }) => id],
+  ['status', ({ status }) => status],
+  ['reason', ({ decision, note }) => decision?.reason ?? note],
+  ['confidence', ({ decision }) => decision?.confidence],
+  ['decided_by', ({ decision }) => decision?.decided_by],
+  ['time', ({ settled_at }) => settled_at],
+  ['pipeline', ({ pipeline }) => pipeline],
+  ['trace_id', ({ trace_id }) => trace_id],
+  ['evidence', ({ decision }) => decision?.evidence.map(({ id }) => id).join(', ')],
+]);
+
+/** Undefined for a settlement that is not logged. */
+export function rowFor(pipeline: Pipeline, header: Header, { payloadJson, settlement }: Decided): Row | undefined {
+  const { sheet } = pipeline;
+  if (!sheet || settlement?.quiet) return undefined;
+  const record = recordOf(header, payloadJson, settlement);
+  if (!meets(pipeline, sheet.when, record)) return undefined;
+
+  const fields = Object.keys(pipeline.decision?.fields ?? {});
+  const columns = sheet.columns ?? ['id', 'status', ...fields, 'reason', 'time'];
+  const values = sheet.columns
+    ? columns.map((column) => valueOf(column, pipeline, record))
+    : // By position, because a decision field may itself be called `status`.
+      [
+        record.id,
+        record.status,
+        ...fields.map((field) => valueOf(field, pipeline, record)),
+        record.decision?.reason ?? record.note,
+        record.settled_at,
+      ];
+  return {
+    page: { pipeline: pipeline.name, tab: sheet.tab, header: columns },
+    cells: values.map((value) => (typeof value === 'number' || typeof value === 'boolean' ? value : textOf(value))),
+  };
+}
+
+function valueOf(column: string, pipeline: Pipeline, record: EventRecord): Json | undefined {
+  if (Object.hasOwn(pipeline.decision?.fields ?? {}, column)) return record.decision?.fields[column];
+  // Also for an event that came without its id field, so that every row can be traced.
+  if (column === pipeline.id) return record.id;
+  const builtIn = BUILT_IN.get(column);
+  if (builtIn) return builtIn(record);
+  return valueAt({ payload: record.payload }, column) ?? valueAt(record.payload, column);
+}

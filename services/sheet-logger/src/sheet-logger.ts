@@ -1,0 +1,33 @@
+import { stages } from '#bus';
+import type { Decided } from '#messages';
+import { metrics } from '#telemetry';
+import { Consumes, done, type Delivery, type Outcomes, type Turn } from '#transport';
+import { Controller } from '@nestjs/common';
+import { Ledger } from './ledger.js';
+import { rowFor } from './rows.js';
+
+@Controller()
+export class SheetLogger {
+  constructor(private readonly ledger: Ledger) {}
+
+  @Consumes(stages.sheetLogger)
+  async log(batch: Delivery<Decided>[], turn: Turn): Promise<Outcomes> {
+    const entries = batch.map(({ sequence, pipeline, header, message }) => ({
+      sequence,
+      row: rowFor(pipeline, header, message),
+    }));
+    await this.ledger.write(entries);
+    // Rows gather while the quota recovers, so a busy system makes few, large appends.
+    turn.restUntil(this.ledger.ready());
+
+    return batch.map(({ header, message }, index) => {
+      if (entries[index]?.row && message.settlement?.name === 'first') {
+        metrics.endToEnd.observe(
+          { pipeline: header.pipeline, until: 'logged' },
+          (Date.now() - header.receivedAt) / 1000,
+        );
+      }
+      return done();
+    });
+  }
+}

@@ -1,0 +1,32 @@
+import { announcement, Archive, stages } from '#bus';
+import { ContentSchema, Source, type DeadLetter } from '#messages';
+import { Store } from '#store';
+import { metrics } from '#telemetry';
+import { Consumes, done, each, type Delivery, type Outcomes } from '#transport';
+import { create } from '@bufbuild/protobuf';
+import { Controller } from '@nestjs/common';
+
+/** Settles a dead-lettered event as `failed`, so that it is shown, logged and no longer waited for. */
+@Controller()
+export class FailureRecorder {
+  constructor(
+    private readonly store: Store,
+    private readonly archive: Archive,
+  ) {}
+
+  @Consumes(stages.failures)
+  record(batch: Delivery<DeadLetter>[]): Outcomes {
+    return each(batch, async ({ message: { stage, error }, header, sequence }) => {
+      const archived = await this.archive.get(header.revision);
+      if (archived?.header.key !== header.key) return done();
+
+      const { payloadJson, title } = archived;
+      const content = create(ContentSchema, { payloadJson, title });
+      const settlement = await this.store.settlements.fail(header, content, `failed-${sequence}`, `${stage}: ${error}`);
+      if (!settlement || header.source !== Source.WEBHOOK) return done();
+
+      if (!settlement.quiet) metrics.decisions.inc({ pipeline: header.pipeline, status: 'failed', decided_by: 'none' });
+      return done(announcement(header, payloadJson, settlement));
+    });
+  }
+}

@@ -1,0 +1,9 @@
+import type { Service } from '#runtime';
+import { Module } from '@nestjs/common';
+import { FailureRecorder } from './failure-recorder.js';
+import { VectorWriter } from './vector-writer.js';
+
+@Module({ controllers: [VectorWriter, FailureRecorder] })
+class VectorWriterModule {}
+
+export const service: Service = { name: 'vector-writer', module: VectorWriterModule, usesDatabase: true };

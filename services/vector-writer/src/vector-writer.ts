@@ -1,0 +1,45 @@
+import { letter, stages, subjects } from '#bus';
+import { meanVector, packVectors, unpackVectors, type Decision } from '#core';
+import { Source, StoredSchema, withoutHistory, type Embedded } from '#messages';
+import { spaceOf, Store, type EventToWrite } from '#store';
+import { Consumes, done, type Delivery, type Outcomes } from '#transport';
+import { Controller } from '@nestjs/common';
+
+@Controller()
+export class VectorWriter {
+  constructor(private readonly store: Store) {}
+
+  @Consumes(stages.vectorWriter)
+  async write(batch: Delivery<Embedded>[]): Promise<Outcomes> {
+    const events = batch.map(toWrite);
+    const results = await this.store.writer.write(events);
+
+    return batch.map(({ message: { content, model }, header, lane }, index) => {
+      // A live event goes on even if it is settled or outdated: rag-agent may still owe its announcement.
+      const needsDecision = !header.run || header.run.decide || results[index] === 'unsettled';
+      if (header.source !== Source.WEBHOOK || results[index] === 'erased' || !needsDecision) return done();
+
+      const vector = packVectors([meanVector(events[index]!.vectors)]);
+      const stored = { header: withoutHistory(header), content, model, vector };
+      return done(letter(subjects.queue('stored', lane, header), StoredSchema, stored));
+    });
+  }
+}
+
+function toWrite({ message, header }: Delivery<Embedded>): EventToWrite {
+  const { content, chunks, model, chunking, vectors } = message;
+  return {
+    header,
+    content: content!,
+    space: spaceOf(model, chunking),
+    chunks,
+    vectors: unpackVectors(vectors, chunks.length),
+    decision: givenAnswer(header.source, content!.labels),
+  };
+}
+
+function givenAnswer(source: Source, fields: Record<string, string>): Decision | undefined {
+  if (Object.keys(fields).length === 0) return undefined;
+  const reason = source === Source.EXAMPLE ? "One of the pipeline's examples." : 'Imported as a confirmed case.';
+  return { fields, reason, confidence: 1, decided_by: 'human', evidence: [] };
+}

@@ -30,7 +30,6 @@ export class Ladder {
   async decide(pipeline: Pipeline, event: Candidate, access: AgentAccess): Promise<Ruling> {
     const dropped = droppedBy(pipeline, event);
     if (dropped) return { status: 'stored', decision: dropped, dropped: true };
-    if (!pipeline.decision) return { status: 'stored', decision: null };
 
     const before = rulesBefore(pipeline, event);
     return rulesAfter(pipeline, event, await this.draft(pipeline, event, before.fixed, access), before);
@@ -42,7 +41,8 @@ export class Ladder {
     fixed: Record<string, string>,
     access: AgentAccess,
   ): Promise<Verdict> {
-    const { fields, series, agent: agentAllowed } = pipeline.decision!;
+    if (!pipeline.decision) return { status: 'stored', decision: null };
+    const { fields, series, agent: agentAllowed } = pipeline.decision;
     const open = Object.fromEntries(Object.entries(fields).filter(([name]) => !Object.hasOwn(fixed, name)));
     if (Object.keys(open).length === 0) {
       return {

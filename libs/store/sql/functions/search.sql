@@ -90,11 +90,11 @@ begin
     best as (
       select * from (select distinct on (result) ref, event, score from scored order by result, score desc) each_result
       order by score desc, ref desc limit wanted),
-    page as (
+    passages as (
       select e.id, c.text, round(best.score::numeric, 4) as score, e.title, c.heading, c.page, e.confirmed as fields,
         nullif(e.metadata, '{}') as metadata, e.occurred_at,
         case when c.knowledge then 'knowledge' when e.confirmed is null then 'event' else 'case' end as kind
       from best join chunks c on c.ref = best.ref join events e on e.ref = best.event
       where e.key is distinct from args->>'except_key' order by best.score desc, best.ref desc limit page_size)
-    select coalesce(jsonb_strip_nulls(jsonb_agg(page)), '[]') from page);
+    select coalesce(jsonb_strip_nulls(jsonb_agg(passages)), '[]') from passages);
 end $$;

@@ -62,3 +62,12 @@ export async function startNats(folder, nodes = 1, extraConfig = {}) {
   await Promise.all(servers.map((server) => server.start()));
   return servers;
 }
+
+/** A migrated Supabase project. Its keys are `sb_secret_test` and `sb_publishable_test`. */
+export async function startSupabase() {
+  const port = await freePort();
+  const program = packagePath('dist/libs/testing/src/supabase-server.js');
+  const launch = () => new Child(process.execPath, [program, String(port)]);
+  const server = await new Restartable('supabase', launch, ({ stdout }) => stdout.includes('listening')).start();
+  return Object.assign(server, { url: `http://127.0.0.1:${port}` });
+}

@@ -132,7 +132,7 @@ it('replay shows what a candidate would change, and follows a real run', async (
 
   const real = await system.cli('replay', 'tickets', '--id', 'r/1', '--since', '1h', '--json');
   expect(real).toMatchObject({ code: 0, json: { state: 'done', total: 1, changed: 0 } });
-  expect((await system.cli('jobs')).stdout).toContain(real.json.id);
+  expect((await system.cli('jobs', '--json')).json.items).toContainEqual(real.json);
   expect((await system.cli('jobs', 'watch', real.json.id)).stdout).toContain('is done: 1 of 1 event');
 });
 

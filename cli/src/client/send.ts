@@ -22,6 +22,11 @@ export async function send(
   options: FileOptions & { wait?: boolean },
 ): Promise<void> {
   const pipeline = await findPipelineIfAllowed(client, name);
+  if (!pipeline && (options.decimal ?? options.dateOrder)) {
+    throw new BadInput('pipeline_unknown', '--decimal and --date-order need the types of the fields.', {
+      remedy: 'Set PRECEDENT_ADMIN_TOKEN and PRECEDENT_URL, so that the pipeline can be read.',
+    });
+  }
   const rows = await openRows(file, pipeline, options);
   const post = poster(client, pipeline?.name ?? name, pipeline !== undefined);
   const report = await upload(client, rows, { label: 'Sending', post, keyOf: repeatKeys() });

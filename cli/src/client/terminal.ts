@@ -9,6 +9,7 @@ export class Terminal {
   private readonly interactive = process.stderr.isTTY && process.env.TERM !== 'dumb';
   private shownAt = Date.now();
   private barShown = false;
+  private lastLine = '';
 
   constructor(private readonly json: boolean) {}
 
@@ -34,7 +35,12 @@ export class Terminal {
     if (Date.now() - this.shownAt < (this.interactive ? REDRAW_MS : PLAIN_LINE_MS)) return;
     this.shownAt = Date.now();
     const done = share === undefined ? '' : `${Math.floor(share * 100)}%`;
-    if (!this.interactive) return this.note(oneLine(`${label}: ${done} ${detail}`, 500));
+    if (!this.interactive) {
+      const line = oneLine(`${label}: ${done} ${detail}`, 500);
+      if (line !== this.lastLine) this.note(line);
+      this.lastLine = line;
+      return;
+    }
     const text = `${label} ${share === undefined ? '' : bar(share, 24)} ${done} ${detail}`;
     process.stderr.write(CLEAR_LINE + oneLine(text, (process.stderr.columns || 80) - 1));
     this.barShown = true;

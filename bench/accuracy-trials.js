@@ -120,6 +120,10 @@ await trial('10 cases an intent', ten);
 await trial('2 cases an intent', firstOfEach(2));
 await trial('10 an intent, 5 copies of each', shuffle(ten.flatMap((row) => times(5, () => row))));
 await trial('10 an intent, 5 rewordings of each', shuffle(ten.flatMap((row) => times(5, () => reword(row)))));
+await trial(
+  '25 an intent, a loose rewording of each',
+  shuffle(firstOfEach(25).flatMap((row) => [row, reword(reword(row))])),
+);
 const intents = [...byIntent.keys()];
 const mislabelled = ten.map(({ text }) => ({ text, category: pick(intents.slice(0, 3)) }));
 await trial('Random labels', mislabelled);

@@ -2,8 +2,14 @@ import { normalise } from './characters.js';
 
 const UNSPACED = String.raw`[[\p{scx=Han}\p{scx=Hiragana}\p{scx=Katakana}\p{sc=Hangul}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmer}\p{sc=Myanmar}]&&[\p{L}\p{M}]]`;
 const PART = String.raw`[[\p{L}\p{M}\p{N}]--${UNSPACED}]+`;
-const JOINER = /[\-_.\/:]/v;
-const TOKEN = new RegExp(String.raw`(${UNSPACED}+)|${PART}(?:${JOINER.source}${PART}){0,15}|\p{So}`, 'gv');
+// A joiner binds the parts of one code, as in ORD-12345. A separator may do so too, as in 10.0.0.1, or stand between two.
+const JOINER = /[_\-]/v;
+const SEPARATOR = /[.\/:]/v;
+const TOKEN = new RegExp(
+  String.raw`(${UNSPACED}+)|${PART}(?:[${JOINER.source}${SEPARATOR.source}]${PART}){0,15}|\p{So}`,
+  'gv',
+);
+const PLAIN_WORD = /^\p{L}+$/u;
 const SILENT = /['’\p{Default_Ignorable_Code_Point}]/gu;
 
 /** At three bytes a UTF-16 unit at most, a term stays under 200 bytes. */
@@ -18,8 +24,13 @@ export function searchTerms(text: string): { words: string[]; identifiers: strin
       for (const pair of characterPairs(unspaced)) words.add(pair);
       continue;
     }
-    if (isIdentifier(token)) identifiers.add(shorten(token));
-    for (const part of token.split(JOINER)) (isIdentifier(part) ? identifiers : words).add(shorten(part));
+    if (PLAIN_WORD.test(token)) {
+      words.add(shorten(token));
+      continue;
+    }
+    for (const code of [token, ...token.split(SEPARATOR)]) if (isIdentifier(code)) identifiers.add(shorten(code));
+    const parts = token.split(SEPARATOR).flatMap((code) => code.split(JOINER));
+    for (const part of parts) (isIdentifier(part) ? identifiers : words).add(shorten(part));
   }
   return { words: [...words], identifiers: [...identifiers] };
 }

@@ -2,24 +2,14 @@ import { setImmediate } from 'node:timers/promises';
 import { foldCase } from '#core';
 import { labelOf } from './ballot.js';
 import type { Calibration, Trials } from './calibration.js';
-import { SHORTLIST, type Case, type Probe } from './case.js';
+import { SHORTLIST, type Case, type History } from './case.js';
 import { FeatureCache, GramCounts } from './features.js';
-import { NEAR_COPY, SAME_TEMPLATE, Similarity, type Neighbour } from './similarity.js';
+import { familyAmong, SAME_TEMPLATE, Similarity, type Neighbour } from './similarity.js';
+import { survey } from './survey.js';
 import { vote } from './vote.js';
 
 const MOST_TRIALS = 2000;
-const CENTRE_SAMPLE = 100;
 const SLICE_MS = 3;
-
-export interface History {
-  fields: string[];
-  /** Confirmed cases in all. */
-  total: number;
-  /** A uniform sample of them, without vectors. */
-  cases: Case[];
-  /** The case as an event, and its shortlist without itself. */
-  neighboursOf(known: Case): Promise<{ probe: Probe; neighbours: Case[] }>;
-}
 
 /** Holds confirmed cases out one at a time and records how the others would have judged them. */
 export async function calibrate(history: History): Promise<Calibration> {
@@ -33,8 +23,9 @@ export async function calibrate(history: History): Promise<Calibration> {
   }
   const rarity = counts.rarity();
   const sample = distinct.filter((known) => fields.some((field) => labelOf(known.fields, field))).slice(0, MOST_TRIALS);
-  const centre = await findCentre(history, sample);
-  const similarity = new Similarity(rarity, centre, new FeatureCache());
+  const cache = new FeatureCache();
+  const { centre, kinship } = await survey(history, sample, new Similarity(rarity, null, cache), breathe);
+  const similarity = new Similarity(rarity, centre, cache);
 
   const fresh = noTrials(fields);
   const templated = noTrials(fields);
@@ -46,11 +37,11 @@ export async function calibrate(history: History): Promise<Calibration> {
     const others = similarity.rank(probe, neighbours).filter(({ copy }) => !copy);
     if (others.some(({ wording }) => wording >= SAME_TEMPLATE)) addTrial(templated, fields, known, others);
 
-    // A family of near-copies is one piece of evidence, and none of them may vouch for another.
-    const family = others.filter(({ wording }) => wording >= NEAR_COPY);
-    if (!family.some((relative) => represented.has(relative.case.ref))) {
+    // A family of rewordings is one piece of evidence, and none of them may vouch for another.
+    const family = familyAmong(others, kinship);
+    if (![...family].some((relative) => represented.has(relative.case.ref))) {
       represented.add(known.ref);
-      const strangers = others.filter(({ wording }) => wording < NEAR_COPY);
+      const strangers = others.filter((other) => !family.has(other));
       addTrial(fresh, fields, known, strangers);
     }
     await breathe();
@@ -84,17 +75,6 @@ function addTrial(trials: Trials, fields: string[], known: Case, neighbours: Nei
     trials.outcomes[column]!.margin.push(truth && cast ? roundDown(cast.margin) : null);
     trials.outcomes[column]!.right.push(truth && cast && foldCase(cast.label) === foldCase(truth) ? 1 : 0);
   });
-}
-
-async function findCentre(history: History, sample: Case[]): Promise<number[] | null> {
-  const vectors: Float32Array[] = [];
-  for (const known of sample.slice(0, CENTRE_SAMPLE)) {
-    const { vector } = (await history.neighboursOf(known)).probe;
-    if (vector) vectors.push(vector);
-    else if (vectors.length === 0) return null;
-  }
-  const mean = (i: number): number => vectors.reduce((sum, vector) => sum + vector[i]!, 0) / vectors.length;
-  return vectors[0] ? Array.from(vectors[0], (_, i) => Number(mean(i).toPrecision(4))) : null;
 }
 
 function hasSeveralLabels(cases: Case[], field: string): boolean {

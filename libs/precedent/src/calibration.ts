@@ -1,6 +1,6 @@
 /** How confirmed cases fared when each was held out and judged by the others. All lists have an entry for each case. */
 export interface Trials {
-  /** The similarity of its nearest neighbour. */
+  /** How close its nearest neighbour was. */
   familiarity: number[];
   /** By field, in the order of `Calibration.fields`. Null where the case has no label. */
   outcomes: { margin: (number | null)[]; right: (0 | 1)[] }[];
@@ -22,7 +22,7 @@ export interface Calibration {
   rarity: string;
   /** The mean vector, with a semantic embedder. */
   centre: number[] | null;
-  /** One case of each family of near-copies, judged without its family. */
+  /** One case of each family of rewordings, judged without its family. */
   fresh: Trials;
   /** Cases that follow a template which others share, judged with those others. */
   templated: Trials;

@@ -24,3 +24,13 @@ export interface Question {
   /** The share of decided events that must have every field right. */
   target: number;
 }
+
+export interface History {
+  fields: string[];
+  /** Confirmed cases in all. */
+  total: number;
+  /** A uniform sample of them, without vectors. */
+  cases: Case[];
+  /** The case as an event, and its shortlist without itself. */
+  neighboursOf(known: Case): Promise<{ probe: Probe; neighbours: Case[] }>;
+}

@@ -4,7 +4,7 @@ import type { Calibration } from './calibration.js';
 import type { Case, Probe, Question, ScoredCase } from './case.js';
 import { BUCKETS, FeatureCache } from './features.js';
 import { reasons } from './reasons.js';
-import { SAME_TEMPLATE, Similarity } from './similarity.js';
+import { Similarity } from './similarity.js';
 import { Standing } from './standing.js';
 import { trialsNeeded } from './statistics.js';
 import type { TrackRecord } from './track-record.js';
@@ -58,23 +58,23 @@ export class Judge {
     }
 
     const standing = this.standingOn(asked);
-    const followsTemplate = ranked.some(({ wording }) => wording >= SAME_TEMPLATE);
-    const record = standing.recordFor(question.target, followsTemplate);
     const weakest = votes.reduce((a, b) => (b.margin < a.margin ? b : a));
     const familiarity = Math.min(...votes.map((cast) => cast.familiarity));
+    const wording = Math.max(...ranked.map((each) => each.wording));
+    const record = standing.recordFor(question.target, { wording, familiarity });
     // The trials say nothing of events further off than their own, so the chance falls away there.
-    const reach = familiarity >= record.leastFamiliarity ? 1 : Math.max(0, familiarity / record.leastFamiliarity) ** 2;
+    const reach = familiarity > 0 ? Math.min(1, familiarity / Math.max(0, record.leastFamiliarity)) ** 2 : 0;
 
     const objection =
       (weakest.disputed ? reasons.disputed(weakest) : undefined) ??
       (this.describes(probe, neighbours) ? undefined : reasons.unmeasured()) ??
       doubtHistory(standing, record, question.target) ??
-      doubtEvent(weakest, reach, record.threshold(question.target));
+      doubtEvent(weakest, familiarity, record, question.target);
     const agreeing = closest.filter((known) => votes.every((cast) => agrees(known, cast))).length;
     return {
       ...guess,
       confident: objection === undefined,
-      confidence: Math.min(0.999, round(record.chance(weakest.margin) * Math.min(1, reach))),
+      confidence: Math.min(0.999, round(record.chance(weakest.margin) * reach)),
       reason: objection ?? reasons.decided(votes, agreeing, closest.length),
     };
   }
@@ -101,9 +101,10 @@ function doubtHistory(standing: Standing, record: TrackRecord, target: number): 
   return record.threshold(target) === Infinity ? reasons.unproven(target) : undefined;
 }
 
-function doubtEvent(weakest: Vote, reach: number, threshold: number): string | undefined {
-  if (reach < 1) return reasons.unfamiliar();
-  return weakest.margin < threshold ? reasons.closeCall(weakest) : undefined;
+function doubtEvent(weakest: Vote, familiarity: number, record: TrackRecord, target: number): string | undefined {
+  if (familiarity < record.leastFamiliarity) return reasons.unfamiliar();
+  if (weakest.margin < record.threshold(target)) return reasons.closeCall(weakest);
+  return record.covers({ familiarity, margin: weakest.margin }) ? undefined : reasons.distant(weakest);
 }
 
 function agrees(known: Case, { field, label }: Vote): boolean {

@@ -10,7 +10,7 @@ const percent = (share: number): string => `${Number((share * 100).toFixed(1))}%
 export const reasons = {
   noCases: (): string => 'There are no confirmed cases to compare it with yet.',
   unlabelled: (field: string): string => `No similar confirmed case has a value for ${field}.`,
-  unmeasured: (): string => 'There are too few confirmed cases that have been checked to decide from them yet.',
+  unmeasured: (): string => 'There are too few confirmed cases, or their accuracy has yet to be measured.',
   tooFew: (tried: number, needed: number, target: number): string =>
     `There are too few confirmed cases to promise ${percent(target)} accuracy: ` +
     `it takes at least ${needed} different ones, and ${tried} could be checked.`,
@@ -20,10 +20,12 @@ export const reasons = {
   unfamiliar: (): string => 'It is unlike any confirmed case.',
   disputed: ({ field, label, rival = '' }: Vote): string =>
     `Nearly the same message has been confirmed with ${field} ${name(label)} and with ${name(rival)}.`,
-  closeCall: ({ field, label, rival }: Vote): string =>
-    rival === undefined
-      ? `The closest confirmed cases suggest ${name(label)} for ${field}, but are not close enough to be sure.`
-      : `It is a close call between ${name(label)} and ${name(rival)} for ${field}.`,
+  distant: ({ field, label }: Vote): string =>
+    `No confirmed case is close enough to be sure; the closest suggest ${name(label)} for ${field}.`,
+  closeCall: (cast: Vote): string =>
+    cast.rival === undefined
+      ? reasons.distant(cast)
+      : `It is a close call between ${name(cast.label)} and ${name(cast.rival)} for ${cast.field}.`,
   decided(votes: Vote[], agreeing: number, closest: number): string {
     const answer = votes.map(({ field, label }) => `${field} ${name(label)}`).join(', ');
     if (agreeing * 2 <= closest) return `Taken together, the closest confirmed cases point to ${answer}.`;

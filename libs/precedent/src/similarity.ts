@@ -8,7 +8,7 @@ const SEMANTIC_SHARE = 0.5;
 export const NEAR_COPY = 0.8;
 
 /** Wording this close is the same sentence with other details filled in. */
-export const SAME_TEMPLATE = 0.6;
+export const SAME_TEMPLATE = 0.5;
 
 export interface Neighbour {
   case: Case;
@@ -19,6 +19,8 @@ export interface Neighbour {
   wording: number;
   /** Likeness to the event in spelling and, with a semantic embedder, in meaning. */
   similarity: number;
+  /** How many times longer the event is. */
+  lengthRatio: number;
   /** Its vector about the centre, at unit length. */
   meaning?: Float32Array;
 }
@@ -51,6 +53,7 @@ export class Similarity {
           copy: features[i]!.fingerprint === own.fingerprint,
           wording,
           similarity: mix(wording, ownMeaning, meaning),
+          lengthRatio: own.buckets.length / features[i]!.buckets.length,
           meaning,
         };
       })
@@ -75,6 +78,21 @@ export function similaritiesAmong(neighbours: Neighbour[]): number[][] {
   );
 }
 
+/** The neighbours that reword the event, and those that reword one of them. */
+export function familyAmong(neighbours: Neighbour[], kinship: number): Set<Neighbour> {
+  const close = neighbours.filter(({ wording }) => wording >= kinship);
+  const family = new Set(close);
+  for (const { features } of close) {
+    const rest = neighbours.filter((neighbour) => !family.has(neighbour));
+    const wordings = cosines(
+      features,
+      rest.map((neighbour) => neighbour.features),
+    );
+    for (const [i, wording] of wordings.entries()) if (wording >= kinship) family.add(rest[i]!);
+  }
+  return family;
+}
+
 function cosines(one: Features, others: Features[]): number[] {
   for (let i = 0; i < one.buckets.length; i++) spread[one.buckets[i]!] = one.weights[i]!;
   const result = others.map(({ buckets, weights }) => {
@@ -90,8 +108,16 @@ function mix(wording: number, a?: Float32Array, b?: Float32Array): number {
   return a && b ? (1 - SEMANTIC_SHARE) * wording + SEMANTIC_SHARE * dot(a, b) : wording;
 }
 
+/** Four sums at a time, since one would wait for each addition in turn. */
 function dot(a: Float32Array, b: Float32Array): number {
-  let sum = 0;
-  for (let i = 0; i < a.length; i++) sum += a[i]! * b[i]!;
-  return sum;
+  let [first, second, third, fourth] = [0, 0, 0, 0];
+  let i = 0;
+  for (const end = a.length - 3; i < end; i += 4) {
+    first += a[i]! * b[i]!;
+    second += a[i + 1]! * b[i + 1]!;
+    third += a[i + 2]! * b[i + 2]!;
+    fourth += a[i + 3]! * b[i + 3]!;
+  }
+  for (; i < a.length; i++) first += a[i]! * b[i]!;
+  return first + second + third + fourth;
 }

@@ -1,18 +1,27 @@
 import type { Trials } from './calibration.js';
 import { fitChance, wilsonLowerBound, type Result } from './statistics.js';
 
-/** An event is a stranger if its nearest case is further off than in all but this share of the trials. */
-const STRANGEST = 0.01;
+/** An event is a stranger if it is less familiar than all but this share of the trials, and well below their median. */
+const STRANGER = { share: 0.01, ofMedian: 0.6 };
+
+/** Off-topic text reaches small margins by chance, which no trial shows. So the least familiar events need a wide one. */
+const OUTSKIRTS = { share: 0.25, margin: 0.2 };
 
 /** Easy cases may carry harder ones, but none whose own risk is more than this many times the risk allowed. */
 const RISK_RATIO = 8;
 
+/** The smallest margin that is trusted when no trial came that low. */
+const CLEAR_MARGIN = 0.25;
+
+type Trial = Result & { familiarity: number };
+
 /** What held-out cases say about decisions on one set of fields. */
 export class TrackRecord {
   /** Highest margin first. */
-  readonly results: (Result & { familiarity: number })[];
+  readonly results: Trial[];
   readonly chance: (margin: number) => number;
   readonly leastFamiliarity: number;
+  private readonly familiarities: Float64Array;
   private readonly thresholds = new Map<number, number>();
 
   constructor(
@@ -30,8 +39,18 @@ export class TrackRecord {
       }))
       .sort((a, b) => b.margin - a.margin);
     this.chance = fitChance(this.results);
-    const familiarities = Float64Array.from(this.results, ({ familiarity }) => familiarity).sort();
-    this.leastFamiliarity = familiarities[Math.floor(STRANGEST * familiarities.length)] ?? 0;
+    this.familiarities = Float64Array.from(this.results, ({ familiarity }) => familiarity).sort();
+    this.leastFamiliarity = Math.min(this.familiarityAt(STRANGER.share), STRANGER.ofMedian * this.familiarityAt(0.5));
+  }
+
+  /** The familiarity below which this share of the trials lies. */
+  familiarityAt(share: number): number {
+    return this.familiarities[Math.floor(share * this.familiarities.length)] ?? 0;
+  }
+
+  /** Whether an event is enough like the cases for the trials to speak for it. */
+  covers({ familiarity, margin }: { familiarity: number; margin: number }): boolean {
+    return familiarity >= (margin >= OUTSKIRTS.margin ? this.leastFamiliarity : this.familiarityAt(OUTSKIRTS.share));
   }
 
   /** The lowest margin at which the trials show the target to be met, or Infinity if they never do. */
@@ -43,16 +62,16 @@ export class TrackRecord {
 
   decided(target: number): Result[] {
     const threshold = this.threshold(target);
-    return this.familiar().filter(({ margin }) => margin >= threshold);
+    return this.covered().filter(({ margin }) => margin >= threshold);
   }
 
-  private familiar(): Result[] {
-    return this.results.filter(({ familiarity }) => familiarity >= this.leastFamiliarity);
+  private covered(): Result[] {
+    return this.results.filter((trial) => this.covers(trial));
   }
 
   private findThreshold(target: number): number {
     const leastChance = Math.max(Math.min(0.5, target), 1 - RISK_RATIO * (1 - target));
-    const results = this.familiar();
+    const results = this.covered();
     let threshold = Infinity;
     let right = 0;
     for (const [i, { margin, right: isRight }] of results.entries()) {
@@ -60,6 +79,14 @@ export class TrackRecord {
       right += Number(isRight);
       // A threshold cannot part equal margins.
       if (results[i + 1]?.margin !== margin && wilsonLowerBound(right, i + 1) >= target) threshold = margin;
+    }
+    return threshold === results.at(-1)?.margin ? this.relax(threshold, target) : threshold;
+  }
+
+  /** When even the weakest trial passed, the threshold only marks where the trials ran out, and the curve carries on. */
+  private relax(threshold: number, target: number): number {
+    for (let margin = Math.max(CLEAR_MARGIN, this.leastMargin); margin < threshold; margin += 0.01) {
+      if (this.chance(margin) >= target) return margin;
     }
     return threshold;
   }

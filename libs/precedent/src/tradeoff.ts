@@ -15,7 +15,7 @@ export interface Tradeoff {
 export function tradeoff(calibration: Calibration): Tradeoff[] {
   const standing = new Standing(calibration, calibration.fields);
   return TARGETS.map((target) => {
-    const record = standing.recordFor(target, true);
+    const record = standing.recordFor(target, { wording: 1, familiarity: Infinity });
     const decided = standing.varied ? record.decided(target) : [];
     if (decided.length === 0) return { target, coverage: 0, accuracy: null };
     const tried = record === standing.fresh ? record.results.length : calibration.tried;

@@ -18,7 +18,7 @@ export interface Vote {
   margin: number;
   /** Whether answers to nearly the same message disagree. The margin is then zero. */
   disputed: boolean;
-  /** The similarity of the nearest case that has this field. */
+  /** How close the nearest case with this field is. */
   familiarity: number;
 }
 
@@ -37,14 +37,20 @@ export function vote(neighbours: Neighbour[], fields: Question['fields']): Vote[
     const count = tally(fitted, weights);
     const dispute = findDispute(ballots, count.label);
     const outcome = dispute ? { ...dispute, margin: 0 } : count;
-    return [{ field, ...outcome, disputed: dispute !== undefined, familiarity: ballots[0]!.neighbour.similarity }];
+    return [{ field, ...outcome, disputed: dispute !== undefined, familiarity: familiarityOf(ballots[0]!.neighbour) }];
   });
+}
+
+/** Greetings and side remarks dilute a long event's similarity to a short case, so some of it is given back. */
+function familiarityOf({ similarity, lengthRatio }: Neighbour): number {
+  return similarity * Math.min(8, Math.max(1, lengthRatio)) ** 0.25;
 }
 
 function affordable(ballots: Ballot[]): Ballot[] {
   let grams = 0;
   return ballots.slice(0, MOST_FITTED).filter(({ neighbour }, i) => {
-    grams += neighbour.features.buckets.length;
+    // A vector's dimension costs about half of what a gram does.
+    grams += neighbour.features.buckets.length + (neighbour.meaning?.length ?? 0) / 2;
     return i < FEWEST_FITTED || grams * i <= FIT_BUDGET;
   });
 }

@@ -2,7 +2,7 @@ import { splitText } from '#chunking';
 import { clip, foldCase, meanVector, type Fields } from '#core';
 import type { Embedders } from '#embedders';
 import type { DecisionSpec, Pipeline } from '#pipeline';
-import { Judge, SHORTLIST, type Calibration, type Judgement } from '#precedent';
+import { FeatureCache, Judge, SHORTLIST, type Calibration, type Judgement } from '#precedent';
 import { isSemantic, modelOf, TEXT_KEPT, type PipelineState, type Store } from '#store';
 import type { Candidate } from './candidate.js';
 
@@ -31,6 +31,7 @@ const passedOn = (reason: string): Judgement => ({
 
 /** What a pipeline's confirmed cases say about an event. Cases are read for each event, so a correction counts at once. */
 export class Precedents {
+  private readonly features = new FeatureCache();
   private readonly judges = new Latest<Judge>();
   private readonly knownLabels = new Latest<Record<string, string[]>>();
 
@@ -61,7 +62,7 @@ export class Precedents {
     const judge = await this.judges.get(
       pipeline.name,
       state.calibratedAt,
-      async () => new Judge(await this.store.pipelines.calibration<Calibration>(pipeline.name)),
+      async () => new Judge(await this.store.pipelines.calibration<Calibration>(pipeline.name), this.features),
     );
     const probe = { text: clip(event.text, TEXT_KEPT), vector: isSemantic(space) ? near : undefined };
     const judgement = judge.judge(probe, neighbours, { fields, target: pipeline.decision?.target_accuracy ?? 1 });

@@ -47,7 +47,6 @@ export class Cases {
     (queries: object[]) => this.database.call<StoredCase[][]>('nearest_cases', queries),
     16,
   );
-  // By id as well as ref, because a database that is rebuilt gives out the same refs again.
   private readonly vectors = new LRUCache<string, Float32Array>({
     maxSize: 64 * 2 ** 20,
     sizeCalculation: (v) => v.byteLength,
@@ -76,13 +75,13 @@ export class Cases {
   /** Adds their vectors if the space has them, and leaves out any that has been erased since it was read. */
   async withVectors(space: string, cases: StoredCase[]): Promise<StoredCase[]> {
     if (!isSemantic(space)) return cases;
-    const keyOf = ({ ref, id }: StoredCase): string => `${space} ${ref} ${id}`;
+    const keyOf = ({ ref }: StoredCase): string => `${space} ${ref}`;
     const missing = cases.filter((item) => !this.vectors.has(keyOf(item)));
     if (missing.length > 0) {
-      const packed = await this.database.call<Record<number, string>>(
-        'case_vectors',
-        missing.map(({ ref }) => ref),
-      );
+      const packed = await this.database.call<Record<number, string>>('case_vectors', {
+        space,
+        refs: missing.map(({ ref }) => ref),
+      });
       for (const item of missing) if (packed[item.ref]) this.vectors.set(keyOf(item), readVector(packed[item.ref]!));
     }
     return cases.map((item) => ({ ...item, vector: this.vectors.get(keyOf(item)) })).filter(({ vector }) => vector);

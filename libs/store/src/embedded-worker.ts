@@ -10,17 +10,21 @@ export interface Reply {
   error?: { message: string; code: string };
 }
 
-const VACUUM_EVERY_MS = 60_000;
-/** Single-user Postgres has no autovacuum, so this is its rule. */
-const NEEDS_VACUUM = `select relid::regclass::text as name from pg_stat_user_tables where n_dead_tup > 1000 + n_live_tup / 5`;
+const TIDY_EVERY_MS = 10_000;
+/** Single-user Postgres has no autovacuum, so these are its rules, eased for a database that is busy meanwhile. */
+const CHORES = `
+  select 'vacuum ' || relid::regclass as chore from pg_stat_user_tables where n_dead_tup > 1000 + n_live_tup / 2
+  union all
+  select 'analyze ' || relid::regclass from pg_stat_user_tables where n_mod_since_analyze > 200 + n_live_tup / 2`;
+/** A small log bounds the time that recovery takes after a kill, and a small sample the time to analyse. */
+const SETTINGS = ['max_wal_size=128MB', 'shared_buffers=64MB', 'default_statistics_target=5'];
 
 const folder = workerData as string;
 const open = (dataDir: string): Promise<PGlite> =>
   PGlite.create({
     dataDir,
     extensions: { vector },
-    // A small log bounds the time that recovery takes after a kill.
-    startParams: [...PGlite.defaultStartParams, '-c', 'max_wal_size=128MB', '-c', 'shared_buffers=64MB'],
+    startParams: [...PGlite.defaultStartParams, ...SETTINGS.flatMap((setting) => ['-c', setting])],
   });
 
 // Made under another name, so that a kill during the first start leaves no half-made database.
@@ -33,7 +37,7 @@ if (!existsSync(folder)) {
 const db = await open(folder);
 
 let queue = Promise.resolve();
-setInterval(() => void (queue = queue.then(vacuum)), VACUUM_EVERY_MS);
+setInterval(() => void (queue = queue.then(tidy)), TIDY_EVERY_MS);
 parentPort?.on('message', (request: Request) => {
   queue = queue.then(() => serve(request));
 });
@@ -59,6 +63,6 @@ async function run(request: Exclude<Request, 'close'>): Promise<string | null> {
   return rows[0]?.result ?? null;
 }
 
-async function vacuum(): Promise<void> {
-  for (const { name } of (await db.query<{ name: string }>(NEEDS_VACUUM)).rows) await db.exec(`vacuum ${name}`);
+async function tidy(): Promise<void> {
+  for (const { chore } of (await db.query<{ chore: string }>(CHORES)).rows) await db.exec(chore);
 }

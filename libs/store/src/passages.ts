@@ -1,4 +1,4 @@
-import type { Fields } from '#core';
+import { coalesce, type Fields } from '#core';
 import { searchTerms } from '#lexical';
 import type { Database } from './database.js';
 import { allOf, anyOf, sketchLiteral, tagOf, vectorLiteral } from './encoding.js';
@@ -37,11 +37,16 @@ const [MAX_IDENTIFIERS, MAX_WORDS] = [4, 12];
 
 /** Searches chunks by vector and full text. */
 export class Passages {
+  private readonly searchMany = coalesce(
+    (queries: object[]) => this.database.call<FoundPassage[][]>('search', queries),
+    8,
+  );
+
   constructor(private readonly database: Database) {}
 
   search({ text, vector, filter = {}, exceptKey, ...query }: PassageQuery): Promise<FoundPassage[]> {
     const tags = Object.entries(filter).map(([field, values]) => anyOf(values.map((value) => tagOf(field, value))));
-    return this.database.call('search', {
+    return this.searchMany({
       ...query,
       except_key: exceptKey,
       sketch: vector && sketchLiteral(query.pipeline, query.space, vector),

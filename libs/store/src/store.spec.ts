@@ -203,6 +203,19 @@ describe.each(Object.keys(TRANSPORTS))('the store over %s', (transport) => {
     expect(await store.pipelines.get(pipeline)).toMatchObject({ cases: 2, space: SPACE });
   });
 
+  test('copies of a text neither crowd out other cases nor hide the latest answer', async () => {
+    const copies = Array.from({ length: 12 }, (_, n) =>
+      event(`copy${n}`, 'my card is lost', { labels: { team: 'Cards' } }),
+    );
+    await write(...copies, event('other', 'my card is late', { labels: { team: 'Post' } }));
+    await confirm(copies[0], { team: 'Fraud' });
+    const found = await ids(nearest('my card is lost'));
+    expect([found.length, found[0], found[3]]).toEqual([4, 'copy0', 'other']);
+
+    await store.erasures.erase(copies[0].header);
+    expect(await nearest('my card is lost')).toHaveLength(4);
+  });
+
   test('a case outlives a revision that keeps its text, and no other', async () => {
     const item = event('a', 'my card is lost');
     await write(item);

@@ -8,6 +8,8 @@ import type { JsMsg } from '@nats-io/jetstream';
 import { SpanKind, SpanStatusCode, trace, type Span } from '@opentelemetry/api';
 import type { Delivery } from './handler.js';
 
+const FRESH_MS = 3000;
+
 export type Ending = 'done' | 'waiting' | 'dead';
 
 /** A message that this replica holds, from its delivery until it is acknowledged or given back. */
@@ -62,6 +64,9 @@ export class Claim {
 
   /** @returns undefined if the event was erased while its message waited. */
   async open(post: Post, pipelines: Pipelines): Promise<Delivery | undefined> {
+    // The copy in hand can outlive an erasure, and must not be sent anywhere after it.
+    const stale = this.outages > 0 || performance.now() - this.takenAt > FRESH_MS;
+    if (stale && !(await post.read(this.input.stream, { seq: this.message.seq }))) return undefined;
     if (this.delivery) return this.delivery;
     this.bytes = await post.bytesOf(this.message);
     if (!this.bytes) return undefined;

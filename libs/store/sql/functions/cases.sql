@@ -1,10 +1,32 @@
+-- After a case has come or gone, keeps the latest three with its text in the index.
+create or replace function precedent.choose_spares() returns trigger language plpgsql as $$
+declare
+  changed precedent.cases := coalesce(new, old);
+  twin record;
+begin
+  for twin in
+    select event, spare, row_number() over (order by ref desc) > 3 as should_be_spare
+    from unnest('{false,true}'::boolean[]) as kind, lateral (
+      select event, spare, ref from precedent.cases
+      where md5(text) = md5(changed.text) and pipeline = changed.pipeline and space = changed.space and spare = kind
+      order by ref desc limit 6) latest
+  loop
+    continue when twin.spare = twin.should_be_spare;
+    update precedent.cases set spare = twin.should_be_spare where event = twin.event and space = changed.space;
+  end loop;
+  return null;
+end $$;
+
+create or replace trigger case_added_or_removed after insert or delete on precedent.cases
+for each row execute function precedent.choose_spares();
+
 -- `mean` is {space, sketch, vector}: the event's vector in one space.
 create or replace function precedent.put_case(e precedent.events, mean jsonb) returns void language plpgsql as $$
 begin
   delete from cases where event = e.ref and (fields <> e.confirmed or (space = mean->>'space' and text <> e.text));
-  insert into cases (event, space, pipeline, key, id, sketch, fields, text, embedding)
-  values (e.ref, mean->>'space', e.pipeline, e.key, e.id, (mean->>'sketch')::bit(2048), e.confirmed, e.text,
-    to_vector(mean->>'vector'))
+  insert into cases (ref, event, space, pipeline, key, id, sketch, fields, text, embedding)
+  values (coalesce(e.settled_at, e.received_at)::bigint * 1000 + e.revision % 1000, e.ref, mean->>'space', e.pipeline,
+    e.key, e.id, (mean->>'sketch')::bit(2048), e.confirmed, e.text, to_vector(mean->>'vector'))
   on conflict do nothing;
 end $$;
 
@@ -70,7 +92,7 @@ returns jsonb language plpgsql set enable_sort = off as $$
 begin
   perform set_config('hnsw.iterative_scan', 'relaxed_order', true), set_config('hnsw.ef_search', (2 * wanted)::text, true);
   return (select jsonb_agg(c) from (
-    select ref, id, text, fields from cases where pipeline = pipeline_ and space = space_ and key <> except_key
+    select ref, id, text, fields from cases where pipeline = pipeline_ and space = space_ and key <> except_key and not spare
     order by sketch <~> sketch_ limit wanted) c);
 end $$;
 
@@ -78,8 +100,8 @@ create or replace function precedent.cases_by_scan(pipeline_ text, space_ text, 
 returns jsonb language plpgsql as $$
 begin
   return (select coalesce(jsonb_agg(c), '[]') from (
-    select ref, id, text, fields from cases where pipeline = pipeline_ and space = space_ and key <> except_key
-    order by (sketch <~> sketch_) + 0 limit wanted) c);
+    select ref, id, text, fields from cases where pipeline = pipeline_ and space = space_ and key <> except_key and not spare
+    order by (sketch <~> sketch_) + 0, ref desc limit wanted) c);
 end $$;
 
 -- For each query, the cases nearest by sketch. A small history is scanned, which is exact and no
@@ -92,7 +114,7 @@ declare
 begin
   for q in select * from jsonb_to_recordset(args) as x(pipeline text, space text, sketch text, except_key text, wanted integer) loop
     nearest := null;
-    if (select cases from pipelines where name = q.pipeline) > 4000 then
+    if (select cases from pipelines where name = q.pipeline) > 1500 then
       nearest := cases_by_index(q.pipeline, q.space, q.sketch::bit(2048), q.except_key, q.wanted);
     end if;
     if coalesce(jsonb_array_length(nearest), 0) < q.wanted then
@@ -105,13 +127,13 @@ end $$;
 
 create or replace function public.precedent_case_vectors(args jsonb) returns jsonb language sql as $$
   select coalesce(jsonb_object_agg(ref, precedent.packed(embedding)), '{}') from precedent.cases
-  where ref = any (array(select jsonb_array_elements_text(args)::bigint))
+  where ref = any (array(select jsonb_array_elements_text(args->'refs')::bigint)) and space = args->>'space'
 $$;
 
 -- A page of cases in the order of their keys. Keys are digests, so any first part is a fair sample.
 create or replace function public.precedent_list_cases(args jsonb) returns jsonb language sql as $$
   select coalesce(jsonb_agg(c), '[]') from (
     select ref, key, id, text, fields, encode(substring(bit_send(sketch) from 5), 'hex') as sketch from precedent.cases
-    where pipeline = args->>'pipeline' and space = args->>'space' and key > args->>'after'
+    where pipeline = args->>'pipeline' and space = args->>'space' and key > args->>'after' and not spare
     order by key limit (args->>'limit')::integer) c
 $$;

@@ -1,100 +1,115 @@
--- The conditions of a search as SQL over `chunks c`. Every value is quoted by `format`.
-create or replace function precedent.search_conditions(args jsonb) returns text language plpgsql as $$
+-- Whether a chunk is one that the search may return. It is inlined, and written so that no index can
+-- serve it: each way of finding chunks below names its own index, whatever the statistics say.
+create or replace function precedent.passes(c precedent.chunks, f precedent.chunk_filter) returns boolean
+language sql stable as $$
+  select c.pipeline || '' = f.pipeline and c.space || '' = f.space
+    and (f.kind is null or c.knowledge = (f.kind = 'knowledge')) and c.occurred_at + 0 between f.since and f.until
+    and (f.tags is null or c.terms @@ f.tags) and (f.kind is distinct from 'case' or precedent.is_case(c.event))
+$$;
+
+create or replace function precedent.is_case(event_ bigint) returns boolean language plpgsql stable as $$
 begin
-  return concat_ws(' and ',
-    format('c.pipeline = %L and c.space = %L', args->>'pipeline', args->>'space'),
-    case args->>'kind'
-      when 'knowledge' then 'c.knowledge'
-      when 'event' then 'not c.knowledge'
-      when 'case' then 'exists (select from events where ref = c.event and confirmed is not null)' end,
-    case when args ? 'tags' then format('c.terms @@ %L::tsquery', args->>'tags') end,
-    case when args ? 'since' then format('c.occurred_at >= %L', args->>'since') end,
-    case when args ? 'until' then format('c.occurred_at <= %L', args->>'until') end);
+  return exists (select from events where ref = event_ and confirmed is not null);
 end $$;
 
-create or replace function precedent.chunks_by_index(conditions text, sketch_ bit, wanted integer) returns bigint[]
-language plpgsql set enable_sort = off as $$
+-- A search returns the best chunk of each event, but any number from a document.
+create or replace function precedent.result_of(c precedent.chunks) returns bigint language sql immutable as $$
+  select case when c.knowledge then -c.ref else c.event end
+$$;
+
+-- Without `enable_sort`, the only way to give this order is the HNSW index.
+create or replace function precedent.chunks_by_index(f precedent.chunk_filter, sketch_ bit, wanted integer,
+  out refs bigint[], out results integer) language plpgsql set enable_sort = off as $$
 declare
-  refs bigint[];
+  all_results bigint[];
 begin
   perform set_config('hnsw.iterative_scan', 'relaxed_order', true),
-    set_config('hnsw.ef_search', least(1000, greatest(100, 2 * wanted))::text, true);
-  execute format('select array(select ref from chunks c where %s order by sketch <~> $1 limit $2)', conditions)
-  into refs using sketch_, wanted;
-  return refs;
+    set_config('hnsw.ef_search', least(1000, greatest(64, 2 * wanted))::text, true);
+  select array_agg(ref), array_agg(result) into refs, all_results from (
+    select ref, result_of(c) as result from chunks c where passes(c, f) order by sketch <~> sketch_ limit wanted) nearest;
+  select count(*) into results from (select from unnest(all_results) result group by result) each_result;
 end $$;
 
--- The best chunk of each event, and any chunk of a document, among up to `scanned` (null for all).
-create or replace function precedent.chunks_by_scan(conditions text, sketch_ bit, wanted integer, scanned integer,
-  out refs bigint[], out seen integer) language plpgsql as $$
+-- The nearest of up to `scanned` chunks (null for all) that have these terms or, with none, of the whole space.
+create or replace function precedent.chunks_by_scan(f precedent.chunk_filter, terms_ tsquery, sketch_ bit, wanted integer,
+  scanned integer, out refs bigint[], out seen integer) language plpgsql as $$
 begin
-  execute format($query$
-    with matching as materialized (
-      select ref, case when knowledge then -ref else event end as result, sketch <~> $1 as distance
-      from chunks c where %s limit $3)
-    select array(
-      select ref from (select distinct on (result) ref, distance from matching order by result, distance) best
-      order by distance limit $2), (select count(*) from matching)$query$, conditions)
-  into refs, seen using sketch_, wanted, scanned;
+  with matching as materialized (
+    select ref, result_of(c) as result, sketch <~> sketch_ as distance from chunks c
+    where terms_ is not null and c.terms @@ terms_ and passes(c, f)
+    union all
+    select ref, result_of(c), sketch <~> sketch_ from chunks c
+    where terms_ is null and c.pipeline = f.pipeline and c.space = f.space and c.occurred_at between f.since and f.until
+      and c.knowledge = any (case when f.kind is null then '{true,false}' else array[f.kind = 'knowledge'] end)
+      and passes(c, f)
+    limit scanned)
+  select array(
+    select ref from (select distinct on (result) ref, distance from matching order by result, distance) best
+    order by distance limit wanted), (select count(*) from matching)
+  into refs, seen;
 end $$;
 
--- Candidates by sketch. Few matching chunks are scanned; many go through the index, and are scanned
--- after all if filters, other pipelines or one long event leave it short of a page.
-create or replace function precedent.similar_chunks(conditions text, sketch_ bit, page integer) returns bigint[]
+-- Candidates by sketch. Few matching chunks are scanned, which is exact. Many go through the index, and
+-- are scanned after all if filters, other pipelines or one long event leave it short of a page.
+create or replace function precedent.similar_chunks(f precedent.chunk_filter, sketch_ bit, page integer) returns bigint[]
 language plpgsql as $$
 declare
-  wanted integer := greatest(24, 3 * page);
-  many boolean;
-  refs bigint[];
+  wanted integer := greatest(16, 3 * page);
+  -- The narrower the search, the more the index has to step over and the sooner a scan pays.
+  few integer := case when f.tags is null and f.since = '-infinity' and f.until = 'infinity' then 64 else 2000 end;
+  scan record := chunks_by_scan(f, f.tags, sketch_, wanted, few);
+  indexed record;
 begin
-  execute format('select exists (select from chunks c where %s offset 500)', conditions) into many;
-  if many then
-    refs := chunks_by_index(conditions, sketch_, wanted);
-    if (select count(distinct case when knowledge then -ref else event end) from chunks where ref = any (refs)) > page then
-      return refs;
-    end if;
-  end if;
-  return (chunks_by_scan(conditions, sketch_, wanted, null)).refs;
+  if scan.seen < few then return scan.refs; end if;
+  indexed := chunks_by_index(f, sketch_, wanted);
+  if indexed.results >= page then return indexed.refs; end if;
+  return (chunks_by_scan(f, f.tags, sketch_, wanted, null)).refs;
 end $$;
 
 -- Vectors and full text together. `matches` lists {query, weight}; a chunk that meets one closes
 -- that share of the gap between its cosine and 1, or half of it when the terms are common.
-create or replace function public.precedent_search(args jsonb) returns jsonb language plpgsql as $$
+create or replace function precedent.search(args jsonb) returns jsonb language plpgsql as $$
 declare
-  conditions text := search_conditions(args);
+  f chunk_filter := row(args->>'pipeline', args->>'space', args->>'kind', args->>'tags',
+    coalesce(args->>'since', '-infinity'), coalesce(args->>'until', 'infinity'));
   page_size integer := args->>'limit';
   -- One more than a page, since the event being decided may be among them.
   wanted integer := page_size + 1;
   sketch_ bit(2048) := coalesce(args->>'sketch', 'x0')::bit(2048);
   query vector := to_vector(args->>'vector');
-  candidates bigint[] := case when query is null then '{}' else similar_chunks(conditions, sketch_, page_size) end;
+  candidates bigint[] := case when query is null then '{}' else similar_chunks(f, sketch_, wanted) end;
   m record;
   hits record;
   queries tsquery[] := '{}';
   weights double precision[] := '{}';
 begin
-  for m in select * from jsonb_to_recordset(args->'matches') as x(query text, weight double precision) loop
-    hits := chunks_by_scan(format('%s and c.terms @@ %L::tsquery', conditions, m.query), sketch_, wanted, greatest(200, 5 * wanted));
+  for m in select * from jsonb_to_recordset(args->'matches') as x(query tsquery, weight double precision) loop
+    hits := chunks_by_scan(f, coalesce(m.query && f.tags, m.query), sketch_, wanted, greatest(100, 5 * wanted));
     continue when hits.seen = 0;
     candidates := candidates || hits.refs;
-    queries := queries || m.query::tsquery;
+    queries := queries || m.query;
     weights := weights || case when hits.seen > 30 then m.weight / 2 else m.weight end;
   end loop;
 
   return (
-    with scored as (
-      select c.ref, c.event, case when c.knowledge then -c.ref else c.event end as result,
-        1 - least(1, coalesce(c.embedding <=> query, 1))
-          * (select coalesce(exp(sum(ln(1 - w))), 1) from unnest(queries, weights) as x(q, w) where c.terms @@ q) as score
+    with scored as materialized (
+      select c.ref, result_of(c) as result, 1 - least(1, coalesce(c.embedding <=> query, 1))
+        * (select coalesce(exp(sum(ln(1 - w))), 1) from unnest(queries, weights) as x(q, w) where c.terms @@ q) as score
       from chunks c where c.ref = any (candidates)),
     best as (
-      select * from (select distinct on (result) ref, event, score from scored order by result, score desc) each_result
+      select * from (select distinct on (result) ref, score from scored order by result, score desc) each_result
       order by score desc, ref desc limit wanted),
     passages as (
       select e.id, c.text, round(best.score::numeric, 4) as score, e.title, c.heading, c.page, e.confirmed as fields,
         nullif(e.metadata, '{}') as metadata, e.occurred_at,
         case when c.knowledge then 'knowledge' when e.confirmed is null then 'event' else 'case' end as kind
-      from best join chunks c on c.ref = best.ref join events e on e.ref = best.event
+      from best, lateral (select * from chunks where ref = best.ref limit 1) c,
+        lateral (select * from events where ref = c.event limit 1) e
       where e.key is distinct from args->>'except_key' order by best.score desc, best.ref desc limit page_size)
     select coalesce(jsonb_strip_nulls(jsonb_agg(passages)), '[]') from passages);
+end $$;
+
+create or replace function public.precedent_search(args jsonb) returns jsonb language plpgsql as $$
+begin
+  return (select jsonb_agg(search(item) order by n) from jsonb_array_elements(args) with ordinality as list(item, n));
 end $$;

@@ -45,11 +45,12 @@ create table precedent.events (
   settled_at double precision,
   -- The right answer, if this is a confirmed case.
   confirmed jsonb,
-  unique (pipeline, key)
+  unique (key, pipeline)
 );
-create index on precedent.events (pipeline, source, revision);
-create index on precedent.events (pipeline, status, revision);
-create index on precedent.events (pipeline, memory_key, occurred_at, revision) where memory_key is not null;
+-- No two indexes begin alike, so that a plan made on an empty table still picks the right one.
+create index on precedent.events (source, pipeline, revision);
+create index on precedent.events (status, pipeline, revision);
+create index on precedent.events (memory_key, pipeline, occurred_at, revision) where memory_key is not null;
 
 -- Every outcome that an event has had. The unique key is what makes a second delivery harmless.
 create table precedent.settlements (
@@ -92,13 +93,17 @@ create table precedent.chunks (
 );
 alter table precedent.chunks alter sketch set storage plain, alter embedding set storage external;
 create index on precedent.chunks (pipeline, space, knowledge, occurred_at);
-create index on precedent.chunks using gin (terms) with (gin_pending_list_limit = 256);
+create index on precedent.chunks using gin (terms) with (gin_pending_list_limit = 64);
 create index on precedent.chunks using hnsw (sketch bit_hamming_ops) with (m = 12, ef_construction = 40);
 
+create type precedent.chunk_filter as (
+  pipeline text, space text, kind text, tags tsquery, since double precision, until double precision
+);
+
 -- Confirmed cases have an index of their own, so that unconfirmed events never crowd them out.
--- A row is replaced, never updated, which makes `ref` a safe cache key.
 create table precedent.cases (
-  ref bigint generated always as identity primary key,
+  -- Made from the time of the answer: a later answer has a greater one, and it is a safe cache key.
+  ref bigint not null,
   event bigint not null references precedent.events on delete cascade,
   space text not null,
   pipeline text not null,
@@ -109,11 +114,15 @@ create table precedent.cases (
   text text not null,
   -- Null for the built-in embedder, whose cases are compared by their text.
   embedding vector,
-  unique (event, space)
+  -- True when three later cases have the same text. Copies would otherwise fill the list of neighbours.
+  spare boolean not null default false,
+  primary key (event, space)
 );
 alter table precedent.cases alter sketch set storage plain, alter embedding set storage external;
-create index on precedent.cases (pipeline, space, key);
-create index on precedent.cases using hnsw (sketch bit_hamming_ops);
+create index on precedent.cases (ref);
+create index on precedent.cases (md5(text), pipeline, space, spare, ref);
+create index on precedent.cases (pipeline, space, key) where not spare;
+create index on precedent.cases using hnsw (sketch bit_hamming_ops) where not spare;
 
 -- The values that confirmed cases have, in the spelling first seen.
 create table precedent.labels (

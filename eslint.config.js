@@ -4,7 +4,7 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
-const SOURCE = ['cli/src/**/*.ts', 'libs/*/src/**/*.ts', 'services/*/src/**/*.ts'];
+const SOURCE = ['cli/src/**/*.ts', 'libs/*/src/**/*.ts', 'services/*/src/**/*.ts', 'services/*/web/**/*.{ts,tsx}'];
 const TESTS = ['**/*.spec.ts', 'libs/testing/**', 'e2e/**'];
 
 export default defineConfig(

@@ -1,30 +1,68 @@
-// Compiles each source file that has changed into dist/. Types are checked apart, by `npm run check`.
-// It also runs as `prepare`, possibly on the host's Node 20.
+// Compiles each source file that has changed into dist/, and bundles the web page.
+// Types are checked apart, by `npm run check`. It also runs as `prepare`, possibly on the host's Node 20.
 import { existsSync, mkdirSync, readdirSync, renameSync, statSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { transformFile } from '@swc/core';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
+const [PAGE, CORE] = ['services/console/web', 'libs/core/src'];
+
 const modified = (file) => (existsSync(file) ? statSync(file).mtimeMs : 0);
 const filesIn = (folder) =>
   existsSync(folder) ? readdirSync(folder, { recursive: true }).map((f) => join(folder, f)) : [];
 
+function write(target, content) {
+  mkdirSync(dirname(target), { recursive: true });
+  // Renamed into place, so that a process which is starting never reads half a file.
+  writeFileSync(`${target}.${process.pid}`, content);
+  renameSync(`${target}.${process.pid}`, target);
+}
+
 async function compile(source) {
   const target = join('dist', source.replace(/\.ts$/, '.js'));
   if (modified(target) > Math.max(modified(source), modified('.swcrc'))) return;
-  const { code } = await transformFile(source);
-  mkdirSync(dirname(target), { recursive: true });
-  // Renamed into place, so that a process which is starting never reads half a file.
-  writeFileSync(`${target}.${process.pid}`, code);
-  renameSync(`${target}.${process.pid}`, target);
+  write(target, (await transformFile(source)).code);
+}
+
+/** Lets the page share the plain helpers of `#core`: what it does not use is left out, Node's modules included. */
+const onlyWhatIsUsed = {
+  name: 'only-what-is-used',
+  setup(bundler) {
+    bundler.onResolve({ filter: /^node:/ }, () => ({ external: true, sideEffects: false }));
+    bundler.onResolve({ filter: /^\.\/.*\.js$/ }, ({ path, resolveDir }) =>
+      resolveDir === resolve(CORE) ? { path: join(resolveDir, path.replace(/js$/, 'ts')), sideEffects: false } : null,
+    );
+  },
+};
+
+async function bundlePage() {
+  const outdir = join('dist', PAGE);
+  const inputs = [...filesIn(PAGE), ...filesIn(CORE), 'tools/build.js', 'package.json'];
+  if (modified(join(outdir, 'console.js')) > Math.max(...inputs.map(modified))) return;
+  const { build } = await import('esbuild');
+  const { outputFiles } = await build({
+    absWorkingDir: process.cwd(),
+    entryPoints: ['index.html', 'icon.svg', 'console.css', 'console.tsx'].map((name) => join(PAGE, name)),
+    loader: { '.html': 'copy', '.svg': 'copy' },
+    outdir,
+    bundle: true,
+    minify: true,
+    format: 'esm',
+    target: 'es2023',
+    banner: { js: '/*! Includes Preact: MIT licence, copyright (c) 2015-present Jason Miller. */' },
+    plugins: [onlyWhatIsUsed],
+    write: false,
+    logLevel: 'silent',
+  });
+  for (const { path, contents } of outputFiles) write(path, contents);
 }
 
 const sources = ['cli', 'libs', 'services']
   .flatMap(filesIn)
   .filter((f) => /[\\/]src[\\/].*(?<!\.spec|\.d)\.ts$/.test(f));
-for (const result of await Promise.allSettled(sources.map(compile))) {
+for (const result of await Promise.allSettled([...sources.map(compile), bundlePage()])) {
   if (result.status === 'fulfilled') continue;
   console.error(result.reason.message);
   process.exitCode = 1;

@@ -20,6 +20,9 @@ import { Catalogue } from './learning/catalogue.js';
 import { Evaluator } from './learning/evaluator.js';
 import { Knowledge } from './learning/knowledge.js';
 import { LearningController } from './learning/learning.controller.js';
+import { McpController } from './mcp/mcp.controller.js';
+import { OpenApiController } from './openapi/openapi.controller.js';
+import { PageController } from './page/page.controller.js';
 import { Asker } from './search/asker.js';
 import { SearchController } from './search/search.controller.js';
 import { Monitor } from './status/monitor.js';
@@ -31,7 +34,10 @@ import { Upkeep } from './upkeep/upkeep.js';
 
 @Module({
   imports: [InboxModule, LadderModule],
-  controllers: [EventsController, SearchController, LearningController, JobsController, StatusController],
+  controllers: [
+    ...[EventsController, SearchController, LearningController, JobsController, StatusController],
+    ...[PageController, McpController, OpenApiController],
+  ],
   providers: [
     ...[EventReader, Stories, Feedback, Eraser, Asker],
     ...[Catalogue, CaseLoader, Knowledge, Evaluator, Calibrator],

@@ -1,0 +1,62 @@
+import { BadInput } from '#core';
+import { Inbox } from '#inbox';
+import { decodeBody } from '#intake';
+import { Searcher } from '#ladder';
+import { Pipelines } from '#pipeline';
+import { bodyLimits } from '#runtime';
+import { Settings } from '#settings';
+import type { McpHttpHandler } from '@modelcontextprotocol/server';
+import { All, Controller, Inject, Req, Res, UseGuards } from '@nestjs/common';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { AdminGuard } from '../admin.guard.js';
+import { EventReader } from '../events/event-reader.js';
+import { Feedback } from '../events/feedback.js';
+import { Catalogue } from '../learning/catalogue.js';
+import { Asker } from '../search/asker.js';
+import type { Providers } from './tools.js';
+
+/** The message, its `params` and their `arguments` lie around a payload. */
+const ENVELOPE_DEPTH = 3;
+
+@Controller()
+@UseGuards(AdminGuard)
+export class McpController {
+  private readonly providers: Providers;
+  private handler: Promise<McpHttpHandler> | undefined;
+
+  constructor(
+    @Inject(Settings) settings: Settings,
+    pipelines: Pipelines,
+    catalogue: Catalogue,
+    inbox: Inbox,
+    reader: EventReader,
+    searcher: Searcher,
+    asker: Asker,
+    feedback: Feedback,
+  ) {
+    this.providers = { limits: bodyLimits(settings), pipelines, catalogue, inbox, reader, searcher, asker, feedback };
+  }
+
+  @All('/mcp')
+  async serve(@Req() request: FastifyRequest, @Res() reply: FastifyReply): Promise<void> {
+    const parsedBody = request.method === 'POST' ? await this.messagesIn(request) : undefined;
+    const handler = await (this.handler ??= import('./handler.js').then(({ handlerFor }) =>
+      handlerFor(this.providers),
+    ));
+    const headers = Object.entries(request.headers).map(([name, value]): [string, string] => [name, String(value)]);
+    // The SDK wants a whole URL, and routes by none of it.
+    const asked = new Request('http://localhost/mcp', { method: request.method, headers });
+    return reply.send(await handler.fetch(asked, { parsedBody }));
+  }
+
+  /** Read here rather than by the SDK, which would round long numbers and has no limit on depth. */
+  private async messagesIn({ body, headers }: FastifyRequest): Promise<unknown> {
+    const { limits } = this.providers;
+    const { batch, items } = await decodeBody((body as Buffer | undefined) ?? Buffer.alloc(0), headers, {
+      ...limits,
+      maxDepth: limits.maxDepth + ENVELOPE_DEPTH,
+    });
+    for (const item of items) if (item instanceof BadInput) throw item;
+    return batch ? items : items[0];
+  }
+}

@@ -1,0 +1,131 @@
+import { askRequest, eventRecord, eventsQuery, feedbackRequest, searchRequest, submitQuery } from '#api';
+import { BadInput, type JsonObject } from '#core';
+import type { Inbox } from '#inbox';
+import { decodeBody, type BodyLimits } from '#intake';
+import type { Searcher } from '#ladder';
+import type { Pipelines } from '#pipeline';
+import type { ToolAnnotations } from '@modelcontextprotocol/server';
+import { z } from 'zod';
+import type { EventReader } from '../events/event-reader.js';
+import type { Feedback } from '../events/feedback.js';
+import type { Catalogue } from '../learning/catalogue.js';
+import type { Asker } from '../search/asker.js';
+
+export interface Providers {
+  limits: BodyLimits;
+  pipelines: Pipelines;
+  catalogue: Catalogue;
+  inbox: Inbox;
+  reader: EventReader;
+  searcher: Searcher;
+  asker: Asker;
+  feedback: Feedback;
+}
+
+export interface Tool<Input extends z.ZodType = z.ZodType> {
+  title: string;
+  description: string;
+  inputSchema: Input;
+  annotations: ToolAnnotations;
+  run: (input: z.output<Input>) => Promise<object>;
+}
+
+/** The SDK checks the input against the schema before `run` sees it. */
+const tool = <Input extends z.ZodType>(definition: Tool<Input>): Tool => definition as Tool;
+
+const READS: ToolAnnotations = { readOnlyHint: true, openWorldHint: false };
+/** Either can replace a decision, and set off the pipeline's sheet row and actions. */
+const WRITES: ToolAnnotations = { readOnlyHint: false, destructiveHint: true, idempotentHint: true };
+
+const pipeline = z.string().describe('The name of a pipeline, from list_pipelines.');
+const id = z
+  .union([z.string().min(1), z.int()])
+  .transform(String)
+  .describe("The event's id.");
+
+export function toolsOf(providers: Providers): Record<string, Tool> {
+  const { limits, pipelines, catalogue, inbox, reader, searcher, asker, feedback } = providers;
+  return {
+    list_pipelines: tool({
+      title: 'List pipelines',
+      description: 'Lists the pipelines, each with the payload fields it reads, the values it decides and a sample.',
+      inputSchema: z.object({}),
+      annotations: READS,
+      run: async () => ({ items: await catalogue.list() }),
+    }),
+    submit_event: tool({
+      title: 'Submit an event',
+      description:
+        'Submits one real event, which is decided, logged and acted on. Gives the event with its decision, or status ' +
+        '"accepted" if the wait runs out. A repeat changes nothing; a new payload under a known id revises that event.',
+      inputSchema: z.strictObject({
+        pipeline,
+        payload: z
+          .union([eventRecord.shape.payload, z.string()])
+          .describe('The event as an object, or as JSON text to keep every digit of a long number.'),
+        wait: submitQuery.shape.wait.default(20),
+        idempotency_key: z.string().optional().describe("The event's id, if the pipeline's id field gives none."),
+      }),
+      annotations: WRITES,
+      run: async ({ pipeline, payload, wait, idempotency_key }) =>
+        inbox.accept(pipelines.get(pipeline), typeof payload === 'string' ? await eventIn(payload, limits) : payload, {
+          waitSeconds: wait,
+          deliveryId: idempotency_key,
+        }),
+    }),
+    get_event: tool({
+      title: 'Get an event',
+      description: "Gives one event's payload, status and decision, with the reason and evidence.",
+      inputSchema: z.strictObject({ pipeline, id }),
+      annotations: READS,
+      run: ({ pipeline, id }) => reader.get(pipelines.get(pipeline), id),
+    }),
+    search: tool({
+      title: 'Search',
+      description: "Finds the passages of a pipeline's events, confirmed cases and knowledge that best match a query.",
+      inputSchema: z.strictObject({ pipeline, ...searchRequest.shape }),
+      annotations: READS,
+      run: async ({ pipeline, ...search }) => ({ items: await searcher.search(pipelines.get(pipeline), search) }),
+    }),
+    ask: tool({
+      title: 'Ask a question',
+      description:
+        "Answers a question from a pipeline's knowledge and events, with citations. With no agent configured it " +
+        'gives the closest passages.',
+      inputSchema: z.strictObject({ pipeline, ...askRequest.shape }),
+      annotations: READS,
+      run: ({ pipeline, ...question }) => asker.ask(pipelines.get(pipeline), question),
+    }),
+    list_review_queue: tool({
+      title: 'List the review queue',
+      description:
+        'Lists the events that wait for a person, oldest first, each with its best guess. Pass `next` as `cursor` for more.',
+      inputSchema: z.strictObject({
+        pipeline,
+        limit: eventsQuery.shape.limit.unwrap().default(10),
+        cursor: eventsQuery.shape.cursor,
+      }),
+      annotations: READS,
+      run: ({ pipeline, ...page }) =>
+        reader.list(pipelines.get(pipeline), { ...page, status: 'needs_review', source: 'webhook', order: 'oldest' }),
+    }),
+    give_feedback: tool({
+      title: 'Give feedback',
+      description:
+        "Confirms or corrects an event's decision. It is recorded as a person's answer and becomes a confirmed case " +
+        'that later events are decided by, so send only what the user has approved.',
+      inputSchema: z.strictObject({ pipeline, id, ...feedbackRequest.shape }),
+      annotations: WRITES,
+      run: ({ pipeline, id, fields, reason }) => feedback.give(pipelines.get(pipeline), id, fields, reason),
+    }),
+  };
+}
+
+async function eventIn(json: string, limits: BodyLimits): Promise<JsonObject | BadInput> {
+  const { batch, items } = await decodeBody(Buffer.from(json), { 'content-type': 'application/json' }, limits);
+  if (!batch && items[0]) return items[0];
+  return new BadInput('not_an_object', 'The payload is a list.', {
+    field: 'payload',
+    remedy: 'Submit one event a call.',
+  });
+}

@@ -1,0 +1,97 @@
+import { STATUS_CODES } from 'node:http';
+import { problem, routes, type Route } from '#api';
+import { Components } from './components.js';
+import { VERSION } from './version.js';
+
+const PATH_PARAMETERS: Record<string, string> = {
+  pipeline: "A pipeline's name or alias.",
+  id: 'The id, percent-encoded.',
+};
+
+const EVENT = { type: 'object', description: 'Any fields. The pipeline says which are required.' };
+const EVENT_FORMS = {
+  'application/json': { schema: { oneOf: [EVENT, { type: 'array', items: EVENT }] } },
+  'application/x-ndjson': { schema: { type: 'string', description: 'One JSON object a line.' } },
+  'application/x-www-form-urlencoded': { schema: EVENT },
+  'multipart/form-data': { schema: EVENT },
+};
+const IDEMPOTENCY_KEY = {
+  name: 'Idempotency-Key',
+  in: 'header',
+  description: "The event's id, if the pipeline's id field does not give one.",
+  schema: { type: 'string' },
+};
+
+const bearer = (description: string): object => ({ type: 'http', scheme: 'bearer', description });
+
+/** The OpenAPI 3.1 document, made from the schemas that validate requests. */
+export function describeApi(): object {
+  const components = new Components();
+  const paths: Record<string, Record<string, object>> = {};
+  for (const [name, route] of Object.entries<Route>(routes)) {
+    const path = route.path.replace(/:(\w+)/g, '{$1}');
+    (paths[path] ??= {})[route.method.toLowerCase()] = operationOf(name, route, components);
+  }
+  const failure = {
+    description: 'The request failed. The document gives the cause and the remedy.',
+    headers: { 'Retry-After': { description: 'Seconds, with 409, 429 and 503.', schema: { type: 'integer' } } },
+    content: { 'application/problem+json': { schema: components.describe(problem) } },
+  };
+  return {
+    openapi: '3.1.0',
+    info: { title: 'Precedent', version: VERSION, license: { name: 'Apache-2.0', identifier: 'Apache-2.0' } },
+    servers: [{ url: '/' }],
+    paths,
+    components: {
+      schemas: components.schemas,
+      responses: { Problem: failure },
+      securitySchemes: {
+        admin: bearer('PRECEDENT_ADMIN_TOKEN, if it is set.'),
+        ingest: bearer("PRECEDENT_INGEST_TOKEN, if it is set. A pipeline may take its sender's signature instead."),
+      },
+    },
+  };
+}
+
+function operationOf(name: string, route: Route, components: Components): object {
+  const answers = route.responses.map(([status, schema]): [number, object] => [
+    status,
+    {
+      description: STATUS_CODES[status],
+      content: schema ? { 'application/json': { schema: components.describe(schema) } } : undefined,
+    },
+  ]);
+  const failure = { $ref: '#/components/responses/Problem' };
+  return {
+    operationId: name,
+    summary: route.summary,
+    security: [route === routes.webhook ? { ingest: [] } : { admin: [] }],
+    parameters: parametersOf(route, components),
+    requestBody: bodyOf(route, components),
+    responses: { ...Object.fromEntries(answers), '4XX': failure, '5XX': failure },
+  };
+}
+
+function parametersOf({ path, query, body }: Route, components: Components): object[] {
+  const inPath = [...path.matchAll(/:(\w+)/g)].map(([, name = '']) => ({
+    name,
+    in: 'path',
+    required: true,
+    description: PATH_PARAMETERS[name],
+    schema: { type: 'string' },
+  }));
+  const { properties = {}, required = [] } = query ? components.describe(query) : {};
+  const inQuery = Object.entries(properties).map(([name, property]) => {
+    const { description, ...schema } = property as { description?: string };
+    return { name, in: 'query', required: required.includes(name), description, schema };
+  });
+  return [...inPath, ...inQuery, ...(body === 'events' ? [IDEMPOTENCY_KEY] : [])];
+}
+
+function bodyOf({ body }: Route, components: Components): object | undefined {
+  if (body === undefined) return undefined;
+  if (body === 'events') return { required: true, content: EVENT_FORMS };
+  if (body === 'file') return { required: true, content: { 'application/octet-stream': {} } };
+  const schema = components.describe(body);
+  return { required: schema.required !== undefined, content: { 'application/json': { schema } } };
+}

@@ -1,0 +1,59 @@
+import type { ComponentChildren, VNode } from 'preact';
+import { useLayoutEffect, useRef } from 'preact/hooks';
+
+interface Section {
+  title: string;
+  about?: ComponentChildren;
+  /** Controls that sit beside the title. */
+  tools?: ComponentChildren;
+  children: ComponentChildren;
+}
+
+/** A view. Its heading takes the focus, as the top of a page that has just loaded would. */
+export function Page({ title, about, tools, children }: Section): VNode {
+  const heading = useRef<HTMLHeadingElement>(null);
+  useLayoutEffect(() => {
+    document.title = `${title} · Precedent`;
+    // Someone who is stepping through the pipelines with the arrow keys is left to it.
+    if (!(document.activeElement instanceof HTMLSelectElement)) heading.current?.focus({ preventScroll: true });
+    scrollTo(0, 0);
+  }, [title]);
+  return (
+    <>
+      <header class="heading">
+        <div>
+          <h1 ref={heading} tabIndex={-1}>
+            {title}
+          </h1>
+          {about && <p class="quiet">{about}</p>}
+        </div>
+        {tools && <div class="row">{tools}</div>}
+      </header>
+      {children}
+    </>
+  );
+}
+
+export function Card({ title, about, tools, children }: Section): VNode {
+  return (
+    <section class="card" aria-label={title}>
+      <header class="heading">
+        <div>
+          <h2>{title}</h2>
+          {about && <p class="quiet small">{about}</p>}
+        </div>
+        {tools && <div class="row">{tools}</div>}
+      </header>
+      {children}
+    </section>
+  );
+}
+
+export function Columns({ children }: { children: [ComponentChildren, ComponentChildren] }): VNode {
+  return (
+    <div class="columns">
+      <div class="stack">{children[0]}</div>
+      <div class="stack">{children[1]}</div>
+    </div>
+  );
+}

@@ -1,0 +1,44 @@
+import type { ComponentChildren, VNode } from 'preact';
+import type { Loading } from '../lib/use-load.js';
+
+/** What has loaded, or else that it is loading or why it failed. */
+export function Loaded<T>({ from, children }: { from: Loading<T>; children: (data: T) => ComponentChildren }): VNode {
+  const { data, error, reload } = from;
+  return (
+    <>
+      <Failure message={error} onRetry={reload} />
+      {data === undefined ? !error && <Waiting /> : children(data)}
+    </>
+  );
+}
+
+export function Waiting({ children = 'Loading…' }: { children?: string }): VNode {
+  return (
+    <p class="waiting" role="status">
+      {children}
+    </p>
+  );
+}
+
+export function Failure({ message, onRetry }: { message: string | undefined; onRetry?: () => void }): VNode | null {
+  if (!message) return null;
+  return (
+    <div class="notice bad" role="alert">
+      <p>{message}</p>
+      {onRetry && (
+        <button type="button" onClick={onRetry}>
+          Try again
+        </button>
+      )}
+    </div>
+  );
+}
+
+export function Empty({ title, children }: { title: string; children: ComponentChildren }): VNode {
+  return (
+    <div class="empty">
+      <h2>{title}</h2>
+      <p>{children}</p>
+    </div>
+  );
+}

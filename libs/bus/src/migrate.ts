@@ -13,7 +13,7 @@ import { nanos } from '@nats-io/transport-node';
 import { onBus } from './bus-fault.js';
 import type { Bus, Link } from './bus.js';
 import { ALL_STAGES } from './stages.js';
-import { ANY, BUCKETS, FORMAT, LANES, QUEUES, STREAMS, subjects } from './streams.js';
+import { ANY, BUCKETS, FORMAT, LANES, OBJECT_BUCKETS, QUEUES, STREAMS, subjects } from './streams.js';
 
 type StreamSpec = Partial<StreamConfig> & { name: string };
 
@@ -68,8 +68,11 @@ export function migrateBus(bus: Bus, lastRevision: () => Promise<number>): Promi
       await jsm.streams.update(`KV_${name}`, { num_replicas: replicas, max_age: nanos(ttl), duplicate_window: window });
     }
     const { Objm } = await import('@nats-io/obj');
-    await new Objm(js).create(BUCKETS.objects, { replicas });
-    await jsm.streams.update(`OBJ_${BUCKETS.objects}`, { num_replicas: replicas });
+    for (const name of Object.values(OBJECT_BUCKETS)) {
+      await new Objm(js).create(name, { replicas });
+      // A follower that is behind would call a body missing, which counts as erased.
+      await jsm.streams.update(`OBJ_${name}`, { num_replicas: replicas, allow_direct: false });
+    }
 
     for (const { stream, consumer, filters } of ALL_STAGES.flatMap(({ inputs }) => inputs)) {
       // No max_deliver and no backoff: the transport counts attempts and chooses delays itself.

@@ -54,7 +54,7 @@ export class Post {
 
   /** Resolves once the stream has stored it. @returns its sequence, or undefined for the repeat of a `once` letter. */
   async send({ subject, bytes, once }: Letter, traceparent?: string): Promise<number | undefined> {
-    const parcel = await onBus(() => this.wrap(bytes));
+    const parcel = await onBus(() => this.wrap(bytes, once));
     if (traceparent) parcel.headers.set('traceparent', traceparent);
     const options = { headers: parcel.headers, ...(once && { expect: { lastSubjectSequence: 0 } }) };
 
@@ -117,11 +117,11 @@ export class Post {
     if (name) await this.objects.delete(name);
   }
 
-  private async wrap(bytes: Uint8Array): Promise<{ data: Uint8Array; headers: MsgHdrs }> {
+  private async wrap(bytes: Uint8Array, kept = false): Promise<{ data: Uint8Array; headers: MsgHdrs }> {
     const parcel = { data: bytes, headers: headers() };
     if (bytes.length <= LARGE) return parcel;
     const header = headerOf(parcel);
-    parcel.headers.set(OBJECT, await this.objects.put(header, bytes));
+    parcel.headers.set(OBJECT, await this.objects.put(kept ? 'kept' : 'passing', bytes));
     parcel.headers.set(OBJECT_SIZE, String(bytes.length));
     return { ...parcel, data: toBinary(EnvelopeSchema, create(EnvelopeSchema, { header: withoutHistory(header) })) };
   }

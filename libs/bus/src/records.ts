@@ -14,7 +14,7 @@ export class Records<T> {
 
   constructor(
     private readonly bus: Bus,
-    private readonly bucket: Exclude<keyof typeof BUCKETS, 'objects'>,
+    private readonly bucket: keyof typeof BUCKETS,
     private readonly prefix: string,
   ) {}
 

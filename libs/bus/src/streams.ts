@@ -29,9 +29,10 @@ export const BUCKETS = {
   marks: 'precedent_marks',
   /** Records that expire within seconds unless they are renewed. */
   leases: 'precedent_leases',
-  /** The bodies of messages too large to travel as they are. */
-  objects: 'precedent_objects',
 };
+
+/** The bodies of messages too large to travel as they are: those that stay in a stream, and those in a queue. */
+export const OBJECT_BUCKETS = { kept: 'precedent_kept', passing: 'precedent_passing' };
 
 export type About = Pick<Header, 'pipeline' | 'key'>;
 

@@ -1,5 +1,6 @@
-import { existsSync, renameSync, rmSync } from 'node:fs';
-import { parentPort, workerData } from 'node:worker_threads';
+import { once } from 'node:events';
+import { existsSync } from 'node:fs';
+import { parentPort, Worker, workerData } from 'node:worker_threads';
 import { PGlite } from '@electric-sql/pglite';
 import { vector } from '@electric-sql/pglite-pgvector';
 import { callStatement } from './connection.js';
@@ -20,21 +21,12 @@ const CHORES = `
 const SETTINGS = ['max_wal_size=128MB', 'shared_buffers=64MB', 'default_statistics_target=5'];
 
 const folder = workerData as string;
-const open = (dataDir: string): Promise<PGlite> =>
-  PGlite.create({
-    dataDir,
-    extensions: { vector },
-    startParams: [...PGlite.defaultStartParams, ...SETTINGS.flatMap((setting) => ['-c', setting])],
-  });
-
-// Made under another name, so that a kill during the first start leaves no half-made database.
-if (!existsSync(folder)) {
-  const draft = `${folder}.new`;
-  rmSync(draft, { recursive: true, force: true });
-  await (await open(draft)).close();
-  renameSync(draft, folder);
-}
-const db = await open(folder);
+if (!existsSync(folder)) await once(new Worker(new URL('embedded-create.js', import.meta.url), { workerData }), 'exit');
+const db = await PGlite.create({
+  dataDir: folder,
+  extensions: { vector },
+  startParams: [...PGlite.defaultStartParams, ...SETTINGS.flatMap((setting) => ['-c', setting])],
+});
 
 let queue = Promise.resolve();
 setInterval(() => void (queue = queue.then(tidy)), TIDY_EVERY_MS);

@@ -1,9 +1,14 @@
 import { digest, foldCase } from '#core';
 import { searchTerms, sketch } from '#lexical';
 
+const [ZERO, MINUS, COMMA] = [48, 45, 44];
+
 /** JSON without what `jsonb` refuses: NUL and half a surrogate pair, which a query or a model's answer can hold. */
 export function storableJson(value: unknown): string {
-  return JSON.stringify(value).replace(/\\\\|\\u(?:0000|d[89a-f]..)/g, (escape) => (escape.length === 2 ? escape : ''));
+  const json = JSON.stringify(value);
+  return !json.includes('\\u')
+    ? json
+    : json.replace(/\\\\|\\u(?:0000|d[89a-f]..)/g, (escape) => (escape.length === 2 ? escape : ''));
 }
 
 /** The model and the chunking that made a vector. Vectors are compared only inside one space. */
@@ -23,11 +28,19 @@ export function sketchLiteral(pipeline: string, space: string, vector: Float32Ar
 /** Sixteen bits a number, as `to_vector` expects: finer than pgvector's `halfvec`. */
 export function vectorLiteral(vector: Float32Array): string {
   let largest = 0;
-  for (const value of vector) largest = Math.max(largest, Math.abs(value));
+  for (let i = 0; i < vector.length; i++) largest = Math.max(largest, Math.abs(vector[i]!));
   const scale = 32_767 / (largest || 1);
-  const whole = new Int16Array(vector.length);
-  for (let i = 0; i < whole.length; i++) whole[i] = Math.round(vector[i]! * scale);
-  return `{${whole.join(',')}}`;
+  // Digits are written from the end into one buffer; `join` would make a string of each number.
+  const text = Buffer.allocUnsafe(vector.length * 7);
+  let at = text.length;
+  for (let i = vector.length - 1; i >= 0; i--) {
+    let rest = (Math.abs(vector[i]!) * scale + 0.5) | 0;
+    do text[--at] = ZERO + (rest % 10);
+    while ((rest = (rest / 10) | 0));
+    if (vector[i]! < 0) text[--at] = MINUS;
+    text[--at] = COMMA;
+  }
+  return `{${text.toString('latin1', at + 1)}}`;
 }
 
 /** Reads pgvector's binary form: four bytes of header, then big-endian floats. */

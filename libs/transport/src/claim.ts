@@ -21,6 +21,8 @@ export class Claim {
   company: number;
   /** Whether an earlier delivery may have killed its worker. */
   suspect = false;
+  /** Whether it has had to wait for an outage. */
+  delayed = false;
   attempts = 0;
   outages = 0;
   private delivery: Delivery | undefined;
@@ -65,7 +67,7 @@ export class Claim {
   /** @returns undefined if the event was erased while its message waited. */
   async open(post: Post, pipelines: Pipelines): Promise<Delivery | undefined> {
     // The copy in hand can outlive an erasure, and must not be sent anywhere after it.
-    const stale = this.outages > 0 || performance.now() - this.takenAt > FRESH_MS;
+    const stale = this.delayed || performance.now() - this.takenAt > FRESH_MS;
     if (stale && !(await post.read(this.input.stream, { seq: this.message.seq }))) return undefined;
     if (this.delivery) return this.delivery;
     this.bytes = await post.bytesOf(this.message);

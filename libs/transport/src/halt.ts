@@ -19,6 +19,10 @@ export class Halt {
     return Math.max(0, this.until - Date.now());
   }
 
+  get isOn(): boolean {
+    return this.failures > 0;
+  }
+
   /** Smaller batches probe more cheaply, and get past a time limit that a full one cannot. */
   shrink(batch: number): number {
     return Math.max(1, batch >> Math.min(this.failures, 16));

@@ -98,6 +98,7 @@ export class Worker {
     if (beside) this.largeInHand = true;
     else this.running++;
     this.lastStart = performance.now();
+    for (const claim of batch) claim.delayed ||= this.halt.isOn || claim.outages > 0;
     this.noteActivity();
 
     let rest: Promise<unknown> | undefined;

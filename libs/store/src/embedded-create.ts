@@ -1,0 +1,12 @@
+// A worker thread that creates an empty database. It takes some 400 MB, which only its end gives back.
+import { renameSync, rmSync } from 'node:fs';
+import { workerData } from 'node:worker_threads';
+import { PGlite } from '@electric-sql/pglite';
+
+const folder = workerData as string;
+// Made under another name, so that a kill during the first start leaves no half-made database.
+const draft = `${folder}.new`;
+rmSync(draft, { recursive: true, force: true });
+await (await PGlite.create({ dataDir: draft })).close();
+renameSync(draft, folder);
+process.exit(0);

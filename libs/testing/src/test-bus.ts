@@ -1,0 +1,43 @@
+import 'reflect-metadata';
+import { Archive, Bus, migrateBus, Outages, Post } from '#bus';
+import { eventKey, HeaderSchema, ReceivedSchema, Source } from '#messages';
+import { parsePipeline, Pipelines } from '#pipeline';
+import { readSettings } from '#settings';
+import { Consumes, JetStreamServer } from '#transport';
+import { create } from '@bufbuild/protobuf';
+import { Controller, Module } from '@nestjs/common';
+import { NestFactory } from '@nestjs/core';
+
+/** A connection to a migrated bus, with a short ack wait. */
+export async function connectBus(url, env = {}) {
+  const bus = await new Bus(readSettings({ NATS_URL: url, NATS_ACK_WAIT: '1s', ...env }), 'test').connect();
+  await migrateBus(bus, async () => 0);
+  const post = new Post(bus);
+  return { bus, post, archive: new Archive(post), outages: new Outages(post) };
+}
+
+export function received(id, payloadJson = '{}', pipeline = 'test') {
+  const header = create(HeaderSchema, { pipeline, id, key: eventKey(id), source: Source.WEBHOOK });
+  return { ...create(ReceivedSchema, { payloadJson }), header };
+}
+
+/** A Nest microservice whose one handler is `handle`. Closing it drains it. */
+export async function startWorker({ post, outages }, stage, handle) {
+  @Controller()
+  class Handler {
+    @Consumes(stage)
+    handle(batch, turn) {
+      return handle(batch, turn);
+    }
+  }
+  @Module({ controllers: [Handler] })
+  class WorkerModule {}
+
+  const pipelines = new Pipelines([parsePipeline('name: test\ntext: text', 'test.yaml')]);
+  const worker = await NestFactory.createMicroservice(WorkerModule, {
+    strategy: new JetStreamServer({ post, outages, pipelines }),
+    logger: false,
+  });
+  await worker.listen();
+  return worker;
+}

@@ -4,9 +4,14 @@ import { Settings } from '#settings';
 import { Module } from '@nestjs/common';
 import { Inbox } from './inbox.js';
 import { PseudonymKey } from './pseudonym-key.js';
+import { Redaction } from './redaction.js';
 
 @Module({
-  providers: [provide(PseudonymKey, [Bus]), provide(Inbox, [Settings, Archive, DecisionLog, PseudonymKey, Lifecycle])],
-  exports: [Inbox, PseudonymKey],
+  providers: [
+    provide(PseudonymKey, [Bus]),
+    provide(Redaction, [PseudonymKey]),
+    provide(Inbox, [Settings, Archive, DecisionLog, PseudonymKey, Lifecycle]),
+  ],
+  exports: [Inbox, PseudonymKey, Redaction],
 })
 export class InboxModule {}

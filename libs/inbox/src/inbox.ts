@@ -11,6 +11,7 @@ import { create } from '@bufbuild/protobuf';
 import { SpanKind, SpanStatusCode } from '@opentelemetry/api';
 import type { PseudonymKey } from './pseudonym-key.js';
 import { RateLimit } from './rate-limit.js';
+import { Turns } from './turns.js';
 
 export interface Submission {
   /** Identifies the event if the pipeline's id field does not. */
@@ -28,6 +29,7 @@ export function rejectionOf(error: unknown): Rejection {
 /** Where live events enter, from the webhook, the console and MCP alike. */
 export class Inbox {
   private readonly rate: RateLimit;
+  private readonly turns = new Turns();
 
   constructor(
     settings: Settings,
@@ -113,7 +115,10 @@ export class Inbox {
     const watch = seconds > 0 ? this.decisions.watch(header) : undefined;
     const over = watch && new AbortController();
     try {
-      const revision = await this.archive.append('live', received, fingerprint, traceparent);
+      // A large payload takes longer to store, and must not be overtaken by the revision that follows it.
+      const revision = await this.turns.take(header.pipeline + header.key, () =>
+        this.archive.append('live', received, fingerprint, traceparent),
+      );
       const receipt: Receipt = { id: header.id, status: 'accepted', duplicate: revision === undefined };
       metrics.eventsReceived.inc({ pipeline: header.pipeline, result: receipt.duplicate ? 'duplicate' : 'accepted' });
       if (!watch || !over) return receipt;

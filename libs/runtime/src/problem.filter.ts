@@ -1,5 +1,5 @@
 import { problemOf } from '#api';
-import { BadInput, clip, explain, messageOf, Outage } from '#core';
+import { BadInput, clip, explain, messageOf } from '#core';
 import { log } from '#telemetry';
 import { Catch, HttpException, type ArgumentsHost, type ExceptionFilter } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
@@ -20,10 +20,8 @@ export function sendProblem(error: unknown, request: FastifyRequest, reply: Fast
   }
   if (problem.status === 401) reply.header('www-authenticate', 'Bearer');
   if ([409, 429, 503].includes(problem.status)) {
-    reply.header(
-      'retry-after',
-      Math.ceil((error instanceof Outage && error.retryAfterMs ? error.retryAfterMs : 1000) / 1000),
-    );
+    const { retryAfterMs } = error as { retryAfterMs?: number };
+    reply.header('retry-after', Math.ceil((retryAfterMs || 1000) / 1000));
   }
   void reply.status(problem.status).type('application/problem+json').send(JSON.stringify(problem));
 }

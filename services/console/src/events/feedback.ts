@@ -1,6 +1,7 @@
 import type { EventRecord } from '#api';
 import { announcement, Post } from '#bus';
 import { BadInput, pause, type Decision, type Fields, type JsonObject } from '#core';
+import { Redaction } from '#inbox';
 import { checkLabels } from '#intake';
 import { Precedents } from '#ladder';
 import { decisionIn, eventKey, recordOf } from '#messages';
@@ -21,9 +22,10 @@ export class Feedback {
     private readonly store: Store,
     private readonly precedents: Precedents,
     private readonly post: Post,
+    private readonly redaction: Redaction,
   ) {}
 
-  async give(pipeline: Pipeline, id: string, sent: JsonObject, reason?: string): Promise<EventRecord> {
+  async give(pipeline: Pipeline, id: string, sent: JsonObject, reason = ''): Promise<EventRecord> {
     const state = await this.store.pipelines.get(pipeline.name);
     const given = await this.precedents.spelledAsKnown(pipeline, state, checkLabels(pipeline, sent));
     const row = await this.stored(pipeline, id);
@@ -32,7 +34,7 @@ export class Feedback {
     const fields = { ...before?.fields, ...given };
     const decision: Decision = {
       fields,
-      reason: reason?.trim() || describe(before, given),
+      reason: (await this.redaction.text(pipeline, reason.trim())) || describe(before, given),
       confidence: 1,
       decided_by: 'human',
       evidence: [],

@@ -2,7 +2,7 @@ import type { ImportReport, Receipt } from '#api';
 import { Archive } from '#bus';
 import { BadInput, digest, explain, type Fields, type JsonObject } from '#core';
 import type { Source as File } from '#files';
-import { PseudonymKey } from '#inbox';
+import { PseudonymKey, Turns } from '#inbox';
 import { checkLabels, prepareEvent, takeLabels, type PreparedEvent } from '#intake';
 import { eventKey, ReceivedSchema, Source } from '#messages';
 import { hintsFor, type Pipeline } from '#pipeline';
@@ -15,6 +15,9 @@ const [ROWS_AT_ONCE, PROBLEMS_LISTED] = [200, 100];
 /** Puts history into the archive's bulk lane. */
 @Injectable()
 export class CaseLoader {
+  /** Of several rows with one id, the last has to be archived last. */
+  private readonly turns = new Turns();
+
   constructor(
     private readonly archive: Archive,
     private readonly pseudonymKey: PseudonymKey,
@@ -41,9 +44,9 @@ export class CaseLoader {
 
     const header = newHeader(pipeline, event.id, eventKey(event.id), source);
     const received = { ...create(ReceivedSchema, { payloadJson: JSON.stringify(event.payload), labels }), header };
-    const revision = await this.archive.replace(
-      received,
-      digest(event.fingerprint + JSON.stringify(Object.entries(labels).sort())),
+    const fingerprint = digest(event.fingerprint + JSON.stringify(Object.entries(labels).sort()));
+    const revision = await this.turns.take(header.pipeline + header.key, () =>
+      this.archive.replace(received, fingerprint),
     );
     return { id: event.id, status: 'accepted', duplicate: revision === undefined };
   }

@@ -1,6 +1,7 @@
 import type { Agent } from '#agent';
-import type { Answer, AskRequest, Passage } from '#api';
+import type { Answer, AskRequest, Passage, SearchRequest } from '#api';
 import { clip, Outage } from '#core';
+import { Redaction } from '#inbox';
 import { AGENT, Searcher, searchTool } from '#ladder';
 import type { Pipeline } from '#pipeline';
 import { Store } from '#store';
@@ -8,20 +9,29 @@ import { Inject, Injectable } from '@nestjs/common';
 
 const [TURNS_REMEMBERED, PASSAGES_OF_A_KIND] = [6, 4];
 
-/** Answers questions from a pipeline's knowledge and events. */
+/** Answers people's queries and questions from a pipeline's knowledge and events, redacting them first. */
 @Injectable()
 export class Asker {
   constructor(
     private readonly store: Store,
     private readonly searcher: Searcher,
+    private readonly redaction: Redaction,
     @Inject(AGENT) private readonly agent: Agent | undefined,
   ) {}
 
-  async ask(pipeline: Pipeline, { question, session, ...narrowing }: AskRequest): Promise<Answer> {
+  async search(pipeline: Pipeline, request: SearchRequest): Promise<Passage[]> {
+    const query = await this.redaction.text(pipeline, request.query);
+    const filter = await this.redaction.filter(pipeline, request.filter);
+    return this.searcher.search(pipeline, { ...request, query, filter });
+  }
+
+  async ask(pipeline: Pipeline, { session, since, until, ...request }: AskRequest): Promise<Answer> {
+    const question = await this.redaction.text(pipeline, request.question);
+    const filter = await this.redaction.filter(pipeline, request.filter);
     const history = session ? await this.store.conversations.recall(pipeline.name, session, TURNS_REMEMBERED) : [];
     // Searched apart, or thousands of tickets that resemble the question would bury the one policy that answers it.
     const search = (kind: 'knowledge' | 'event'): Promise<Passage[]> =>
-      this.searcher.search(pipeline, { query: question, limit: PASSAGES_OF_A_KIND, kind, ...narrowing });
+      this.searcher.search(pipeline, { query: question, limit: PASSAGES_OF_A_KIND, kind, filter, since, until });
     const passages = (await Promise.all([search('knowledge'), search('event')])).flat();
 
     if (!this.agent) return passagesOnly(passages, 'No agent is configured (PRECEDENT_AGENT is none).');

@@ -1,5 +1,4 @@
 import { routes, type Answer, type Passage } from '#api';
-import { Searcher } from '#ladder';
 import { Serves, type Call } from '#runtime';
 import { Controller, UseGuards } from '@nestjs/common';
 import { AdminGuard } from '../admin.guard.js';
@@ -8,14 +7,11 @@ import { Asker } from './asker.js';
 @Controller()
 @UseGuards(AdminGuard)
 export class SearchController {
-  constructor(
-    private readonly searcher: Searcher,
-    private readonly asker: Asker,
-  ) {}
+  constructor(private readonly asker: Asker) {}
 
   @Serves(routes.search)
   async search({ pipeline, body }: Call<typeof routes.search>): Promise<{ items: Passage[] }> {
-    return { items: await this.searcher.search(pipeline, body) };
+    return { items: await this.asker.search(pipeline, body) };
   }
 
   @Serves(routes.ask)

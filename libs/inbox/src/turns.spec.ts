@@ -1,0 +1,14 @@
+import { Turns } from './turns.js';
+
+test('keeps the order within a key, even past a failure, and holds up no other key', async () => {
+  const [turns, started] = [new Turns(), []];
+  const slow = Promise.withResolvers<void>();
+  const take = (key, name, work?) => turns.take(key, async () => (started.push(name), await work, name));
+
+  const [first, second] = [take('a', 'first', slow.promise), take('a', 'second')];
+  await take('b', 'other');
+  expect(started).toEqual(['first', 'other']);
+  slow.reject(new Error('lost'));
+  await expect(first).rejects.toThrow('lost');
+  expect(await second).toBe('second');
+});

@@ -12,7 +12,7 @@ const TOLERANCE_SECONDS = 300;
 /** Any of the secrets may have signed, which allows rotation. Throws at once if none is usable. */
 export function signatureVerifier(name: SignatureScheme, secrets: string[]): Verifier {
   const scheme = SCHEMES[name];
-  const keys = secrets.filter((secret) => secret.trim() !== '').map((secret) => scheme.keyOf(secret));
+  const keys = secrets.flatMap((secret) => (secret.trim() === '' ? [] : [scheme.keyOf(secret.trim())]));
   if (keys.length === 0) {
     throw new BadInput('bad_secret', `There is no secret to check ${name} signatures with.`, {
       field: 'secret_env',

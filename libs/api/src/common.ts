@@ -6,15 +6,20 @@ export const timestamp = z.string().describe('An ISO 8601 time.');
 /** Checked where it is used, by the pipeline. */
 export const jsonObject = z.record(z.string(), z.unknown()) as unknown as z.ZodType<JsonObject, JsonObject>;
 
+/** `Date.parse` alone would take 30 February for a day in March. */
+const day = z.iso.date();
+
 /** A time in a request, as milliseconds. */
 export const moment = z
   .string()
   .describe('An ISO 8601 date or time (UTC unless it says otherwise), or a duration such as 24h for that long ago.')
   .transform((text, context) => {
     const ago = parseDuration(text);
-    if (ago !== undefined) return Date.now() - ago;
+    if (ago !== undefined) return Math.max(0, Date.now() - ago);
     const iso = text.trim().replace(' ', 'T');
-    const time = /^\d{4}-\d\d-\d\d/.test(iso) ? Date.parse(/T[\d:.]+$/.test(iso) ? `${iso}Z` : iso) : Number.NaN;
+    const time = day.safeParse(iso.slice(0, 10)).success
+      ? Date.parse(/T[\d:.]+$/.test(iso) ? `${iso}Z` : iso)
+      : Number.NaN;
     if (Number.isNaN(time)) context.addIssue('Write a time such as 2026-03-01T09:00:00Z or a duration such as 24h.');
     return time;
   });

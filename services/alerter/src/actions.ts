@@ -9,6 +9,7 @@ import { log } from '#telemetry';
 import { Consumes, done, each, later, type Delivery, type Outcome, type Outcomes } from '#transport';
 import { Controller, Inject } from '@nestjs/common';
 import { callWebhook } from './call-webhook.js';
+import { FailingActions, MAX_RETRY_GAP_MS } from './failing-actions.js';
 import { Slack } from './slack.js';
 
 const STAGE = stages.actions.name;
@@ -17,6 +18,7 @@ const STAGE = stages.actions.name;
 @Controller()
 export class Actions {
   private readonly taken: Records<true>;
+  private readonly failing = new FailingActions();
 
   constructor(
     @Inject(Settings) private readonly settings: Settings,
@@ -48,7 +50,10 @@ export class Actions {
     const outages = errors.filter((error) => error instanceof Outage);
     if (outages.length > 0)
       return later(
-        Math.max(backoff(delivery.deliveries + 1, 300_000), ...outages.map(({ retryAfterMs }) => retryAfterMs ?? 0)),
+        Math.max(
+          backoff(delivery.deliveries + 1, MAX_RETRY_GAP_MS),
+          ...outages.map(({ retryAfterMs }) => retryAfterMs ?? 0),
+        ),
       );
     if (errors.length > 0) throw errors[0];
     return done();
@@ -62,6 +67,7 @@ export class Actions {
       await this.take(action, record, deliveryId, delivery);
     } catch (error) {
       if (!(error instanceof Outage)) throw error;
+      this.failing.add(action, error.dependency);
       if (error.setup || deliveries > 1) void this.outages.begin(STAGE, error, header, false);
       if (Date.now() - queuedAt < action.give_up_after) throw error;
       throw new BadInput('action_undelivered', `Action ${action.name} was given up. ${error.message}`, {
@@ -69,7 +75,9 @@ export class Actions {
       });
     }
     await this.taken.put(deliveryId, true);
-    void this.outages.end(STAGE, action.webhook ? 'webhook' : 'slack');
+    const dependency = action.webhook ? 'webhook' : 'slack';
+    this.failing.remove(action);
+    if (!this.failing.dependOn(dependency)) void this.outages.end(STAGE, dependency);
   }
 
   private async take(

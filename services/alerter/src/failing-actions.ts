@@ -1,0 +1,23 @@
+import type { Dependency } from '#core';
+import type { Action } from '#pipeline';
+
+export const MAX_RETRY_GAP_MS = 300_000;
+
+/** All webhooks share one outage, as do all channels, so one that works must not end the outage of another. */
+export class FailingActions {
+  private readonly failures = new Map<Action, { dependency: Dependency; at: number }>();
+
+  add(action: Action, dependency: Dependency): void {
+    this.failures.set(action, { dependency, at: Date.now() });
+  }
+
+  remove(action: Action): void {
+    this.failures.delete(action);
+  }
+
+  /** A failure that no retry has followed was given up, or delivered by another replica. */
+  dependOn(dependency: Dependency): boolean {
+    const recent = Date.now() - 2 * MAX_RETRY_GAP_MS;
+    return this.failures.values().some((failure) => failure.dependency === dependency && failure.at > recent);
+  }
+}

@@ -71,16 +71,17 @@ export class JobBook {
     return this.get(id);
   }
 
-  /** @returns false if the job is no longer running. */
-  async update(id: string, changes: Partial<JobRecord>): Promise<boolean> {
-    const job = await this.records.update(id, (current) =>
-      current?.state === 'running' ? { ...current, ...changes } : undefined,
-    );
-    return job?.state === 'running';
+  /** Throws if the job is no longer running, so that its work goes no further. */
+  async update(id: string, changes: Partial<JobRecord>): Promise<void> {
+    if ((await this.changeIfRunning(id, changes))?.state !== 'running') throw new Error('The job has ended.');
   }
 
   async finish(id: string, state: Exclude<Job['state'], 'running'>, error?: string): Promise<void> {
-    await this.update(id, { state, error, finished_at: new Date().toISOString() });
+    await this.changeIfRunning(id, { state, error, finished_at: new Date().toISOString() });
+  }
+
+  private changeIfRunning(id: string, changes: Partial<JobRecord>): Promise<JobRecord | undefined> {
+    return this.records.update(id, (job) => (job?.state === 'running' ? { ...job, ...changes } : undefined));
   }
 
   private async shown({ request, range, ...job }: JobRecord): Promise<Job> {

@@ -1,4 +1,4 @@
-import { bulkBacklog, bulkLanePassed, DeadLetters, Post } from '#bus';
+import { Archive, bulkBacklog, bulkLanePassed, DeadLetters, Post } from '#bus';
 import { explain, Outage, pause, within } from '#core';
 import { Searcher } from '#ladder';
 import { Source } from '#messages';
@@ -9,6 +9,7 @@ import { Injectable } from '@nestjs/common';
 import { Calibrator } from '../learning/calibrator.js';
 import { ArchivePass } from './archive-pass.js';
 import { JobBook, type JobRecord } from './job-book.js';
+import { reEmbedUnarchived } from './unarchived.js';
 
 /** Events that arrive during a pass, or that a replica with the old settings takes, need another. */
 const RE_EMBED_PASSES = 3;
@@ -26,6 +27,7 @@ export class JobRunner {
     private readonly searcher: Searcher,
     private readonly store: Store,
     private readonly post: Post,
+    private readonly archive: Archive,
     private readonly deadLetters: DeadLetters,
   ) {}
 
@@ -81,6 +83,7 @@ export class JobRunner {
 
   /** The old vectors answer queries until the new ones are complete and calibrated. */
   private async reEmbed(pipeline: Pipeline, job: JobRecord, stop: AbortSignal): Promise<void> {
+    await reEmbedUnarchived({ archive: this.archive, store: this.store, post: this.post }, job, stop);
     let sent = await this.pass.run(pipeline, job, stop);
     for (let pass = 1; sent > 0 && pass < RE_EMBED_PASSES; pass++)
       sent = await this.pass.run(pipeline, { ...job, range: undefined }, stop);

@@ -35,6 +35,10 @@ export class Repairs {
     await this.known.put('instance', instance);
   }
 
+  async isRebuilding(): Promise<boolean> {
+    return (await this.book.running()).some(({ kind }) => kind === 'rebuild');
+  }
+
   /** Once for each start, which is when settings and pipelines can have changed. */
   async reEmbedIfChanged(): Promise<void> {
     if (this.spacesChecked) return;

@@ -52,14 +52,23 @@ export class Upkeep implements OnApplicationBootstrap, OnModuleDestroy {
     const wakeUp = this.post.bus.link.nc.subscribe(JOB_STARTED, { callback: () => void attempt(takeUpJobs, stop) });
     await Promise.all([
       every(5000, stop, takeUpJobs),
-      every(5000, stop, () => this.repairs.rebuildIfReplaced()),
       every(5000, stop, () => this.repairs.reEmbedIfChanged()),
-      every(5000, stop, () => this.seeder.sync(stop)),
+      every(5000, stop, () => this.fillDatabase(stop)),
       every(1000, stop, () => this.recalibrate(stop)),
       every(15_000, stop, () => this.eraser.sweep(stop)),
       every(this.retention.intervalMs, stop, () => this.retention.enforce(stop)),
     ]);
     wakeUp.unsubscribe();
+  }
+
+  /** A rebuild goes first: the examples are among what it restores, and seeding says that they are in place. */
+  private async fillDatabase(stop: AbortSignal): Promise<void> {
+    await this.repairs.rebuildIfReplaced();
+    while ((await this.seeder.outdated()).length > 0 && (await this.repairs.isRebuilding())) {
+      await pause(250, stop);
+      stop.throwIfAborted();
+    }
+    await this.seeder.sync(stop);
   }
 
   private async recalibrate(stop: AbortSignal): Promise<void> {

@@ -3,6 +3,7 @@ import { calibrate, SHORTLIST, type Calibration } from '#precedent';
 import { Store, type ListedCase } from '#store';
 import { Injectable } from '@nestjs/common';
 import pLimit from 'p-limit';
+import { withListedLabels } from './listed-labels.js';
 
 const SAMPLE = 20_000;
 /** Under a steady flow of feedback, calibrating takes at most this share of the time. */
@@ -46,7 +47,8 @@ export class Calibrator {
     stop: AbortSignal,
   ): Promise<Calibration | undefined> {
     if (!decision || decision.series || total === 0) return undefined;
-    const cases = await this.store.cases.sample(name, space, SAMPLE);
+    const current = withListedLabels(decision.fields);
+    const cases = (await this.store.cases.sample(name, space, SAMPLE)).map(current);
     const listed = new Map(cases.map((item): [number, ListedCase] => [item.ref, item]));
     return calibrate({
       fields: Object.keys(decision.fields),
@@ -56,16 +58,8 @@ export class Calibrator {
         stop.throwIfAborted();
         const known = listed.get(ref)!;
         const [probe = known] = await this.store.cases.withVectors(space, [known]);
-        return {
-          probe,
-          neighbours: await this.store.cases.nearest({
-            pipeline: name,
-            space,
-            near: known,
-            exceptKey: known.key,
-            wanted: SHORTLIST,
-          }),
-        };
+        const query = { pipeline: name, space, near: known, exceptKey: known.key, wanted: SHORTLIST };
+        return { probe, neighbours: (await this.store.cases.nearest(query)).map(current) };
       },
     });
   }

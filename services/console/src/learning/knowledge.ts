@@ -1,21 +1,27 @@
 import type { KnowledgeDocument } from '#api';
 import { Archive } from '#bus';
 import { BadInput, cleanText, digest } from '#core';
+import type { Document } from '#documents';
 import { documentKey, ReceivedSchema, Source } from '#messages';
 import type { Pipeline } from '#pipeline';
+import { Settings } from '#settings';
 import { Store } from '#store';
 import { create } from '@bufbuild/protobuf';
-import { Injectable } from '@nestjs/common';
+import { Inject, Injectable } from '@nestjs/common';
 import { Eraser } from '../events/eraser.js';
 import { newHeader } from './new-header.js';
 
 /** In a document's payload, which has no other use: it came from the pipeline's `knowledge` key. */
 export const SHIPPED = '{"shipped":true}';
 
+/** These can be refused for their size before they are parsed. */
+const ALL_TEXT = /\.(?:txt|mdx?|markdown)$/i;
+
 /** A pipeline's documents. They are archived as extracted text, so a rebuild needs no file. */
 @Injectable()
 export class Knowledge {
   constructor(
+    @Inject(Settings) private readonly settings: Settings,
     private readonly archive: Archive,
     private readonly store: Store,
     private readonly eraser: Eraser,
@@ -33,8 +39,9 @@ export class Knowledge {
         remedy: 'Use up to 512 characters of text.',
       });
     }
-    const { readDocument } = await import('#documents');
-    const { title, sections } = await readDocument(file.name, file.bytes);
+    if (ALL_TEXT.test(file.name)) this.checkSize(file.bytes.length);
+    const { title, sections } = await read(file);
+    this.checkSize(sections.reduce((sum, { text }) => sum + Buffer.byteLength(text), 0));
     const header = newHeader(pipeline, id, documentKey(id), Source.KNOWLEDGE);
     const received = { ...create(ReceivedSchema, { payloadJson, title, sections }), header };
     await this.archive.replace(received, digest(JSON.stringify([title, sections])));
@@ -53,4 +60,28 @@ export class Knowledge {
   remove(pipeline: Pipeline, id: string): Promise<boolean> {
     return this.eraser.erase({ pipeline: pipeline.name, key: documentKey(id) });
   }
+
+  /** A file may be far larger than an event, for its pictures. Its text takes the same path as an event's. */
+  private checkSize(bytes: number): void {
+    const limit = this.settings.PRECEDENT_MAX_BODY_BYTES;
+    if (bytes <= limit) return;
+    throw new BadInput('document_too_large', `The document holds ${bytes} bytes of text, and the limit is ${limit}.`, {
+      field: 'body',
+      remedy: 'Split it into several documents, or raise PRECEDENT_MAX_BODY_BYTES.',
+      status: 413,
+    });
+  }
+}
+
+async function read({ name, bytes }: { name: string; bytes: Buffer }): Promise<Document> {
+  const { readDocument } = await import('#documents');
+  return readDocument(name, bytes).catch((cause: unknown) => {
+    // The parser has run out of stack.
+    if (!(cause instanceof RangeError)) throw cause;
+    throw new BadInput('unreadable_document', `${name} has a paragraph too long, or nesting too deep, to be read.`, {
+      field: 'body',
+      remedy: 'Break it up, or save it as a .txt file.',
+      cause,
+    });
+  });
 }

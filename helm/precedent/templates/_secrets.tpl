@@ -1,0 +1,119 @@
+{{/*
+The secrets of one component, as YAML that maps each variable to whether it is required: `(list $ COMPONENT)`.
+*/}}
+{{- define "precedent.secretsOf" -}}
+{{- $ := first . }}
+{{- $component := last . }}
+{{- $settings := $.Values.settings }}
+{{- $embedder := $settings.PRECEDENT_EMBEDDER | default "builtin" }}
+{{- $decides := has $component (list "rag-agent" "console") }}
+{{- $uses := dict }}
+
+{{- if $.Values.nats.bundled }}
+  {{- $_ := set $uses "NATS_TOKEN" true }}
+{{- else }}
+  {{- $uses = dict "NATS_TOKEN" false "NATS_PASSWORD" false "NATS_CREDS" false }}
+{{- end }}
+
+{{- if or $decides (has $component (list "vector-writer" "migrate")) }}
+  {{- $mode := $.Values.database.mode }}
+  {{- $_ := set $uses (get (dict "bundled" "POSTGRES_PASSWORD" "external" "DATABASE_URL" "supabase" "SUPABASE_SECRET_KEY") $mode) true }}
+  {{- /* A service would prefer it to Supabase's API, which in turn cannot change a schema. */}}
+  {{- if and (eq $mode "supabase") (eq $component "migrate") }}{{ $_ := set $uses "DATABASE_URL" false }}{{ end }}
+{{- end }}
+
+{{- if or $decides (eq $component "embedder") }}
+  {{- if eq $embedder "cohere" }}{{ $_ := set $uses "COHERE_API_KEY" true }}{{ end }}
+  {{- if eq $embedder "openai" }}{{ $_ := set $uses "EMBEDDINGS_API_KEY" false }}{{ end }}
+{{- end }}
+{{- if $decides }}
+  {{- if eq (toString $settings.PRECEDENT_RERANKER) "cohere" }}{{ $_ := set $uses "COHERE_API_KEY" true }}{{ end }}
+  {{- if eq (toString $settings.PRECEDENT_AGENT) "anthropic" }}{{ $_ := set $uses "ANTHROPIC_API_KEY" true }}{{ end }}
+{{- end }}
+
+{{- if eq $component "ingest-webhook" }}
+  {{- $uses = merge $uses (dict "PRECEDENT_INGEST_TOKEN" true "PRECEDENT_REDACTION_KEY" false) }}
+{{- else if eq $component "console" }}
+  {{- $uses = merge $uses (dict "PRECEDENT_ADMIN_TOKEN" true "PRECEDENT_REDACTION_KEY" false) }}
+{{- else if and (eq $component "sheet-logger") $settings.GOOGLE_SHEETS_ID }}
+  {{- $_ := set $uses "GOOGLE_SERVICE_ACCOUNT" true }}
+{{- else if eq $component "alerter" }}
+  {{- $_ := set $uses "SLACK_BOT_TOKEN" false }}
+{{- end }}
+
+{{- with get $.Values.services $component }}
+  {{- if $.Values.tracing.endpoint }}{{ $_ := set $uses "OTEL_EXPORTER_OTLP_HEADERS" false }}{{ end }}
+  {{- range concat (.extraSecrets | default list) (include "precedent.pipelineSecrets" (list $ $component) | fromJsonArray) }}
+    {{- $_ := set $uses . true }}
+  {{- end }}
+{{- end }}
+{{- toYaml $uses }}
+{{- end }}
+
+{{/* The variables that pipeline files name and this service reads, as JSON: `(list $ SERVICE)`. */}}
+{{- define "precedent.pipelineSecrets" -}}
+{{- $service := last . }}
+{{- $names := list }}
+{{- range $text := include "precedent.pipelineFiles" (first .) | fromJson }}
+  {{- $pipeline := fromYaml $text }}
+  {{- if eq $service "ingest-webhook" }}
+    {{- $names = append $names ($pipeline.signature).secret_env }}
+  {{- else if eq $service "alerter" }}
+    {{- range $pipeline.actions }}{{ $names = append $names (.webhook).secret_env }}{{ end }}
+  {{- else if has $service (list "rag-agent" "console") }}
+    {{- range $pipeline.tools }}{{ $names = append $names .token_env }}{{ end }}
+  {{- end }}
+{{- end }}
+{{- compact $names | toJson }}
+{{- end }}
+
+{{/* The secrets that the chart makes up because no source has them, as JSON. */}}
+{{- define "precedent.generatedSecrets" -}}
+{{- $names := list "PRECEDENT_INGEST_TOKEN" "PRECEDENT_ADMIN_TOKEN" }}
+{{- if .Values.nats.bundled }}{{ $names = append $names "NATS_TOKEN" }}{{ end }}
+{{- if eq .Values.database.mode "bundled" }}{{ $names = append $names "POSTGRES_PASSWORD" }}{{ end }}
+{{- range keys .Values.secrets.refs .Values.secrets.values }}{{ $names = without $names . }}{{ end }}
+{{- ternary list $names (ne .Values.secrets.existingSecret "") | toJson }}
+{{- end }}
+
+{{/* The Secret and key that hold a variable, as YAML; empty if none does: `(list $ VARIABLE)`. */}}
+{{- define "precedent.secretSource" -}}
+{{- $ := first . }}
+{{- $name := last . }}
+{{- $secrets := $.Values.secrets }}
+{{- if hasKey $secrets.refs $name }}
+  {{- get $secrets.refs $name | toYaml }}
+{{- else if hasKey $secrets.values $name }}
+  {{- dict "name" (include "precedent.nameOf" (list $ "secrets")) "key" $name | toYaml }}
+{{- else if $secrets.existingSecret }}
+  {{- dict "name" $secrets.existingSecret "key" $name | toYaml }}
+{{- else if has $name (include "precedent.generatedSecrets" $ | fromJsonArray) }}
+  {{- dict "name" (include "precedent.nameOf" (list $ "generated")) "key" $name | toYaml }}
+{{- end }}
+{{- end }}
+
+{{/* Entries of `env` for a map of variables to whether each is required: `(list $ MAP)`. */}}
+{{- define "precedent.secretEnv" -}}
+{{- $ := first . }}
+{{- $entries := list }}
+{{- range $name, $required := last . }}
+  {{- with include "precedent.secretSource" (list $ $name) | fromYaml }}
+    {{- if not (or $required (hasKey $.Values.secrets.refs $name)) }}{{ $_ := set . "optional" true }}{{ end }}
+    {{- $entries = append $entries (dict "name" $name "valueFrom" (dict "secretKeyRef" .)) }}
+  {{- else }}
+    {{- if $required }}
+      {{- fail (printf "These values need the secret %s. Give it in secrets.values, secrets.refs or secrets.existingSecret." $name) }}
+    {{- end }}
+  {{- end }}
+{{- end }}
+{{- with $entries }}{{ toYaml . }}{{ end }}
+{{- end }}
+
+{{/* Changes with the given secrets among a list of variables, so that only their readers roll: `(list $ NAMES)`. */}}
+{{- define "precedent.secretsChecksum" -}}
+{{- $given := dict }}
+{{- range $name, $value := (first .).Values.secrets.values }}
+  {{- if has $name (last $) }}{{ $_ := set $given $name $value }}{{ end }}
+{{- end }}
+{{- toJson $given | sha256sum }}
+{{- end }}

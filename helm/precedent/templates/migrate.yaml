@@ -1,0 +1,36 @@
+{{/*
+An ordinary Job, because neither hook would do: before an install the bundled servers do not exist, and
+after it `--wait` would be waiting for pods that are not ready until the migration has run.
+*/}}
+{{- define "precedent.migrationPod" -}}
+{{- $this := list $ "migrate" -}}
+metadata:
+  labels: {{- include "precedent.labels" $this | nindent 4 }}
+  annotations: {{- include "precedent.checksums" $this | nindent 4 }}
+spec:
+  {{- include "precedent.podBasics" (list $ 1000) | nindent 2 }}
+  {{- include "precedent.placement" (append $this .Values.jobs) | nindent 2 }}
+  restartPolicy: OnFailure
+  containers:
+    - name: migrate
+      {{- include "precedent.image" $ | nindent 6 }}
+      args: [migrate]
+      {{- include "precedent.environment" $this | nindent 6 }}
+      resources: {{- toYaml .Values.jobs.resources | nindent 8 }}
+      volumeMounts: {{- include "precedent.commonMounts" $ | nindent 8 }}
+  volumes: {{- include "precedent.commonVolumes" $ | nindent 4 }}
+{{- end }}
+
+{{- $pod := include "precedent.migrationPod" . }}
+apiVersion: batch/v1
+kind: Job
+metadata:
+  {{- /* A Job's pod cannot be changed, so each revision and each change gets a Job of its own. */}}
+  name: {{ include "precedent.nameOf" (list $ "migrate") }}-{{ print .Release.Revision $pod | sha256sum | trunc 8 }}
+  namespace: {{ .Release.Namespace | quote }}
+  labels: {{- include "precedent.labels" (list $ "migrate") | nindent 4 }}
+spec:
+  # Each attempt fails at once while NATS or the database is still starting.
+  backoffLimit: 20
+  ttlSecondsAfterFinished: 86400
+  template: {{- $pod | nindent 4 }}

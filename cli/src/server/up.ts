@@ -1,4 +1,4 @@
-import { pause } from '#core';
+import { Outage, pause } from '#core';
 import { loadPipelines } from '#pipeline';
 import { readSettings } from '#settings';
 import { log } from '#telemetry';
@@ -22,11 +22,13 @@ export async function up(): Promise<void> {
     2500,
   );
   // The database opens in its own thread while the services load.
-  const [services, { serve }] = await Promise.all([
-    loadServices(SERVICE_NAMES),
-    import('./serve.js'),
-    infrastructure.migrate(),
-  ]).finally(() => clearTimeout(slow));
+  const loading = Promise.all([loadServices(SERVICE_NAMES), import('./serve.js')]);
+  const migrating = infrastructure.migrate().catch((error: unknown) => {
+    // On a busy machine, loading can block this thread for longer than a request to NATS may take.
+    if (!(error instanceof Outage) || error.setup) throw error;
+    return loading.then(() => infrastructure.migrate());
+  });
+  const [[services, { serve }]] = await Promise.all([loading, migrating]).finally(() => clearTimeout(slow));
 
   await serve({
     name: 'precedent',

@@ -1,5 +1,16 @@
 import type { EventRecord } from '#api';
-import { DecidedSchema, recordOf, type Header, type Settlement, type SettlementData } from '#messages';
+import {
+  DecidedSchema,
+  ReceivedSchema,
+  recordOf,
+  RunSchema,
+  type Header,
+  type Run,
+  type Settlement,
+  type SettlementData,
+} from '#messages';
+import { create } from '@bufbuild/protobuf';
+import type { Archived } from './archive.js';
 import { letter, parcelOf, type Letter, type Parcel, type Post } from './post.js';
 import { STREAMS, subjects, type About } from './streams.js';
 
@@ -27,6 +38,15 @@ export class DecisionLog {
       if (settlement) history.push(settlement);
     }
     return history;
+  }
+
+  /** Sends an archived event back to the chunker with its settlements, so that a database without them gets them too. */
+  async replayOf(archived: Archived, { id, decide }: Pick<Run, 'id' | 'decide'>): Promise<Letter> {
+    const run = create(RunSchema, { id, decide, history: await this.history(archived.header) });
+    return letter(subjects.replayed(archived.header), ReceivedSchema, {
+      ...archived,
+      header: { ...archived.header, run },
+    });
   }
 
   /** Starts listening at once, so that a settlement cannot slip by between publishing an event and waiting for it. */

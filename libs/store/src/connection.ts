@@ -9,6 +9,8 @@ export interface Connection {
   close(): Promise<void>;
 }
 
-export function callStatement(name: string): string {
-  return `select public.precedent_${name}($1::text::jsonb)::text as result`;
-}
+/**
+ * One statement for every call. Sessions that are shared, as PGlite's socket server shares its one, can
+ * bind a caller's values to another's unnamed statement, which is harmless only if the two are alike.
+ */
+export const CALL = 'select precedent.call($1, $2) as result';

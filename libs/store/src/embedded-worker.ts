@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { parentPort, Worker, workerData } from 'node:worker_threads';
 import { PGlite } from '@electric-sql/pglite';
 import { vector } from '@electric-sql/pglite-pgvector';
-import { callStatement } from './connection.js';
+import { CALL } from './connection.js';
 
 export type Request = { name: string; args: string } | { sql: string } | 'close';
 export interface Reply {
@@ -51,7 +51,7 @@ async function serve(request: Request): Promise<void> {
 
 async function run(request: Exclude<Request, 'close'>): Promise<string | null> {
   if ('sql' in request) return db.exec(request.sql).then(() => null);
-  const { rows } = await db.query<{ result: string | null }>(callStatement(request.name), [request.args]);
+  const { rows } = await db.query<{ result: string | null }>(CALL, [request.name, request.args]);
   return rows[0]?.result ?? null;
 }
 

@@ -7,4 +7,5 @@ export { openConfiguredStore, openEmbeddedStore } from './open-store.js';
 export type { FoundPassage, PassageQuery } from './passages.js';
 export type { PipelineState } from './pipeline-states.js';
 export { TEXT_KEPT, type EventRow, type Revision } from './rows.js';
+export type { Standing } from './settlements.js';
 export { Store } from './store.js';

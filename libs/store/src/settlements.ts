@@ -9,6 +9,8 @@ import { eventColumns, revisionOf, type EventKey, type Revision } from './rows.j
 /** `open` when the revision should be decided; `settlement` when this delivery already was. */
 export interface Standing {
   open?: string;
+  /** The database has lost the event since it was written, as in a fail-over. */
+  missing?: boolean;
   settlement?: SettlementData;
 }
 

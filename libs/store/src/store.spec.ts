@@ -151,6 +151,7 @@ describe.each(Object.keys(TRANSPORTS))('the store over %s', (transport) => {
 
   test('of two deliveries that decide differently, the first counts for both', async () => {
     const item = event('a', 'text');
+    expect(await store.settlements.standing(item.header)).toEqual({ missing: true });
     await write(item);
     expect(await store.settlements.standing(item.header)).toEqual({ open: 'first' });
     const [one, two] = await Promise.all([

@@ -1,9 +1,9 @@
-import { announcement, stages } from '#bus';
+import { announcement, Archive, DecisionLog, stages } from '#bus';
 import { parseJson, pause, unpackVectors, type JsonObject } from '#core';
 import { Ladder, type Candidate, type Ruling } from '#ladder';
 import type { Stored } from '#messages';
 import { Lifecycle } from '#runtime';
-import { Store } from '#store';
+import { Store, type Standing } from '#store';
 import { log, metrics } from '#telemetry';
 import { Consumes, done, each, later, type Delivery, type Outcome, type Outcomes } from '#transport';
 import { Controller } from '@nestjs/common';
@@ -20,6 +20,8 @@ export class RagAgent {
     private readonly store: Store,
     private readonly ladder: Ladder,
     private readonly patience: AgentPatience,
+    private readonly archive: Archive,
+    private readonly decisions: DecisionLog,
     private readonly lifecycle: Lifecycle,
   ) {}
 
@@ -33,20 +35,22 @@ export class RagAgent {
   }
 
   private async decide(delivery: Delivery<Stored>): Promise<Outcome> {
-    const { header, pipeline, message } = delivery;
-    const { payloadJson } = message.content!;
-
+    const { header, pipeline } = delivery;
     const standing = await this.store.settlements.standing(header);
-    if (standing.settlement) return done(announcement(header, payloadJson, standing.settlement));
-    if (!standing.open) return done();
+    if (!standing.open) return this.conclude(delivery, standing);
 
     await this.awaitExamples(delivery);
     const ruling = await this.ladder.decide(pipeline, candidateOf(delivery), this.patience.accessFor(header));
     const settlement = await this.store.settlements.settle(header, ruling, ruling.dropped);
-    if (!settlement) return done();
+    if (settlement?.name === 'first') report(delivery, ruling);
+    return this.conclude(delivery, settlement ? { settlement } : await this.store.settlements.standing(header));
+  }
 
-    if (settlement.name === 'first') report(delivery, ruling);
-    return done(announcement(header, payloadJson, settlement));
+  private async conclude({ header, message }: Delivery<Stored>, { settlement, missing }: Standing): Promise<Outcome> {
+    if (settlement) return done(announcement(header, message.content!.payloadJson, settlement));
+    const archived = missing ? await this.archive.get(header.revision) : undefined;
+    if (archived?.header.key !== header.key) return done();
+    return done(await this.decisions.replayOf(archived, header.run ?? { id: 'restore', decide: false }));
   }
 
   private async awaitExamples({ pipeline, queuedAt, lane }: Delivery): Promise<void> {

@@ -1,3 +1,12 @@
+-- The way in for SQL connections. Supabase's API calls the public functions itself.
+create or replace function precedent.call(name text, args text) returns text language plpgsql as $$
+declare
+  result text;
+begin
+  execute format('select public.%I($1::jsonb)::text', 'precedent_' || name) into result using args;
+  return result;
+end $$;
+
 create or replace function precedent.now_ms() returns double precision language sql as $$
   select round(extract(epoch from clock_timestamp()) * 1000)::double precision
 $$;

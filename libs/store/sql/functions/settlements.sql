@@ -39,13 +39,17 @@ begin
 end $$;
 
 -- Where a revision stands: {open: NAME} if it should be decided under that name, {settlement} if this
--- delivery has been settled before, and {} if there is nothing to do. `run` is a replay's id.
-create or replace function precedent.standing(e precedent.events, revision_ bigint, run text) returns jsonb
+-- delivery has been settled before, {missing} if it should be here and is not, and {} if there is
+-- nothing to do. `run` is a replay's id.
+create or replace function precedent.standing(e precedent.events, item jsonb) returns jsonb
 language plpgsql as $$
 declare
+  revision_ bigint := item->>'revision';
+  run text := item->>'run';
   s settlements;
 begin
-  if e.ref is null or e.revision < revision_ or is_erased(e.pipeline, e.key, revision_) then return '{}'; end if;
+  if is_erased(item->>'pipeline', item->>'key', revision_) then return '{}'; end if;
+  if e.ref is null or e.revision < revision_ then return '{"missing": true}'; end if;
   select * into s from settlements where event = e.ref and revision = revision_ and name = coalesce(run, 'first');
   if found then return jsonb_build_object('settlement', settlement_json(s)); end if;
   -- An older revision is still decided and logged, but never after a newer one.
@@ -61,8 +65,7 @@ create or replace function public.precedent_standings(args jsonb) returns jsonb 
 begin
   return (
     select jsonb_agg(standing(
-      (select e from events e where pipeline = item->>'pipeline' and key = item->>'key'),
-      (item->>'revision')::bigint, item->>'run') order by n)
+      (select e from events e where pipeline = item->>'pipeline' and key = item->>'key'), item) order by n)
     from jsonb_array_elements(args) with ordinality as list(item, n));
 end $$;
 
@@ -78,7 +81,7 @@ begin
   perform lock_events(args);
   for item in select jsonb_array_elements(args) loop
     select * into e from events where pipeline = item->>'pipeline' and key = item->>'key';
-    stands := standing(e, (item->>'revision')::bigint, item->>'run');
+    stands := standing(e, item);
     if stands->>'open' = 'first' or (stands ? 'open' and (e.status, e.decision::jsonb->'fields')
       is distinct from (item->>'status', nullif(item->>'decisionJson', '')::jsonb->'fields'))
     then

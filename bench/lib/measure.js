@@ -1,0 +1,65 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+
+const read = (path) => {
+  try {
+    return readFileSync(path, 'utf8');
+  } catch {
+    return '';
+  }
+};
+
+function family(pid) {
+  const children = readdirSync(`/proc/${pid}/task`).flatMap((task) =>
+    read(`/proc/${pid}/task/${task}/children`).split(' '),
+  );
+  return [pid, ...children.filter(Boolean).flatMap(family)];
+}
+
+/** CPU time and resident memory of a process and all below it, from Linux's /proc. */
+export function usageOf(pid) {
+  const usage = { cpuMs: 0, rssMb: 0 };
+  for (const member of family(pid)) {
+    const fields = read(`/proc/${member}/stat`).split(') ').at(-1).split(' ');
+    usage.cpuMs += (Number(fields[11]) + Number(fields[12])) * 10;
+    usage.rssMb += Number(/VmRSS:\s+(\d+)/.exec(read(`/proc/${member}/status`))?.[1] ?? 0) / 1024;
+  }
+  return usage;
+}
+
+/** Runs `work` and gives its time, the CPU that the process family used, and that family's peak memory. */
+export async function measured(pid, work) {
+  const before = usageOf(pid);
+  let peakMb = before.rssMb;
+  const sampler = setInterval(() => (peakMb = Math.max(peakMb, usageOf(pid).rssMb)), 200);
+  const startedAt = performance.now();
+  await work().finally(() => clearInterval(sampler));
+  const after = usageOf(pid);
+  return {
+    ms: performance.now() - startedAt,
+    cpuMs: after.cpuMs - before.cpuMs,
+    peakMb: Math.max(peakMb, after.rssMb),
+  };
+}
+
+export async function timed(work) {
+  const startedAt = performance.now();
+  await work();
+  return performance.now() - startedAt;
+}
+
+/** For a cheap condition that has to be noticed at once. */
+export async function when(holds, limitMs = 1_800_000) {
+  for (const deadline = Date.now() + limitMs; !holds(); await sleep(2)) {
+    if (Date.now() > deadline) throw new Error(`Gave up waiting for ${holds}`);
+  }
+}
+
+export const percentile = (values, share) => values.toSorted((a, b) => a - b)[Math.ceil(share * values.length) - 1];
+export const median = (values) => percentile(values, 0.5);
+
+export async function repeated(times, work) {
+  const results = [];
+  for (let n = 0; n < times; n++) results.push(await work(n));
+  return results;
+}

@@ -1,0 +1,101 @@
+import { rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { embedLexically } from '#lexical';
+import { eventKey, Source } from '#messages';
+import { calibrate, Judge, SHORTLIST } from '#precedent';
+import { openEmbeddedStore } from '#store';
+import { scratchFolder } from '#testing/processes';
+import { copyMigratedDatabase } from '#testing/workspace';
+import { inBatches } from '../lib/load.js';
+import { median, repeated, timed } from '../lib/measure.js';
+import { banking77, grown, madeUpMessages } from '../lib/messages.js';
+
+const WHERE = { pipeline: 'intents', space: 'builtin-v1 400/40', wanted: SHORTLIST };
+const [QUERIES, EXACT_QUERIES, EXACT_NEIGHBOURS] = [400, 100, 10];
+
+/**
+ * The precedent step (embed, find cases, judge) at 10,000 and 100,000 cases in the embedded database,
+ * and the share of the ten nearest by exact cosine that it was given.
+ */
+export async function history(options) {
+  const messages = options.banking77 ? banking77(options.banking77, 'train.csv') : madeUpMessages(10_000);
+  const queries = messages
+    .splice(0, QUERIES)
+    .map((message) => ({ ...message, vector: embedLexically(message.text), best: [] }));
+  const folder = scratchFolder();
+  await copyMigratedDatabase(join(folder, 'postgres'));
+  const store = openEmbeddedStore(join(folder, 'postgres'), console.error);
+
+  const results = {};
+  let count = 0;
+  for (const batch of inBatches([...grown(messages, 100_000)], 100)) {
+    const cases = batch.map((message) => caseOf(message, ++count));
+    const writing = store.writer.write(cases);
+    for (const query of queries.slice(0, EXACT_QUERIES))
+      query.best = bestOf([...query.best, ...cases.map(({ vectors }) => dot(query.vector, vectors[0]))]);
+    await writing;
+    if (count === 10_000 || count === 100_000) results[count] = await decide(store, queries, count);
+  }
+  await store.database.close();
+  rmSync(folder, { recursive: true });
+  return { ...results, ratio: results[100_000].medianMs / results[10_000].medianMs };
+}
+
+async function decide(store, queries, total) {
+  const cases = await store.cases.sample(WHERE.pipeline, WHERE.space, 20_000);
+  const neighboursOf = async (probe) => ({
+    probe,
+    neighbours: await store.cases.nearest({ ...WHERE, near: probe, exceptKey: probe.key }),
+  });
+  const judge = new Judge(await calibrate({ fields: ['category'], total, cases, neighboursOf }));
+
+  let [found, right] = [0, 0];
+  const times = await repeated(queries.length, async (n) => {
+    const { text, category, vector, best } = queries[n];
+    let neighbours;
+    const ms = await timed(async () => {
+      neighbours = await store.cases.nearest({ ...WHERE, near: embedLexically(text), exceptKey: '' });
+      right +=
+        judge.judge({ text }, neighbours, { fields: { category: 'open' }, target: 0.97 }).fields?.category === category;
+    });
+    // By score rather than id, since cases with the same text tie.
+    if (n < EXACT_QUERIES)
+      found += bestOf(neighbours.map((item) => dot(vector, embedLexically(item.text)))).filter(
+        (score) => score >= best.at(-1),
+      ).length;
+    return ms;
+  });
+  return {
+    medianMs: median(times),
+    exactNeighboursFound: found / (EXACT_QUERIES * EXACT_NEIGHBOURS),
+    accuracy: right / queries.length,
+  };
+}
+
+function caseOf({ text, category }, revision) {
+  const id = `case-${revision}`;
+  return {
+    header: {
+      pipeline: WHERE.pipeline,
+      id,
+      key: eventKey(id),
+      revision,
+      source: Source.IMPORT,
+      receivedAt: 0,
+      traceId: '',
+    },
+    content: { payloadJson: JSON.stringify({ text }), text, metadata: {} },
+    space: WHERE.space,
+    chunks: [{ text, heading: '' }],
+    vectors: [embedLexically(text)],
+    decision: { fields: { category } },
+  };
+}
+
+const bestOf = (scores) => scores.sort((a, b) => b - a).slice(0, EXACT_NEIGHBOURS);
+
+function dot(a, b) {
+  let sum = 0;
+  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
+  return sum;
+}

@@ -31,7 +31,7 @@ export interface Tool<Input extends z.ZodType = z.ZodType> {
 }
 
 /** The SDK checks the input against the schema before `run` sees it. */
-const tool = <Input extends z.ZodType>(definition: Tool<Input>): Tool => definition as Tool;
+const tool = <Input extends z.ZodType>(definition: Tool<Input>): Tool => definition;
 
 const READS: ToolAnnotations = { readOnlyHint: true, openWorldHint: false };
 /** Either can replace a decision, and set off the pipeline's sheet row and actions. */

@@ -21,12 +21,18 @@ export function StatusBadge({ status }: { status: Status }): VNode {
   return <Badge tone={STATUS_TONES[status]}>{STATUS_WORDS[status]}</Badge>;
 }
 
+/** A decision's value. One such as `card_payment_not_recognised` wraps between its words. */
+export function Label({ value }: { value: string }): VNode {
+  const words = clip(value, 120).split(/(?<=_)/);
+  return <span>{words.flatMap((word) => [word, <wbr />])}</span>;
+}
+
 export function Values({ fields }: { fields: Fields | null | undefined }): VNode {
   return (
     <span class="values">
       {Object.entries(fields ?? {}).map(([name, value]) => (
         <span class="value" title={fieldName(name)}>
-          {clip(value, 120)}
+          <Label value={value} />
         </span>
       ))}
     </span>

@@ -1,5 +1,5 @@
 import type { Passage, PipelineSummary, Story } from '#api';
-import { clip } from '#core';
+import { clip, type Fields } from '#core';
 import type { VNode } from 'preact';
 import { Card } from './layout.js';
 import { LongText } from './long-text.js';
@@ -14,7 +14,7 @@ export function Passages({ pipeline, items }: { pipeline: PipelineSummary; items
         <li key={`${index} ${id}`}>
           <div class="row spread">
             <span class="row small">
-              {fields && <Values fields={fields} />}
+              {fields && <Values fields={inOrderOf(pipeline, fields)} />}
               {kind === 'knowledge' ? (
                 <strong>
                   {clip(title ?? id, 200)}
@@ -32,6 +32,12 @@ export function Passages({ pipeline, items }: { pipeline: PipelineSummary; items
       ))}
     </ol>
   );
+}
+
+/** The database keeps no order among a case's fields. */
+function inOrderOf(pipeline: PipelineSummary, fields: Fields): Fields {
+  const names = Object.keys(pipeline.fields);
+  return Object.fromEntries(Object.entries(fields).sort(([a], [b]) => names.indexOf(a) - names.indexOf(b)));
 }
 
 export function Neighbours({ pipeline, story }: { pipeline: PipelineSummary; story: Story }): VNode {

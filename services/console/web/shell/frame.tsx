@@ -34,9 +34,14 @@ export function Frame({
     () => 10_000,
   );
   const waiting = queue.data?.needs_review;
+  // Imports and colleagues add values to an open field while this page is open.
+  const reloadValues = (): void => {
+    if (Object.values(pipeline.fields).some(({ open }) => open)) reloadPipelines();
+  };
+  useEffect(reloadValues, [pipeline.name, route.view]);
   const onChange = (): void => {
     queue.reload();
-    if (Object.values(pipeline.fields).some(({ open }) => open)) reloadPipelines();
+    reloadValues();
   };
 
   return (

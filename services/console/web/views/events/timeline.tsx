@@ -1,26 +1,33 @@
 import type { Story } from '#api';
-import type { JsonObject } from '#core';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { DECIDER_WORDS, STATUS_WORDS } from '../../lib/words.js';
 import { Card } from '../../parts/layout.js';
-import { LongText } from '../../parts/long-text.js';
 import { Time, Values } from '../../parts/marks.js';
 import { Payload } from '../../parts/payload.js';
+import { Verdict } from '../../parts/verdict.js';
 
 export function Timeline({ story: { event, revisions, settlements } }: { story: Story }): VNode {
   const arrivals = revisions.map(({ revision, received_at, payload }, index) => ({
     at: received_at,
     title: index === 0 ? 'Received' : 'Revised',
-    detail: revision !== event.revision && <EarlierPayload payload={payload} />,
+    detail: revision !== event.revision && (
+      <Folded summary="The payload as it was">
+        <Payload payload={payload} />
+      </Folded>
+    ),
   }));
-  const outcomes = settlements.map(({ status, decision, note, settled_at }) => ({
+  const outcomes = settlements.map(({ status, decision, note, settled_at }, index) => ({
     at: settled_at,
     title: status === 'decided' && decision ? `${DECIDER_WORDS[decision.decided_by]} decided` : STATUS_WORDS[status],
     detail: (
       <>
         {decision && <Values fields={decision.fields} />}
-        {settlements.length > 1 && <LongText text={decision?.reason ?? note ?? ''} first={300} />}
+        {index < settlements.length - 1 && (
+          <Folded summary="Why">
+            <Verdict event={{ ...event, status, decision, note }} />
+          </Folded>
+        )}
       </>
     ),
   }));
@@ -49,12 +56,13 @@ export function Timeline({ story: { event, revisions, settlements } }: { story: 
   );
 }
 
-function EarlierPayload({ payload }: { payload: JsonObject }): VNode {
+/** Its content is not even built until it is opened, since an earlier payload may be huge. */
+function Folded({ summary, children }: { summary: string; children: VNode }): VNode {
   const [open, setOpen] = useState(false);
   return (
     <details onToggle={(event) => setOpen(event.currentTarget.open)}>
-      <summary>The payload as it was</summary>
-      {open && <Payload payload={payload} />}
+      <summary>{summary}</summary>
+      {open && <div class="stack">{children}</div>}
     </details>
   );
 }

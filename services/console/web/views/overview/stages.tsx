@@ -23,7 +23,7 @@ const JOBS: Record<string, string> = {
   'rag-agent': 'Decide',
   'sheet-logger': 'Log',
   actions: 'Run actions',
-  failures: 'Record failures',
+  failures: 'Mark failed',
   alerter: 'Send alerts',
 };
 const HEALTH: Record<Lane['health'], [Tone, string]> = {
@@ -73,7 +73,8 @@ function Stage({ name, lanes, rate }: { name: string; lanes: Lane[]; rate: numbe
       </div>
       <p class="id quiet">{name}</p>
       <p class="small">
-        {rate === undefined ? '–' : number(rate)} a second · {number(backlog)} waiting
+        {rate !== undefined && `${number(rate)} a second · `}
+        {number(backlog)} waiting
         {backlog > 0 && oldest >= 1 && `, for up to ${duration(oldest)}`}
       </p>
     </li>

@@ -1,5 +1,4 @@
 import type { EventRecord, PipelineSummary, Story } from '#api';
-import { clip } from '#core';
 import type { VNode } from 'preact';
 import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import { pathOf, send } from '../../lib/api.js';
@@ -7,7 +6,7 @@ import { useTask } from '../../lib/use-task.js';
 import { fieldName, percent } from '../../lib/words.js';
 import { Card } from '../../parts/layout.js';
 import { LongText } from '../../parts/long-text.js';
-import { Badge } from '../../parts/marks.js';
+import { Badge, Label } from '../../parts/marks.js';
 import { Failure } from '../../parts/states.js';
 import { choicesFor } from './choices.js';
 import { useKeys } from './use-keys.js';
@@ -26,7 +25,8 @@ interface Props {
 export function AnswerForm({ pipeline, story, onSaved }: Props): VNode {
   const { id, decision, note, status } = story.event;
   // Fixed while the event is shown, so that no number key changes its meaning.
-  const choices = useMemo(() => choicesFor(pipeline, story), []);
+  const offered = useMemo(() => choicesFor(pipeline, story).map((choice) => choice.offered), []);
+  const choices = choicesFor(pipeline, story).map((choice, at) => ({ ...choice, offered: offered[at] ?? [] }));
   const [draft, setDraft] = useState<Draft>(
     Object.fromEntries(choices.map(({ name, suggested }) => [name, suggested])),
   );
@@ -72,11 +72,12 @@ export function AnswerForm({ pipeline, story, onSaved }: Props): VNode {
   });
 
   const unchanged = choices.every(({ name, suggested }) => suggested !== undefined && draft[name] === suggested);
-  const suggests = status === 'needs_review';
+  const inReview = status === 'needs_review';
+  const suggests = inReview && choices.some(({ suggested }) => suggested !== undefined);
   const sureness = suggests && decision && <Badge tone="warn">{`${percent(decision.confidence)} sure`}</Badge>;
   return (
-    <Card title={suggests && decision ? 'Suggestion' : 'Your answer'} tools={sureness}>
-      {suggests && (
+    <Card title={suggests ? 'Suggestion' : 'Your answer'} tools={sureness}>
+      {inReview && (
         <div class="quiet small">
           <LongText text={decision?.reason ?? note ?? ''} first={500} />
         </div>
@@ -96,7 +97,7 @@ export function AnswerForm({ pipeline, story, onSaved }: Props): VNode {
                       onChange={() => choose(at, value, false)}
                     />
                     {index < choice.offered.length && <kbd aria-hidden="true">{index + 1}</kbd>}
-                    {clip(value, 120)}
+                    <Label value={value} />
                   </label>
                 ),
             )}

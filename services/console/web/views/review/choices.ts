@@ -35,9 +35,10 @@ export function matching({ values, open }: Choice, typed: string): string[] {
   const wanted = plain(typed);
   const rank = (value: string): number =>
     [wanted === plain(value), plain(value).startsWith(wanted), true].indexOf(true);
-  const found = values
-    .filter((value) => wanted.split(' ').every((word) => plain(value).includes(word)))
-    .sort((a, b) => rank(a) - rank(b));
+  const holding = (parts: string[]): string[] =>
+    values.filter((value) => parts.every((part) => ` ${plain(value)}`.includes(part)));
+  const atWordStarts = holding(wanted.split(' ').map((word) => ` ${word}`));
+  const found = (atWordStarts.length > 0 ? atWordStarts : holding(wanted.split(' '))).sort((a, b) => rank(a) - rank(b));
   if (!wanted) return found;
   const isNew = open && !found.some((value) => plain(value) === wanted);
   return [...found.slice(0, MATCHES), ...(isNew ? [typed.trim()] : [])];

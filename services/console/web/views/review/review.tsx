@@ -46,6 +46,10 @@ export function Review({ pipeline, waiting, onChange }: ViewProps): VNode {
     if (pastTheEnd) setSkipped([]);
   }, [pastTheEnd]);
 
+  useEffect(() => {
+    scrollTo(0, 0);
+  }, [key]);
+
   const next = turn.data?.next;
   const skip = (): void => setSkipped(next ? [...skipped, next] : skipped);
   const back = (): void => setSkipped(skipped.slice(0, -1));

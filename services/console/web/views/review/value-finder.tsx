@@ -29,7 +29,8 @@ export function ValueFinder({ choice, onChoose, onDone }: Props): VNode {
   };
   const pick = (value: string, byKey: boolean): void => {
     onDone();
-    onChoose(value, byKey);
+    // A new value is only selected, so that a slip in typing is not saved as a category.
+    onChoose(value, byKey && choice.values.includes(value));
   };
   const onKeyDown = (event: KeyboardEvent): void => {
     const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];

@@ -29,9 +29,11 @@ function History({ pipeline, onChange }: ViewProps): VNode {
     const report = await send<ImportReport>('POST', path, file, onProgress);
     setReports((earlier) => [{ ...report, file: file.name }, ...earlier]);
   };
-  const answers = decides(pipeline) ? ` and the right answers in ${Object.keys(pipeline.fields).join(', ')}` : '';
+  const answers = decides(pipeline)
+    ? ` Columns for the right answers: ${Object.keys(pipeline.fields).join(', ')}.`
+    : '';
   return (
-    <Card title="History" about={`One event a row, with its text in ${pipeline.text.join(', ')}${answers}.`}>
+    <Card title="History" about={`One event a row. Columns for the text: ${pipeline.text.join(', ')}.${answers}`}>
       <Uploader
         label="Choose history files"
         formats="CSV, Excel, JSON or JSON Lines"

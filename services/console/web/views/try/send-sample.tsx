@@ -1,4 +1,5 @@
 import type { BatchReceipt, EventRecord, PipelineSummary, Receipt } from '#api';
+import { isJsonObject, type JsonObject } from '#core';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { pathOf, send } from '../../lib/api.js';
@@ -72,9 +73,18 @@ function Result({ pipeline, outcome }: { pipeline: PipelineSummary; outcome: Out
   );
 }
 
-/** The sample's own id is replaced, or sending it could revise a real event. */
 function sampleOf({ sample, text, id }: PipelineSummary): string {
-  const event = { ...(sample ?? Object.fromEntries(text.map((path) => [path, '']))) };
-  if (id !== undefined && typeof event[id] === 'string') event[id] = `TRY-${Date.now().toString(36).toUpperCase()}`;
-  return JSON.stringify(event, null, 2);
+  const event = sample ?? Object.fromEntries(text.map((path) => [path, '']));
+  return JSON.stringify(id === undefined ? event : withFreshId(event, id), null, 2);
+}
+
+/** Under the sample's own id, sending it could revise a real event. */
+function withFreshId(holder: JsonObject, path: string): JsonObject {
+  if (Object.hasOwn(holder, path)) {
+    const now = Date.now();
+    return { ...holder, [path]: typeof holder[path] === 'string' ? `TRY-${now.toString(36).toUpperCase()}` : now };
+  }
+  const [head = '', ...rest] = path.split('.');
+  const inner = holder[head];
+  return isJsonObject(inner) ? { ...holder, [head]: withFreshId(inner, rest.join('.')) } : holder;
 }

@@ -1,0 +1,100 @@
+import { routes } from '#api';
+import { startFakeProviders } from '#testing/fake-providers';
+import { until } from '#testing/processes';
+import { startSystem } from '#testing/system';
+import { Validator } from '@seriousme/openapi-schema-validator';
+import { Ajv2020 } from 'ajv/dist/2020.js';
+
+const PIPELINE = `
+name: tickets
+id: id
+text: text
+metadata: [shop]
+sample: { text: The kettle leaks. }
+decision: { fields: { team: [Returns, Billing] } }
+`;
+
+let providers, system, text;
+beforeAll(async () => {
+  providers = await startFakeProviders({ quotas: false });
+  providers.embeddings.refuses = (text) => text.includes('poison');
+  const env = { ...providers.env, PRECEDENT_ADMIN_TOKEN: 'admin' };
+  system = await startSystem({ env, pipelines: { 'tickets.yaml': PIPELINE } });
+  text = await (await fetch(`${system.url}/openapi.json`)).text();
+});
+afterAll(() => Promise.all([system?.close(), providers?.close()]));
+
+test('is valid OpenAPI 3.1, with parameters and tokens', async () => {
+  const validator = new Validator();
+  expect(await validator.validate(JSON.parse(text))).toEqual({ valid: true });
+  expect(validator.version).toBe('3.1');
+
+  const { paths } = JSON.parse(text);
+  const { security, parameters } = paths['/webhook/{pipeline}'].post;
+  expect(security).toEqual([{ ingest: [] }]);
+  expect(parameters).toMatchObject([
+    { name: 'pipeline', in: 'path', required: true },
+    { name: 'wait', in: 'query', required: false, schema: { type: 'number', maximum: 60 } },
+    { name: 'Idempotency-Key', in: 'header' },
+  ]);
+  expect(paths['/v1/status'].get.security).toEqual([{ admin: [] }]);
+});
+
+test('describes every field of what each route really takes and answers', async () => {
+  // The published schemas allow more fields. Closed, they catch a field that nobody described.
+  const { paths, components } = JSON.parse(text, (_key, value) =>
+    value?.type === 'object' && value.properties ? { additionalProperties: false, ...value } : value,
+  );
+  const ajv = new Ajv2020({ strict: false });
+  const faultsOf = (schema, value) => (ajv.validate({ ...schema, components }, value) ? [] : ajv.errors);
+  const untried = new Set(Object.keys(routes));
+
+  const call = async (name, status, { id = '', query = '', body = undefined } = {}) => {
+    const { method, path } = routes[name];
+    const { responses, requestBody } = paths[path.replace(/:(\w+)/g, '{$1}')][method.toLowerCase()];
+    const answer = await system.request(method, path.replace(':pipeline', 'tickets').replace(':id', id) + query, body);
+    expect([name, answer.status]).toEqual([name, status]);
+    const { content } = status < 400 ? responses[status] : components.responses.Problem;
+    const { schema } = content?.[answer.headers.get('content-type').split(';')[0]] ?? { schema: { const: '' } };
+    expect([name, faultsOf(schema, answer.body)]).toEqual([name, []]);
+    if (status < 400 && typeof body === 'object')
+      expect([name, faultsOf(requestBody.content['application/json'].schema, body)]).toEqual([name, []]);
+    untried.delete(name);
+    return answer.body;
+  };
+
+  const records = [{ text: 'I was charged twice.', team: 'Billing' }, { team: 'Billing' }];
+  await call('addCases', 202, { body: { records } });
+  await call('importFile', 202, { query: '?name=a.csv', body: 'text,team\nIt broke.,Returns\nOdd,Nobody\n' });
+  await call('putKnowledge', 202, { id: 'policy.md', body: '# Policy\n\nA kettle that leaks is replaced.' });
+  await system.finished(await call('refresh', 202));
+
+  await call('webhook', 202, { body: { id: 'D', text: 'poison' } });
+  await call('webhook', 200, { query: '?wait=60', body: { id: 'A', text: 'The kettle leaks.', shop: 'north' } });
+  await call('webhook', 422, { body: { id: 'B' } });
+  await call('submit', 200, { query: '?wait=60', body: [{ id: 'B', text: 'The lamp is bent.' }] });
+  await call('submit', 207, { body: [{ id: 'C', text: 'Where is my refund?' }, {}] });
+  await call('giveFeedback', 200, { id: 'A', body: { fields: { team: 'Returns' }, reason: 'It leaks.' } });
+  await system.settled('tickets', 'D');
+  await until(async () => (await call('listAlerts', 200)).items.length);
+  for (const name of ['getEvent', 'getStory']) for (const id of ['A', 'B', 'D']) await call(name, 200, { id });
+  await call('getEvent', 404, { id: 'none' });
+  await call('search', 200, { body: { query: 'kettle', since: '1d' } });
+  await call('ask', 200, { body: { question: 'What if a kettle leaks?', session: 's' } });
+  await call('evaluate', 200, { body: { records } });
+  const candidate = `${PIPELINE}rules: [{ name: all, when: 'true', review: true }]`;
+  expect((await call('previewReplay', 200, { body: { with: candidate } })).changed).not.toEqual([]);
+
+  const { id } = await call('replay', 202, { body: { id: 'B' } });
+  await call('getJob', 200, { id });
+  await call('cancelJob', 200, { id });
+  for (const name of ['listPipelines', 'listEvents', 'listKnowledge', 'listJobs', 'listDead'])
+    expect((await call(name, 200)).items).not.toEqual([]);
+  for (const name of ['getQuality', 'getStats', 'getStatus']) await call(name, 200);
+  await call('retryDead', 200, { body: { ids: ['D'] } });
+  await call('dropDead', 200, { body: { pipeline: 'tickets' } });
+  await call('eraseEvent', 204, { id: 'A' });
+  await call('removeKnowledge', 204, { id: 'policy.md' });
+  await call('rebuild', 202);
+  expect([...untried]).toEqual([]);
+});

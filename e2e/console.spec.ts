@@ -1,0 +1,300 @@
+import { existsSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { startFakeProviders } from '#testing/fake-providers';
+import { until } from '#testing/processes';
+import { startSystem } from '#testing/system';
+
+const CHROMIUM =
+  process.env.CHROMIUM_BIN ||
+  (process.env.PATH ?? '')
+    .split(delimiter)
+    .flatMap((folder) => ['chromium', 'chromium-browser', 'google-chrome'].map((name) => join(folder, name)))
+    .find(existsSync);
+const MISSING = 'The browser tests need Chromium: install it, or name it in CHROMIUM_BIN.';
+const SKIPPED = !CHROMIUM && process.env.PRECEDENT_TEST_ALL !== '1';
+if (SKIPPED) process.stderr.write(`Skipping the console's tests. ${MISSING}\n`);
+
+const TOKEN = 'admin-secret';
+const HOSTILE = '<img src=x onerror="window.ran=1"><script>window.ran=1</script>';
+const REVIEWED = "rules: [{ name: always, when: 'true', review: true }]";
+const PIPELINES = {
+  'tickets.yaml': `
+name: tickets
+id: id
+text: text
+decision: { agent: false, fields: { team: [Returns, Billing], priority: [low, high] } }
+${REVIEWED}`,
+  'intents.yaml': `
+name: intents
+id: id
+text: text
+decision: { agent: false, fields: { intent: open } }
+${REVIEWED}`,
+  'claude.yaml': `
+name: claude
+id: id
+text: text
+metadata: [shop]
+sample: { id: S-1, text: The kettle leaks. }
+decision: { target_accuracy: 0.8, fields: { team: [Returns, Billing] } }`,
+};
+
+(SKIPPED ? describe.skip : describe)('the console in Chromium', () => {
+  let providers, system, browser, page, complaints;
+
+  beforeAll(async () => {
+    if (!CHROMIUM) throw new Error(MISSING);
+    providers = await startFakeProviders({ quotas: false });
+    const { chromium } = await import('playwright-core');
+    browser = await chromium.launch({ executablePath: CHROMIUM, args: ['--disable-gpu', '--disable-quic'] });
+    system = await startSystem({ env: { ...providers.env, PRECEDENT_ADMIN_TOKEN: TOKEN }, pipelines: PIPELINES });
+    page = await browser.newPage();
+    page.setDefaultTimeout(60_000);
+    page.on('pageerror', (error) => complaints.push(error.message));
+    page.on('request', (request) => request.url().startsWith(`${system.url}/`) || complaints.push(request.url()));
+    // Chromium logs each breach of the content security policy as an error, and each 4xx too.
+    page.on('console', (line) => {
+      if (line.type() === 'error' && !line.text().startsWith('Failed to load resource')) complaints.push(line.text());
+    });
+  });
+  afterAll(() => Promise.all([browser?.close(), system?.close(), providers?.close()]));
+  beforeEach(() => void (complaints = []));
+  afterEach(() => expect(complaints).toEqual([]));
+
+  const button = (name, within = page) => within.getByRole('button', { name, exact: true });
+  const card = (name) => page.getByRole('region', { name, exact: true });
+  const sees = (text, within = page) => within.getByText(text).first().waitFor();
+  const answerOf = async (pipeline, id) => (await system.event(pipeline, id)).decision?.fields;
+  const readyFor = async (id) => {
+    await page.getByRole('group', { name: `Answer for ${id}` }).waitFor();
+    await page.locator('[aria-keyshortcuts=Enter][aria-disabled=false]').waitFor();
+  };
+  const signIn = async (token) => {
+    await page.getByLabel('Admin token').fill(token);
+    await page.keyboard.press('Enter');
+  };
+  const open = async (route) => {
+    await page.goto(`${system.url}/#/${route}`);
+    if (!(await page.evaluate(() => sessionStorage.length))) await signIn(TOKEN);
+    await page.getByRole('navigation', { name: 'Views' }).waitFor();
+  };
+  const upload = (label, name, text) =>
+    page.getByLabel(label).setInputFiles({ name, mimeType: 'text/plain', buffer: Buffer.from(text) });
+
+  test('serves its files to anyone, under a policy that allows nothing inline or foreign', async () => {
+    const { status, headers } = await fetch(system.url, { headers: { 'sec-fetch-site': 'cross-site' } });
+    expect(status).toBe(200);
+    expect(headers.get('content-security-policy')).toMatch(/^default-src 'none'/);
+    expect(headers.get('content-security-policy')).not.toMatch(/unsafe|\*|http/);
+    expect((await fetch(system.url, { headers: { 'if-none-match': headers.get('etag') } })).status).toBe(304);
+  });
+
+  test('asks for the token, refuses a wrong one, and keeps the right one for the tab alone', async () => {
+    await page.goto(`${system.url}/#/tickets/review`);
+    for (const wrong of ['wrong', 'пароль']) {
+      await signIn(wrong);
+      await sees('That token is not accepted');
+    }
+    await signIn(TOKEN);
+    await sees('Nothing is waiting for review');
+    await page.reload();
+    await sees('Nothing is waiting for review');
+    expect(await page.evaluate(() => JSON.stringify(localStorage) + document.cookie + location)).not.toContain(TOKEN);
+    await button('Sign out').click();
+    await sees('Sign in to Precedent');
+  });
+
+  test('reviews by keyboard, and shows each answer among the neighbours of the next event', async () => {
+    await system.teach('tickets', [{ id: 'H-1', text: 'The kettle leaks.', team: 'Returns', priority: 'high' }]);
+    for (const n of [1, 2, 3, 4]) await system.decide('tickets', { id: `T-${n}`, text: `Kettle number ${n} leaks.` });
+    await open('tickets/review');
+    await readyFor('T-1');
+    await page.keyboard.press('ArrowRight');
+    await readyFor('T-2');
+    await page.keyboard.press('ArrowLeft');
+    await readyFor('T-1');
+    await page.keyboard.type('21');
+    await readyFor('T-2');
+    expect(await answerOf('tickets', 'T-1')).toEqual({ team: 'Billing', priority: 'low' });
+    await sees('Kettle number 1 leaks.', card('Similar confirmed cases'));
+
+    // Enter is held down, and pressed afresh too at the very moment the next event appears.
+    await page.evaluate(() => {
+      new MutationObserver((_, observer) => {
+        if (!document.querySelector('[aria-label="Answer for T-3"]')) return;
+        observer.disconnect();
+        dispatchEvent(new KeyboardEvent('keydown', { key: 'Enter' }));
+      }).observe(document.body, { childList: true, subtree: true });
+    });
+    const suggested = await answerOf('tickets', 'T-2');
+    await page.keyboard.down('Enter');
+    await readyFor('T-3');
+    await page.keyboard.down('Enter');
+    await page.keyboard.up('Enter');
+    await page.keyboard.press('ArrowRight');
+    await readyFor('T-4');
+    expect((await system.event('tickets', 'T-2')).decision).toMatchObject({ fields: suggested, decided_by: 'human' });
+    expect((await system.event('tickets', 'T-3')).status).toBe('needs_review');
+
+    await page.getByLabel('Billing').check();
+    await page.locator('[aria-keyshortcuts=Enter]').click();
+    await readyFor('T-3');
+    expect((await answerOf('tickets', 'T-4')).team).toBe('Billing');
+  });
+
+  test('finds one of 77 open values by typing, and asks twice before it adds another', async () => {
+    const history = Array.from({ length: 77 }, (_, n) => ({ text: `Topic ${n}`, intent: `intent_number_${n}` }));
+    await system.teach('intents', history);
+    for (const id of ['I-1', 'I-2']) await system.decide('intents', { id, text: `A question, ${id}` });
+    await open('intents/review');
+    await readyFor('I-1');
+    await page.keyboard.type('num 63\n');
+    await readyFor('I-2');
+    expect(await answerOf('intents', 'I-1')).toEqual({ intent: 'intent_number_63' });
+
+    await page.keyboard.type('lost card\n');
+    await page.getByRole('radio', { name: 'lost card', checked: true }).waitFor();
+    await page.keyboard.press('Enter');
+    await sees('You answered 2 events.');
+    expect(await answerOf('intents', 'I-2')).toEqual({ intent: 'lost card' });
+  });
+
+  test('shows hostile text as text, and every digit of a long number', async () => {
+    const id = `a/b?#%"${HOSTILE}`;
+    const payload = JSON.stringify({ id, text: HOSTILE, [HOSTILE]: 1 });
+    await system.decide('intents', payload.replace('{', '{"order":12345678901234567890123,'));
+    await system.feedback('intents', id, { intent: HOSTILE });
+    await open('intents/events');
+    await page.getByRole('row').filter({ hasText: HOSTILE }).getByRole('link').click();
+    await sees(HOSTILE, card('Decision'));
+    await sees(HOSTILE, card('Payload'));
+    await sees('12345678901234567890123', card('Payload'));
+
+    expect(await page.evaluate(() => [window.ran, document.querySelector('main img, main script')])).toEqual([
+      undefined,
+      null,
+    ]);
+
+    await button('Erase').click();
+    await button('Erase', page.getByRole('dialog')).click();
+    await page.getByRole('table', { name: 'Events' }).waitFor();
+    expect((await system.request('GET', system.eventPath('intents', id))).status).toBe(404);
+  });
+
+  test('shows a payload of 5 MB a piece at a time', async () => {
+    await system.post('intents', { id: 'BIG', text: 'See the log.', log: 'x'.repeat(5e6) });
+    await open('intents/events/BIG');
+    await card('Payload').getByRole('button', { name: 'Show more' }).click();
+    await sees('4,979,401 characters left');
+    expect((await page.locator('main').textContent()).length).toBeLessThan(30_000);
+  });
+
+  test('sends a sample, explains bad input, and tells the story of the decision', async () => {
+    await open('claude/try');
+    const sample = await page.getByLabel('Event, as JSON').inputValue();
+    await page.getByLabel('Event, as JSON').fill('{"id": "S-2"}');
+    await button('Send').click();
+    await sees('text', page.getByRole('alert'));
+    await page.getByLabel('Event, as JSON').fill(sample);
+    await button('Send').click();
+    await page.getByRole('link', { name: 'story' }).click();
+
+    const { id } = JSON.parse(sample);
+    await sees((await system.event('claude', id)).trace_id, card('History'));
+    await sees('Tool call', card('Decision'));
+    await page.getByRole('link', { name: 'Overview' }).click();
+    await sees('Claude 1', card('Events'));
+    await sees('a second', card('Stages'));
+  });
+
+  test('uploads history and knowledge, then searches, asks and shows the quality', async () => {
+    const words = 'kettle toaster lamp chair desk radio mixer heater drill clock'.split(' ');
+    const rows = words.flatMap((a) =>
+      words
+        .slice(0, 4)
+        .flatMap((b) => [`Broken ${a} beside my ${b},Returns`, `Invoice for ${a} and ${b} is doubled,Billing`]),
+    );
+    await open('claude/teach');
+    await upload('Choose history files', 'past.csv', ['text,team', ...rows, 'Odd,Nobody'].join('\n'));
+    await sees('80 rows added, 0 already known, 1 rejected');
+    await sees('Ready.', card('History'));
+    await upload('Choose documents', 'policy.md', '# Returns policy\n\nGoods come back within thirty days.');
+    await sees('Returns policy', card('Knowledge'));
+
+    await open('claude/try/search');
+    await page.getByRole('searchbox').fill('thirty days');
+    await page.getByLabel('In', { exact: true }).selectOption('Knowledge');
+    await button('Search').click();
+    await sees('Goods come back', card('Closest matches'));
+    providers.anthropic.respond = (_request, prompt) =>
+      prompt.includes('how many days') ? { answer: { answer: 'Thirty.', citations: ['policy.md'] } } : undefined;
+    await open('claude/try/ask');
+    await page.getByLabel('Your question').fill('Within how many days?');
+    await button('Ask').click();
+    await sees(/^Thirty\.$/, card('Within how many days?'));
+    await sees('Goods come back', card('Within how many days?'));
+
+    await open('claude/quality');
+    await sees('Estimated from 80 confirmed cases');
+    await page.getByRole('slider').press('End');
+    await sees('cannot yet support this target');
+  });
+
+  test('filters and searches events', async () => {
+    await open('tickets/events');
+    await page.getByLabel('Status', { exact: true }).selectOption('Needs review');
+    await until(async () => (await page.getByRole('table').getByRole('link').allTextContents()).join() === 'T-3');
+    await page.getByRole('searchbox').fill('T-1');
+    await page.keyboard.press('Enter');
+    await sees('Kettle number 1', page.getByRole('table'));
+  });
+
+  test('previews what a changed pipeline would decide, and replays', async () => {
+    await open('tickets/replay');
+    await page.getByText('Preview with a changed pipeline').click();
+    const rule = "rules: [{ name: all, when: 'true', decide: { team: Billing, priority: high } }]";
+    await page.getByLabel('YAML').fill(PIPELINES['tickets.yaml'].replace(REVIEWED, rule));
+    await button('Preview changes').click();
+    await sees('1 of 4 events would change');
+    await sees('T-3', page.getByRole('table', { name: 'Changed decisions' }));
+
+    await page.getByLabel('YAML').fill('');
+    await button('Replay').click();
+    await button('Replay', page.getByRole('dialog')).click();
+    await sees('Done', card('Recent replays'));
+  });
+
+  test('shows a dead letter and its alert, and retries it', async () => {
+    providers.embeddings.refuses = (text) => text.includes('poison');
+    await system.decide('claude', { id: 'D-1', text: 'poison' });
+    await open('claude/alerts');
+    await sees('D-1', page.getByRole('table', { name: 'Alerts' }));
+    providers.embeddings.refuses = () => false;
+    await page.getByRole('link', { name: 'Dead letters' }).click();
+    await button('Retry').click();
+    await sees('No dead letters');
+    await until(async () => (await system.event('claude', 'D-1')).status === 'decided');
+  });
+
+  test('says when the server cannot be reached, and recovers', async () => {
+    await open('tickets/alerts');
+    await page.context().setOffline(true);
+    await page.getByRole('link', { name: 'Events', exact: true }).click();
+    await page.getByRole('heading', { name: 'Events' }).waitFor();
+    await sees('Precedent cannot be reached');
+    await page.context().setOffline(false);
+    await button('Try again').click();
+    await sees('T-1');
+  });
+
+  test('fits every view on a narrow screen', async () => {
+    await page.setViewportSize({ width: 360, height: 740 });
+    await open('tickets/overview');
+    for (const link of await page.getByRole('navigation', { name: 'Views' }).getByRole('link').all()) {
+      await link.click();
+      await link.and(page.locator('[aria-current]')).waitFor();
+      await page.getByText('Loading…').first().waitFor({ state: 'detached' });
+      expect([page.url(), await page.evaluate(() => document.documentElement.scrollWidth)]).toEqual([page.url(), 360]);
+    }
+  });
+});

@@ -1,0 +1,274 @@
+import { readdirSync, readFileSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { routes } from '#api';
+import { ALL_STAGES } from '#bus';
+import { readSettings, SETTING_GROUPS } from '#settings';
+import { SERVICES } from '#testing/deployment';
+import { scratchFolder } from '#testing/processes';
+import { CHART, helm, render, ROOT } from './helm.js';
+import { describeUnless, missing } from './needs.js';
+import { backendFor, componentOf, containerOf, find, mayConnect, ofKind, podOf, workloadsIn } from './resources.js';
+import { validate } from './schemas.js';
+
+const OWN_PIPELINE = `
+name: orders
+text: note
+signature: { scheme: github, secret_env: ORDERS_SIGNATURE }
+tools: [{ name: stock, token_env: STOCK_TOKEN }]
+actions: [{ name: call, webhook: { secret_env: CALL_SECRET } }, { name: tell, slack: { channel: x } }]
+`;
+
+const VARIANTS = {
+  default: {},
+  dev: { files: ['values-dev.yaml'] },
+  full: { files: ['values-full.yaml'] },
+  'outside servers': {
+    release: 'a-release-whose-name-is-as-long-as-helm-would-allow-1',
+    values: {
+      nats: {
+        bundled: false,
+        external: {
+          url: 'tls://nats:4222',
+          monitoringEndpoint: 'nats:8222',
+          tlsSecret: 'tls',
+          clientCertificate: true,
+        },
+      },
+      database: { mode: 'external' },
+      secrets: { refs: { DATABASE_URL: { name: 'postgres-app', key: 'uri' } }, values: { NATS_CREDS: 'a\nb' } },
+      autoscaling: { mode: 'keda' },
+      imagePullSecrets: [{ name: 'registry' }],
+      services: {
+        chunker: { nodeSelector: { pool: 'a' }, podAnnotations: { a: 'b' }, tolerations: [{ operator: 'Exists' }] },
+      },
+    },
+  },
+  'Supabase and own pipelines': {
+    values: {
+      database: { mode: 'supabase' },
+      settings: { SUPABASE_URL: 'https://project.example.com' },
+      secrets: { existingSecret: 'keys' },
+      pipelines: { files: { 'orders.yaml': OWN_PIPELINE } },
+    },
+  },
+};
+
+describeUnless(missing.tools, 'the chart', () => {
+  const rendered = {};
+  beforeAll(() => Object.entries(VARIANTS).forEach(([name, options]) => (rendered[name] = render(options))));
+
+  /** The components that are given each secret. */
+  function readers(resources) {
+    const found = {};
+    for (const workload of workloadsIn(resources)) {
+      for (const { name, valueFrom } of containerOf(workload).env)
+        if (valueFrom?.secretKeyRef) (found[name] ??= []).push(componentOf(workload));
+    }
+    return Object.fromEntries(Object.entries(found).map(([name, components]) => [name, components.sort().join(' ')]));
+  }
+
+  test.each(['values.yaml', 'values-dev.yaml', 'values-full.yaml'])('passes helm lint with %s', (file) => {
+    expect(helm(['lint', '--strict', CHART, '--values', join(CHART, file)])).toContain('0 chart(s) failed');
+  });
+
+  describe.each(Object.keys(VARIANTS))('with %s values', (variant) => {
+    test('fits the Kubernetes, KEDA and Prometheus operator schemas', async () => {
+      for (const resource of rendered[variant]) {
+        await validate(resource);
+        expect(resource.metadata.name).toMatch(/^[a-z][a-z\d-]{0,62}$/);
+      }
+      expect(ofKind(rendered[variant], 'Deployment').map(componentOf).sort()).toEqual(SERVICES.toSorted());
+    });
+
+    test('gives only settings that the program knows and accepts', () => {
+      const { data } = find(rendered[variant], 'ConfigMap', 'settings');
+      const known = Object.values(SETTING_GROUPS).flatMap(Object.keys);
+      expect(Object.keys(data).filter((name) => !known.includes(name) && !name.startsWith('OTEL_'))).toEqual([]);
+      const drainSeconds = readSettings(data).PRECEDENT_DRAIN_TIMEOUT / 1000;
+      for (const deployment of ofKind(rendered[variant], 'Deployment')) {
+        const unlisting = containerOf(deployment).lifecycle?.preStop.sleep.seconds ?? 0;
+        expect(podOf(deployment).spec.terminationGracePeriodSeconds).toBeGreaterThan(unlisting + drainSeconds);
+      }
+    });
+
+    test('runs every container as non-root, read-only and without privileges', () => {
+      for (const workload of workloadsIn(rendered[variant])) {
+        expect(podOf(workload).spec).toMatchObject({
+          automountServiceAccountToken: false,
+          securityContext: { runAsNonRoot: true, seccompProfile: { type: 'RuntimeDefault' } },
+          containers: [
+            {
+              securityContext: {
+                readOnlyRootFilesystem: true,
+                allowPrivilegeEscalation: false,
+                capabilities: { drop: ['ALL'] },
+              },
+            },
+          ],
+        });
+      }
+    });
+  });
+
+  test.each([
+    ['Deployment', 'readinessProbe', 'readynessProbe', /unknown fields: .*containers\[0\].readynessProbe/],
+    ['Deployment', '"periodSeconds":5', '"periodSeconds":"5"', /must be integer/],
+    ['ScaledObject', 'maxReplicaCount', 'maxReplicas', /unknown fields: .spec.maxReplicas/],
+    ['ScaledObject', 'triggers', 'trigger', /required property/],
+    ['PodMonitor', 'targetLabel', 'target_label', /unknown fields: .*target_label/],
+  ])('validation catches a %s with %s changed to %s', async (kind, right, wrong, message) => {
+    const planted = JSON.stringify(ofKind(rendered.full, kind)[0]).replace(right, wrong);
+    await expect(validate(JSON.parse(planted))).rejects.toThrow(message);
+  });
+
+  test('gives each secret only to what uses it', () => {
+    const everyService = SERVICES.toSorted().join(' ');
+    expect(readers(rendered.full)).toEqual({
+      NATS_TOKEN: [...SERVICES, 'migrate', 'nats'].sort().join(' '),
+      OTEL_EXPORTER_OTLP_HEADERS: everyService,
+      POSTGRES_PASSWORD: 'console migrate postgres rag-agent vector-writer',
+      COHERE_API_KEY: 'console embedder rag-agent',
+      ANTHROPIC_API_KEY: 'console rag-agent',
+      GOOGLE_SERVICE_ACCOUNT: 'sheet-logger',
+      SLACK_BOT_TOKEN: 'alerter',
+      PRECEDENT_INGEST_TOKEN: 'ingest-webhook test',
+      PRECEDENT_ADMIN_TOKEN: 'console test',
+      PRECEDENT_REDACTION_KEY: 'console ingest-webhook',
+    });
+    expect(readers(rendered['outside servers']).DATABASE_URL).toBe('console migrate rag-agent vector-writer');
+    expect(readers(rendered['Supabase and own pipelines'])).toMatchObject({
+      DATABASE_URL: 'migrate',
+      SUPABASE_SECRET_KEY: 'console migrate rag-agent vector-writer',
+      ORDERS_SIGNATURE: 'ingest-webhook',
+      STOCK_TOKEN: 'console rag-agent',
+      CALL_SECRET: 'alerter',
+    });
+  });
+
+  test.each(['default', 'dev'])('needs no Secret but its own with %s values', (variant) => {
+    const keys = ofKind(rendered[variant], 'Secret').flatMap(({ metadata, data }) =>
+      Object.keys(data).map((key) => ({ name: metadata.name, key })),
+    );
+    const wanted = workloadsIn(rendered[variant]).flatMap((it) =>
+      containerOf(it).env.flatMap(({ valueFrom }) => valueFrom?.secretKeyRef ?? []),
+    );
+    expect(keys).toEqual(expect.arrayContaining(wanted));
+  });
+
+  test("carries the repository's pipelines byte for byte, also once packaged", () => {
+    const folder = scratchFolder();
+    helm(['package', CHART, '--destination', folder]);
+    const { data, binaryData } = find(
+      render({ chart: join(folder, readdirSync(folder)[0]) }),
+      'ConfigMap',
+      'pipelines',
+    );
+    rmSync(folder, { recursive: true });
+    for (const name of readdirSync(join(ROOT, 'pipelines')).filter((it) => it !== 'pipeline.schema.json')) {
+      const carried = binaryData[name] ?? Buffer.from(data[name]).toString('base64');
+      expect(carried).toBe(readFileSync(join(ROOT, 'pipelines', name), 'base64'));
+    }
+  });
+
+  describe('an upgrade', () => {
+    const changedBy = (values) => {
+      const before = workloadsIn(rendered.dev);
+      const changed = workloadsIn(render({ ...VARIANTS.dev, values })).filter(
+        (it, n) => JSON.stringify(podOf(it)) !== JSON.stringify(podOf(before[n])),
+      );
+      // A Job's pod cannot be changed, so one that differs must have another name.
+      for (const { metadata } of ofKind(changed, 'Job'))
+        expect(metadata.name).not.toBe(find(before, 'Job', 'migrate').metadata.name);
+      return changed.map(componentOf).sort();
+    };
+
+    test.each([
+      ['nothing', {}, []],
+      ['a pipeline', { pipelines: { files: { 'a.yaml': 'name: a\ntext: b' } } }, SERVICES],
+      ['a setting', { settings: { PRECEDENT_LOG_LEVEL: 'debug' } }, [...SERVICES, 'migrate']],
+      ['the image', { image: { tag: 'next' } }, [...SERVICES, 'migrate', 'test']],
+      ['one token', { secrets: { values: { PRECEDENT_INGEST_TOKEN: 'new,old' } } }, ['ingest-webhook']],
+    ])('that changes %s replaces the right pods', (_, values, components) => {
+      expect(changedBy(values)).toEqual(components.toSorted());
+    });
+  });
+
+  test('scales on every consumer that more replicas can speed up, and never to zero', () => {
+    const scaled = ofKind(rendered.full, 'ScaledObject');
+    const triggers = scaled.flatMap((it) =>
+      it.spec.triggers.map(({ metadata }) => [componentOf(it), metadata.stream, metadata.consumer]),
+    );
+    const consumers = ALL_STAGES.filter(({ exclusive }) => !exclusive).flatMap(({ service, inputs }) =>
+      inputs.map(({ stream, consumer }) => [service, stream, consumer]),
+    );
+    expect(triggers.sort()).toEqual(consumers.sort());
+    expect(Math.min(...scaled.map(({ spec }) => spec.minReplicaCount))).toBe(1);
+    expect(ofKind(rendered.full, 'HorizontalPodAutoscaler').map(componentOf)).toEqual(['console', 'ingest-webhook']);
+  });
+
+  test.each(['default', 'dev', 'full'])(
+    'leaves the replicas of each service to one owner with %s values',
+    (variant) => {
+      const fixed = ofKind(rendered[variant], 'Deployment').filter(({ spec }) => 'replicas' in spec);
+      const owners = [...fixed, ...ofKind(rendered[variant], 'HorizontalPodAutoscaler', 'ScaledObject')];
+      expect(owners.map(componentOf).sort()).toEqual(SERVICES.toSorted());
+      expect(fixed.map(componentOf)).toContain('sheet-logger');
+    },
+  );
+
+  test('mounts a volume for the log only without Google Sheets', () => {
+    const mounts = (variant) =>
+      containerOf(find(rendered[variant], 'Deployment', 'sheet-logger')).volumeMounts.map(({ mountPath }) => mountPath);
+    const { PRECEDENT_DATA_DIR } = find(rendered.default, 'ConfigMap', 'settings').data;
+    expect(mounts('default')).toContain(PRECEDENT_DATA_DIR);
+    expect(mounts('full')).not.toContain(PRECEDENT_DATA_DIR);
+  });
+
+  test('routes the webhook and the API through separate ingresses, and the probes and metrics through neither', () => {
+    const backends = (path) => ofKind(rendered.full, 'Ingress').flatMap((ingress) => backendFor(ingress, path) ?? []);
+    for (const { path } of Object.values(routes))
+      expect(backends(path)).toEqual([path.startsWith('/webhook/') ? 'precedent-ingest-webhook' : 'precedent-console']);
+    expect(backends('/mcp')).toEqual(['precedent-console']);
+    expect(['/metrics', '/healthz', '/readyz'].flatMap(backends)).toEqual([]);
+  });
+
+  test.each([
+    ['nats', 4222, [...SERVICES, 'migrate']],
+    ['nats', 6222, ['nats']],
+    ['nats', 8222, []],
+    ['postgres', 5432, ['console', 'migrate', 'rag-agent', 'vector-writer']],
+    ['console', 8080, ['test']],
+    ['ingest-webhook', 8080, ['test']],
+    ['chunker', 8080, []],
+  ])('lets only the right pods reach %s on %d', (component, port, allowed) => {
+    const workloads = workloadsIn(rendered.full);
+    const target = workloads.find((it) => componentOf(it) === component);
+    const sources = workloads.filter((it) => mayConnect(rendered.full, it, target, port));
+    expect(sources.map(componentOf).sort()).toEqual(allowed.toSorted());
+  });
+
+  test.each([
+    [{ services: { chunker: { replica: 2 } } }, "'replica' not allowed"],
+    [{ services: { chunker: { replicas: 0 } } }, '/services/chunker/replicas'],
+    [{ services: { 'sheet-logger': { replicas: 2 } } }, 'The CSV log is on one volume'],
+    [{ settings: { PRECEDENT_AGENT: 'anthropic' } }, 'need the secret ANTHROPIC_API_KEY'],
+    [{ settings: { COHERE_API_KEY: 'key' } }, 'COHERE_API_KEY is a secret'],
+    [{ settings: { PRECEDENT_PORT: 80 } }, 'The chart sets PRECEDENT_PORT'],
+    [{ database: { mode: 'external' } }, 'need the secret DATABASE_URL'],
+    [{ database: { mode: 'supabase' }, secrets: { existingSecret: 'keys' } }, 'settings.SUPABASE_URL'],
+    [{ nats: { bundled: false } }, 'set nats.external.url'],
+    [{ nats: { bundled: false, external: { url: 'nats' } }, autoscaling: { mode: 'keda' } }, 'monitoringEndpoint'],
+    [{ pipelines: { files: { 'notes.md': 'text' } } }, 'There is no pipeline'],
+  ])('refuses %j and says why', (values, message) => {
+    expect(() => render({ values })).toThrow(message);
+  });
+
+  test.each([
+    ['values.yaml', 'get secret precedent-generated'],
+    ['values-full.yaml', 'https://events.example.com/webhook/return-ticket-assignment'],
+  ])('prints notes for %s', (file, text) => {
+    expect(
+      helm(['install', 'precedent', CHART, '--dry-run=client', '--values', join(CHART, file)]).split('NOTES:')[1],
+    ).toContain(text);
+  });
+});

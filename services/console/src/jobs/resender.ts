@@ -2,7 +2,7 @@ import { announcement, Archive, DecisionLog, letter, Post, subjects, type Archiv
 import { BadInput, packVectors } from '#core';
 import { contentOf, reread } from '#inbox';
 import { Searcher } from '#ladder';
-import { ReceivedSchema, RunSchema, Source, StoredSchema } from '#messages';
+import { RunSchema, Source, StoredSchema } from '#messages';
 import type { Pipeline } from '#pipeline';
 import { modelOf, Store } from '#store';
 import { create } from '@bufbuild/protobuf';
@@ -32,14 +32,7 @@ export class Resender {
     if (from === 'rag-agent' && (await this.toAgent(pipeline, job, archived))) return true;
 
     // Chunks and vectors in transit are not archived, so every earlier start makes them again.
-    const run = create(RunSchema, {
-      id: job.id,
-      decide: job.kind === 'replay',
-      history: await this.decisions.history(header),
-    });
-    await this.post.send(
-      letter(subjects.replayed(header), ReceivedSchema, { ...archived, header: { ...header, run } }),
-    );
+    await this.post.send(await this.decisions.replayOf(archived, { id: job.id, decide: job.kind === 'replay' }));
     return true;
   }
 

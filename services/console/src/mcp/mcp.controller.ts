@@ -1,7 +1,6 @@
 import { BadInput } from '#core';
 import { Inbox } from '#inbox';
 import { decodeBody } from '#intake';
-import { Searcher } from '#ladder';
 import { Pipelines } from '#pipeline';
 import { bodyLimits } from '#runtime';
 import { Settings } from '#settings';
@@ -30,11 +29,10 @@ export class McpController {
     catalogue: Catalogue,
     inbox: Inbox,
     reader: EventReader,
-    searcher: Searcher,
     asker: Asker,
     feedback: Feedback,
   ) {
-    this.providers = { limits: bodyLimits(settings), pipelines, catalogue, inbox, reader, searcher, asker, feedback };
+    this.providers = { limits: bodyLimits(settings), pipelines, catalogue, inbox, reader, asker, feedback };
   }
 
   @All('/mcp')

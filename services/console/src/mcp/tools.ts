@@ -2,7 +2,6 @@ import { askRequest, eventRecord, eventsQuery, feedbackRequest, searchRequest, s
 import { BadInput, type JsonObject } from '#core';
 import type { Inbox } from '#inbox';
 import { decodeBody, type BodyLimits } from '#intake';
-import type { Searcher } from '#ladder';
 import type { Pipelines } from '#pipeline';
 import type { ToolAnnotations } from '@modelcontextprotocol/server';
 import { z } from 'zod';
@@ -17,7 +16,6 @@ export interface Providers {
   catalogue: Catalogue;
   inbox: Inbox;
   reader: EventReader;
-  searcher: Searcher;
   asker: Asker;
   feedback: Feedback;
 }
@@ -44,7 +42,7 @@ const id = z
   .describe("The event's id.");
 
 export function toolsOf(providers: Providers): Record<string, Tool> {
-  const { limits, pipelines, catalogue, inbox, reader, searcher, asker, feedback } = providers;
+  const { limits, pipelines, catalogue, inbox, reader, asker, feedback } = providers;
   return {
     list_pipelines: tool({
       title: 'List pipelines',
@@ -85,7 +83,7 @@ export function toolsOf(providers: Providers): Record<string, Tool> {
       description: "Finds the passages of a pipeline's events, confirmed cases and knowledge that best match a query.",
       inputSchema: z.strictObject({ pipeline, ...searchRequest.shape }),
       annotations: READS,
-      run: async ({ pipeline, ...search }) => ({ items: await searcher.search(pipelines.get(pipeline), search) }),
+      run: async ({ pipeline, ...search }) => ({ items: await asker.search(pipelines.get(pipeline), search) }),
     }),
     ask: tool({
       title: 'Ask a question',

@@ -1,4 +1,4 @@
-import { Outage } from '#core';
+import { messageOf, Outage } from '#core';
 import type { Connection } from './connection.js';
 import { databaseFault, MIGRATE_REMEDY } from './database-fault.js';
 import { storableJson } from './encoding.js';
@@ -53,7 +53,11 @@ export class Database {
       const message = "The schema is missing or out of date, and Supabase's API cannot change it.";
       throw new Outage('database', message, { remedy: MIGRATE_REMEDY, setup: true });
     }
-    await this.connection.script(script).catch((error: unknown) => Promise.reject(databaseFault(error)));
+    await this.connection.script(script).catch((error: unknown) => {
+      const remedy =
+        'Nothing was changed. It needs Postgres 15 or later, pgvector 0.8 or later and the right to create a schema.';
+      throw new Outage('database', `The migration failed: ${messageOf(error)}`, { remedy, setup: true, cause: error });
+    });
     return true;
   }
 

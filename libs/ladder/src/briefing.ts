@@ -64,7 +64,7 @@ export class Briefing {
           decidedBy: decided?.decided_by,
         };
       }),
-      search: searchTool(this.searcher, pipeline, { exceptKey: event.key, lane: event.lane }),
+      search: searchTool(this.searcher, pipeline, { exceptKey: event.key, lane: event.lane, state }),
     };
   }
 

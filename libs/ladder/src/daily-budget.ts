@@ -1,19 +1,16 @@
 import type { TokenBudget } from '#agent';
-import { coalesce } from '#core';
 import type { Store } from '#store';
 
-/** How old a reading may be. Replicas can overshoot by what they spend in this time and have in flight. */
-const FRESH_MS = 1000;
+/** How often a replica adds its spending to the shared count. They can overshoot by what they spend in this time. */
+const SHARE_EVERY_MS = 500;
 
 /** The tokens that all replicas together may use in a UTC day. */
 export class DailyBudget implements TokenBudget {
-  private used = 0;
-  private readAt = 0;
-  private readonly add = coalesce(async (amounts: number[]) => {
-    this.used = await this.store.spendTokens(amounts.reduce((sum, tokens) => sum + tokens, 0));
-    this.readAt = Date.now();
-    return amounts;
-  }, Infinity);
+  private shared = 0;
+  private unshared = 0;
+  private sharedAt = 0;
+  private sharing: Promise<void> | undefined;
+  private timer: NodeJS.Timeout | undefined;
 
   constructor(
     private readonly store: Store,
@@ -22,11 +19,34 @@ export class DailyBudget implements TokenBudget {
 
   async exhausted(): Promise<boolean> {
     if (this.limit === 0) return false;
-    if (Date.now() - this.readAt > FRESH_MS) await this.add(0);
-    return this.used >= this.limit;
+    if (Date.now() - this.sharedAt > 2 * SHARE_EVERY_MS) await this.share();
+    return this.shared + this.unshared >= this.limit;
   }
 
-  async spend(tokens: number): Promise<void> {
-    if (this.limit > 0) await this.add(tokens);
+  spend(tokens: number): Promise<void> {
+    if (this.limit === 0) return Promise.resolve();
+    this.unshared += tokens;
+    this.timer ??= setTimeout(() => {
+      this.timer = undefined;
+      // What cannot be shared now is kept for the next time.
+      this.share().catch(() => undefined);
+    }, SHARE_EVERY_MS).unref();
+    return Promise.resolve();
+  }
+
+  /** Called by Nest, so that a restart forgets nothing. */
+  async onApplicationShutdown(): Promise<void> {
+    if (this.unshared > 0) await this.share().catch(() => undefined);
+  }
+
+  private share(): Promise<void> {
+    const tokens = this.unshared;
+    return (this.sharing ??= this.store
+      .spendTokens(tokens)
+      .then((total) => {
+        [this.shared, this.sharedAt] = [total, Date.now()];
+        this.unshared -= tokens;
+      })
+      .finally(() => (this.sharing = undefined)));
   }
 }

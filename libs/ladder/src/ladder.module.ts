@@ -18,11 +18,11 @@ export const AGENT = Symbol('Agent');
   imports: [EmbeddersModule],
   providers: [
     {
-      provide: AGENT,
+      provide: DailyBudget,
       inject: [Settings, Store],
-      useFactory: (settings: Settings, store: Store) =>
-        createAgent(settings, new DailyBudget(store, settings.PRECEDENT_AGENT_DAILY_TOKENS)),
+      useFactory: (settings: Settings, store: Store) => new DailyBudget(store, settings.PRECEDENT_AGENT_DAILY_TOKENS),
     },
+    { provide: AGENT, inject: [Settings, DailyBudget], useFactory: createAgent },
     {
       provide: Searcher,
       inject: [Settings, Store, Embedders],

@@ -5,9 +5,15 @@ import type { Embedders } from '#embedders';
 import type { Reranker } from '#embedding';
 import { chunkingOf } from '#messages';
 import type { Pipeline } from '#pipeline';
-import { modelOf, spaceOf, type FoundPassage, type Store } from '#store';
+import { modelOf, spaceOf, type FoundPassage, type PipelineState, type Store } from '#store';
 
-export type Search = Partial<SearchRequest> & { query: string; limit: number; exceptKey?: string; lane?: Lane };
+export type Search = Partial<SearchRequest> & {
+  query: string;
+  limit: number;
+  exceptKey?: string;
+  lane?: Lane;
+  state?: PipelineState;
+};
 
 const RERANK_AT_LEAST = 30;
 
@@ -45,7 +51,7 @@ export class Searcher {
     const wanted = this.reranker ? Math.max(RERANK_AT_LEAST, 2 * limit) : limit;
 
     // During a re-embedding old events are in one space and new ones in the other.
-    const { space: active } = await this.store.pipelines.get(pipeline.name);
+    const { space: active } = search.state ?? (await this.store.pipelines.get(pipeline.name));
     const spaces = active === null ? [] : [...new Set([active, this.spaceFor(pipeline)])];
     const lists = await Promise.all(
       spaces.map(async (space) => {

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { parentPort, Worker, workerData } from 'node:worker_threads';
-import { PGlite } from '@electric-sql/pglite';
+import { PGlite, protocol } from '@electric-sql/pglite';
 import { vector } from '@electric-sql/pglite-pgvector';
 import { CALL } from './connection.js';
 
@@ -20,6 +20,7 @@ const CHORES = `
 /** A small log bounds the time that recovery takes after a kill, and a small sample the time to analyse. */
 const SETTINGS = ['max_wal_size=128MB', 'shared_buffers=64MB', 'default_statistics_target=5'];
 
+const { serialize } = protocol;
 const folder = workerData as string;
 if (!existsSync(folder)) await once(new Worker(new URL('embedded-create.js', import.meta.url), { workerData }), 'exit');
 const db = await PGlite.create({
@@ -51,8 +52,17 @@ async function serve(request: Request): Promise<void> {
 
 async function run(request: Exclude<Request, 'close'>): Promise<string | null> {
   if ('sql' in request) return db.exec(request.sql).then(() => null);
-  const { rows } = await db.query<{ result: string | null }>(CALL, [request.name, request.args]);
-  return rows[0]?.result ?? null;
+  // One exchange, where `query` would make five.
+  const steps = [
+    serialize.parse({ text: CALL }),
+    serialize.bind({ values: [request.name, request.args] }),
+    serialize.execute(),
+    serialize.sync(),
+  ];
+  const { messages } = await db.execProtocol(Buffer.concat(steps));
+  return (
+    (messages.find(({ name }) => name === 'dataRow') as { fields: (string | null)[] } | undefined)?.fields[0] ?? null
+  );
 }
 
 async function tidy(): Promise<void> {

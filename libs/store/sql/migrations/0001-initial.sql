@@ -94,7 +94,7 @@ create table precedent.chunks (
 alter table precedent.chunks alter sketch set storage plain, alter embedding set storage external;
 create index on precedent.chunks (pipeline, space, knowledge, occurred_at);
 create index on precedent.chunks using gin (terms) with (gin_pending_list_limit = 64);
-create index on precedent.chunks using hnsw (sketch bit_hamming_ops) with (m = 12, ef_construction = 40);
+create index on precedent.chunks using hnsw (sketch bit_hamming_ops) with (m = 8, ef_construction = 24);
 
 create type precedent.chunk_filter as (
   pipeline text, space text, kind text, tags tsquery, since double precision, until double precision

@@ -5,8 +5,11 @@ import { existsSync } from 'node:fs';
 import module from 'node:module';
 import { constants } from 'node:os';
 import { dirname, join } from 'node:path';
+import { setFlagsFromString } from 'node:v8';
 
 if (Number.parseInt(process.versions.node) >= 24) {
+  // A pod's memory is reserved whether it works or not, so V8 is told to give back what it does not use.
+  if (process.argv[2] === 'run') setFlagsFromString('--optimize-for-size');
   module.enableCompileCache();
   await import('../dist/cli/src/main.js');
 } else {

@@ -1,4 +1,4 @@
-import { Outage, pause } from '#core';
+import { pause } from '#core';
 import { loadPipelines } from '#pipeline';
 import { readSettings } from '#settings';
 import { log } from '#telemetry';
@@ -22,13 +22,8 @@ export async function up(): Promise<void> {
     2500,
   );
   // The database opens in its own thread while the services load.
-  const loading = Promise.all([loadServices(SERVICE_NAMES), import('./serve.js')]);
-  const migrating = infrastructure.migrate().catch((error: unknown) => {
-    // On a busy machine, loading can block this thread for longer than a request to NATS may take.
-    if (!(error instanceof Outage) || error.setup) throw error;
-    return loading.then(() => infrastructure.migrate());
-  });
-  const [[services, { serve }]] = await Promise.all([loading, migrating]).finally(() => clearTimeout(slow));
+  const [services, { serve }] = await Promise.all([loadServices(SERVICE_NAMES), import('./serve.js')]);
+  await infrastructure.migrate().finally(() => clearTimeout(slow));
 
   await serve({
     name: 'precedent',

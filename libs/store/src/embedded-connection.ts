@@ -6,7 +6,10 @@ import type { Reply, Request } from './embedded-worker.js';
 
 /** PGlite in a worker thread, so that a query never holds up a webhook. It opens in the background. */
 export function connectEmbedded(folder: string, onCrash: (error: Error) => void): Connection {
-  const worker = new Worker(packagePath('dist/libs/store/src/embedded-worker.js'), { workerData: folder });
+  const worker = new Worker(packagePath('dist/libs/store/src/embedded-worker.js'), {
+    workerData: folder,
+    resourceLimits: { maxYoungGenerationSizeMb: 12 },
+  });
   // The worker answers in the order it is asked.
   const waiting: PromiseWithResolvers<string | null>[] = [];
   let crash: Error | undefined;

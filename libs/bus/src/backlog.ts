@@ -1,7 +1,7 @@
 import { pause } from '#core';
 import { onBus } from './bus-fault.js';
 import type { Post } from './post.js';
-import { ALL_STAGES, type Input } from './stages.js';
+import { stages, type Input, type Stage } from './stages.js';
 
 export interface Backlog {
   /** Waiting or in hand. */
@@ -22,26 +22,36 @@ export async function backlogOf(post: Post, { stream, consumer, filters }: Input
   };
 }
 
-const BULK_INPUTS = ALL_STAGES.flatMap(({ inputs }) => inputs).filter(({ lane }) => lane === 'bulk');
+const bulkInputs = (...of: Pick<Stage, 'inputs'>[]): Input[] =>
+  of.flatMap(({ inputs }) => inputs).filter(({ lane }) => lane === 'bulk');
+const STORING = bulkInputs(stages.chunker, stages.embedder, stages.vectorWriter);
 
-/** Messages in the bulk lane that have yet to be stored or decided. */
+/** Messages in the bulk lane that have yet to be stored. */
 export async function bulkBacklog(post: Post): Promise<number> {
-  const backlogs = await Promise.all(BULK_INPUTS.map((input) => backlogOf(post, input)));
+  const backlogs = await Promise.all(STORING.map((input) => backlogOf(post, input)));
   return backlogs.reduce((sum, { messages }) => sum + messages, 0);
 }
 
 /**
- * Resolves once everything that is in the bulk lane now has passed through it. A stage publishes
- * before it acknowledges, so waiting for each stage in turn misses nothing.
+ * Resolves once everything that is in the bulk lane now has been stored, or decided as well. A stage
+ * publishes before it acknowledges, so waiting for each stage in turn misses nothing.
  */
-export async function bulkLanePassed(post: Post, signal: AbortSignal): Promise<void> {
-  for (const { stream, consumer } of BULK_INPUTS) {
-    const { state } = await onBus(() => post.bus.link.jsm.streams.info(stream));
-    for (let waits = 1; ; waits++) {
-      signal.throwIfAborted();
-      const info = await onBus(() => post.bus.link.jsm.consumers.info(stream, consumer));
-      if (info.num_pending + info.num_ack_pending === 0 || info.ack_floor.stream_seq >= state.last_seq) break;
-      await pause(Math.min(200, 10 * waits), signal);
-    }
+export async function bulkLanePassed(
+  post: Post,
+  signal: AbortSignal,
+  until: 'stored' | 'decided' = 'stored',
+): Promise<void> {
+  for (const input of until === 'stored' ? STORING : [...STORING, ...bulkInputs(stages.ragAgent)])
+    await caughtUp(post, input, signal);
+}
+
+/** Resolves once a consumer has acknowledged everything that is in its stream now. */
+export async function caughtUp({ bus }: Post, { stream, consumer }: Input, signal: AbortSignal): Promise<void> {
+  const { state } = await onBus(() => bus.link.jsm.streams.info(stream));
+  for (let waits = 1; ; waits++) {
+    signal.throwIfAborted();
+    const info = await onBus(() => bus.link.jsm.consumers.info(stream, consumer));
+    if (info.num_pending + info.num_ack_pending === 0 || info.ack_floor.stream_seq >= state.last_seq) return;
+    await pause(Math.min(200, 10 * waits), signal);
   }
 }

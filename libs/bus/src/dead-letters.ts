@@ -1,9 +1,11 @@
 import type { DeadLetterSummary, DeadSelection } from '#api';
+import { BadInput } from '#core';
 import { DeadLetterSchema, type DeadLetter, type Header } from '#messages';
 import type { StoredMsg } from '@nats-io/jetstream';
+import { caughtUp } from './backlog.js';
 import { onBus } from './bus-fault.js';
 import { headerOf, parcelOf, type Post } from './post.js';
-import { ALL_STAGES } from './stages.js';
+import { ALL_STAGES, stages } from './stages.js';
 import { STREAMS, subjects } from './streams.js';
 
 /** Messages that a stage could not handle. They stay until they are retried, dropped or erased. */
@@ -49,6 +51,11 @@ export class DeadLetters {
   }
 
   async drop(selection: DeadSelection): Promise<number> {
+    // A letter that goes before its failure is recorded would leave the event accepted for ever.
+    await caughtUp(this.post, stages.failures.inputs[0]!, AbortSignal.timeout(10_000)).catch(() => {
+      const remedy = 'Try again once `precedent status` shows no backlog at the stage `failures`.';
+      throw new BadInput('not_ready', 'Some failures have not been recorded yet.', { remedy, status: 409 });
+    });
     let count = 0;
     for await (const [stored] of this.select(selection)) {
       await this.post.remove(STREAMS.dead, stored);

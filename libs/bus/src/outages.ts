@@ -1,4 +1,4 @@
-import { explain, type Dependency, type Outage } from '#core';
+import { backoff, explain, pause, type Dependency, type Outage } from '#core';
 import type { Header } from '#messages';
 import { log, metrics } from '#telemetry';
 import { notice } from './notices.js';
@@ -47,9 +47,11 @@ export class Outages {
       outage.message,
     );
     try {
-      if (await this.records.swap(keyOf(outage), outage, undefined)) {
-        await this.post.send(notice('outage', stage, outage.message, { header, dependency: outage.dependency }));
-      }
+      if (!(await this.records.swap(keyOf(outage), outage, undefined))) return;
+      const alert = notice('outage', stage, outage.message, { header, dependency: outage.dependency });
+      // Now that it is on record nobody else will raise it, so an election must not swallow it.
+      for (let tries = 1; tries < 10 && !(await this.post.send(alert).catch(() => undefined)); tries++)
+        await pause(backoff(tries));
     } catch {
       // The bus is down too. The alerter reports that by itself, and `refresh` lets this be tried again.
     }

@@ -8,3 +8,4 @@ export { cleanText, clip, digest, foldCase } from './text.js';
 export { coalesce } from './coalesce.js';
 export { meanVector, packVectors, unpackVectors } from './vectors.js';
 export { backoff, pause, within } from './waiting.js';
+export { Turns } from './turns.js';

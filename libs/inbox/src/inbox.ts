@@ -1,6 +1,6 @@
 import { problemOf, type EventRecord, type Receipt, type Rejection } from '#api';
 import type { Archive, Archived, DecisionLog } from '#bus';
-import { BadInput, pause, type JsonObject } from '#core';
+import { BadInput, pause, Turns, type JsonObject } from '#core';
 import { prepareEvent } from '#intake';
 import { eventKey, HeaderSchema, ReceivedSchema, Source } from '#messages';
 import type { Pipeline } from '#pipeline';
@@ -11,7 +11,6 @@ import { create } from '@bufbuild/protobuf';
 import { SpanKind, SpanStatusCode } from '@opentelemetry/api';
 import type { PseudonymKey } from './pseudonym-key.js';
 import { RateLimit } from './rate-limit.js';
-import { Turns } from './turns.js';
 
 export interface Submission {
   /** Identifies the event if the pipeline's id field does not. */

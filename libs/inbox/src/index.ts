@@ -5,4 +5,3 @@ export { InboxModule } from './inbox.module.js';
 export { meets, textOfEvent } from './conditions.js';
 export { PseudonymKey } from './pseudonym-key.js';
 export { Redaction } from './redaction.js';
-export { Turns } from './turns.js';

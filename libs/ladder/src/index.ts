@@ -1,5 +1,6 @@
 export { searchTool } from './briefing.js';
 export type { Candidate } from './candidate.js';
+export { DailyBudget } from './daily-budget.js';
 export { Ladder, type AgentAccess, type Ruling } from './ladder.js';
 export { AGENT, LadderModule } from './ladder.module.js';
 export { Precedents } from './precedents.js';

@@ -33,6 +33,6 @@ export const AGENT = Symbol('Agent');
     provide(Briefing, [Store, Precedents, Searcher]),
     provide(Ladder, [Store, Precedents, Briefing, AGENT]),
   ],
-  exports: [AGENT, Searcher, Precedents, Ladder],
+  exports: [AGENT, DailyBudget, Searcher, Precedents, Ladder],
 })
 export class LadderModule {}

@@ -1,6 +1,6 @@
 import type { Passage, SearchRequest } from '#api';
 import type { Lane } from '#bus';
-import { BadInput, cleanText, foldCase } from '#core';
+import { BadInput, cleanText, foldCase, Outage } from '#core';
 import type { Embedders } from '#embedders';
 import type { Reranker } from '#embedding';
 import { chunkingOf } from '#messages';
@@ -65,11 +65,16 @@ export class Searcher {
 
   private async reranked(query: string, passages: Passage[]): Promise<Passage[]> {
     if (!this.reranker || passages.length === 0) return passages;
-    const order = await this.reranker.rerank(
-      query,
-      passages.map(({ text }) => text),
-    );
-    return order.map(({ index, score }) => ({ ...passages[index]!, score }));
+    const order = await this.reranker
+      .rerank(
+        query,
+        passages.map(({ text }) => text),
+      )
+      .catch((error: unknown) => {
+        // A passing outage, such as a trial key's ten calls a minute, costs only the better order.
+        if (!(error instanceof Outage) || error.setup) throw error;
+      });
+    return !order ? passages : order.map(({ index, score }) => ({ ...passages[index]!, score }));
   }
 }
 

@@ -2,7 +2,7 @@ import { coalesce, type Fields } from '#core';
 import { LEXICAL_MODEL } from '#lexical';
 import { LRUCache } from 'lru-cache';
 import type { Database } from './database.js';
-import { modelOf, readVector, sketchLiteral, vectorLiteral } from './encoding.js';
+import { modelOf, readVector, sketchLiteral } from './encoding.js';
 
 export interface StoredCase {
   ref: number;
@@ -34,11 +34,7 @@ export function isSemantic(space: string): boolean {
 
 /** What `put_case` takes. */
 export function caseVector(pipeline: string, space: string, mean: Float32Array): object {
-  return {
-    space,
-    sketch: sketchLiteral(pipeline, space, mean),
-    vector: isSemantic(space) ? vectorLiteral(mean) : undefined,
-  };
+  return { space, sketch: sketchLiteral(pipeline, space, mean), semantic: isSemantic(space) };
 }
 
 /** Reads confirmed cases. */

@@ -19,7 +19,7 @@ export class Erasures {
   }
 
   /** Some of the settled, unconfirmed events that arrived before a time. */
-  expired(pipeline: string, before: number): Promise<Revision[]> {
-    return this.database.call('expired_events', { pipeline, before });
+  expired(pipeline: string, before: number, settledBefore: number): Promise<Revision[]> {
+    return this.database.call('expired_events', { pipeline, before, settledBefore });
   }
 }

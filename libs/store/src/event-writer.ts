@@ -57,7 +57,6 @@ function* groupsOf(events: EventToWrite[]): Generator<EventToWrite[]> {
 
 function eventItem(event: EventToWrite): object {
   const { header, content, space, vectors, decision } = event;
-  const mayBeCase = vectors.length > 0 && (decision !== undefined || header.run !== undefined);
   return {
     ...eventColumns(header, content),
     space,
@@ -65,7 +64,8 @@ function eventItem(event: EventToWrite): object {
     chunks: chunkItems(event, 0),
     decision: decision && JSON.stringify(decision),
     history: header.run?.history,
-    mean: mayBeCase ? caseVector(header.pipeline, space, meanVector(vectors)) : undefined,
+    // Only the database knows whether it is a confirmed case.
+    mean: vectors.length > 0 ? caseVector(header.pipeline, space, meanVector(vectors)) : undefined,
   };
 }
 

@@ -4,9 +4,9 @@ import type { Content, Header, SettlementData } from '#messages';
 import { caseVector } from './cases.js';
 import type { Database } from './database.js';
 import { storableJson } from './encoding.js';
-import { eventColumns, revisionOf, type EventKey, type Revision } from './rows.js';
+import { eventColumns, revisionOf, type EventKey, type EventRow } from './rows.js';
 
-/** `open` when the revision should be decided; `settlement` when this delivery already was. */
+/** `open` when the revision should be decided; `settlement` is one that this delivery may have yet to announce. */
 export interface Standing {
   open?: string;
   /** The database has lost the event since it was written, as in a fail-over. */
@@ -28,7 +28,7 @@ export class Settlements {
     return this.standings({ ...revisionOf(header), run: header.run?.id });
   }
 
-  /** @returns the settlement to announce, or null if the event is gone, outdated or unchanged by a replay. */
+  /** @returns the settlement to announce, which may be an earlier one, or null if the event is gone or outdated. */
   settle(header: Header, { status, decision, note }: Verdict, quiet = false): Promise<SettlementData | null> {
     const decisionJson = decision ? storableJson(decision) : '';
     return this.settleMany({ ...revisionOf(header), run: header.run?.id, status, decisionJson, note, quiet });
@@ -36,12 +36,12 @@ export class Settlements {
 
   /** `name` tells one failure from the next, so that the same dead letter counts once. */
   fail(header: Header, content: Content, name: string, note: string): Promise<SettlementData | null> {
-    return this.database.call('fail', { ...eventColumns(header, content), name, note });
+    return this.database.call('fail', { ...eventColumns(header, content), name, note, history: header.run?.history });
   }
 
-  /** Records a person's answer and makes the event a case. Null if it has been revised or erased meanwhile. */
+  /** Records a person's answer and makes the event a case. Null if the event has changed since it was read. */
   confirm(
-    event: Revision,
+    event: EventRow,
     decision: Decision,
     confirmed: Fields,
     means: Map<string, Float32Array>,
@@ -51,6 +51,8 @@ export class Settlements {
       name: `feedback-${randomUUID().slice(0, 8)}`,
       decisionJson: storableJson(decision),
       confirmed,
+      over: event.decision,
+      overConfirmed: event.confirmed,
       means: [...means].map(([space, vector]) => caseVector(event.pipeline, space, vector)),
     });
   }

@@ -84,7 +84,12 @@ describe.each(Object.keys(TRANSPORTS))('the store over %s', (transport) => {
   const nearest = (text, more = {}) =>
     store.cases.nearest({ pipeline, space: SPACE, near: embedLexically(text), exceptKey: '', wanted: 10, ...more });
   const confirm = async ({ header }, fields) =>
-    store.settlements.confirm(header, answer(fields), fields, await store.events.meanVectors(header));
+    store.settlements.confirm(
+      (await store.events.get(header)).event,
+      answer(fields),
+      fields,
+      await store.events.meanVectors(header),
+    );
 
   test('is migrated once', async () => {
     expect(await store.database.migrate()).toBe(false);
@@ -120,7 +125,7 @@ describe.each(Object.keys(TRANSPORTS))('the store over %s', (transport) => {
           const item = event('a', Array(5 - revision).fill(`edition${revision}x`), { revision });
           await write(item);
           const settlement = settle && (await store.settlements.settle(item.header, verdict(`team${revision}`)));
-          if (settlement) announced.add(settlement.revision);
+          if (settlement && !settlement.quiet) announced.add(settlement.revision);
         }
         const newest = Math.max(...list.map(({ revision }) => revision));
         const { revision, decision } = await row('a');
@@ -178,14 +183,43 @@ describe.each(Object.keys(TRANSPORTS))('the store over %s', (transport) => {
     const replay = (id, team) => store.settlements.settle({ ...item.header, run: { id } }, verdict(team));
     await write(item);
     await store.settlements.settle(item.header, verdict('x'));
-    expect(await replay('r1', 'x')).toBeNull();
+    expect(await replay('r1', 'x')).toMatchObject({ name: 'first', quiet: false });
     expect(await replay('r2', 'y')).toMatchObject({ name: 'r2' });
     await confirm(item, { team: 'z' });
-    expect(await replay('r3', 'x')).toBeNull();
+    expect(await replay('r3', 'x')).toMatchObject({ name: 'first', quiet: true });
     expect(await row('a')).toMatchObject({ decided_by: 'human', confirmed: { team: 'z' } });
     expect(await store.reports.agreement(pipeline)).toEqual([
       { decided_by: 'precedent', status: 'decided', reviewed: 1, agreed: 0 },
     ]);
+  });
+
+  test('a replay that made the first decision finds it again, to announce it', async () => {
+    const item = event('a', 'text', { run: { id: 'r', history: [] } });
+    await write(item);
+    const first = await store.settlements.settle(item.header, verdict('x'));
+    expect(await store.settlements.settle(item.header, verdict('x'))).toEqual({
+      ...first,
+      name: 'first',
+      quiet: false,
+    });
+  });
+
+  test('a failure during a rebuild keeps the outcome that the event had', async () => {
+    const item = event('a', 'text');
+    await write(item);
+    const history = [await store.settlements.settle(item.header, verdict('x'))];
+    pipeline = `p${++serial}`;
+    const again = event('a', 'text', { revision: item.header.revision, run: { id: 'r', history } });
+    expect(await store.settlements.fail(again.header, again.content, 'failed-1', 'why')).toBeNull();
+    expect((await row('a')).status).toBe('decided');
+  });
+
+  test('refuses feedback that was merged into a decision which has changed since', async () => {
+    const item = event('a', 'text');
+    await write(item);
+    const seen = await row('a');
+    await confirm(item, { team: 'x' });
+    expect(await store.settlements.confirm(seen, answer({ size: 'y' }), { size: 'y' }, new Map())).toBeNull();
   });
 
   test('only confirmed events are cases, and none is its own', async () => {

@@ -1,8 +1,8 @@
 import { Outages, stages } from '#bus';
-import { backoff, Outage } from '#core';
-import type { AgentAccess } from '#ladder';
-import type { Header } from '#messages';
+import { backoff, BadInput, Outage } from '#core';
+import { DailyBudget, type AgentAccess } from '#ladder';
 import { Settings } from '#settings';
+import type { Delivery } from '#transport';
 import { Inject, Injectable } from '@nestjs/common';
 
 /** The event should be given back and tried again, which lets those that need no agent pass it. */
@@ -20,6 +20,7 @@ interface Downtime {
 }
 
 const STAGE = stages.ragAgent.name;
+const MAX_DELAY_MS = 60_000;
 
 /** While the agent is down, events wait for it and one at a time tries it. Past the patience they go to review. */
 @Injectable()
@@ -29,11 +30,26 @@ export class AgentPatience {
   constructor(
     @Inject(Settings) private readonly settings: Settings,
     private readonly outages: Outages,
+    private readonly budget: DailyBudget,
   ) {}
 
-  accessFor(header: Header): AgentAccess {
+  /** @param decidedBefore is true for a replay, which is dead-lettered rather than turn a decision into a review. */
+  accessFor(delivery: Delivery, decidedBefore: boolean): AgentAccess {
+    const access = this.patientAccess(delivery);
+    if (!decidedBefore) return access;
     return async (ask) => {
-      if (this.down && Date.now() < this.down.nextTry) return this.refuse(this.down, header);
+      const answer = await access(ask);
+      if (typeof answer !== 'string' && !(answer.outcome === 'unusable' && (await this.budget.exhausted())))
+        return answer;
+      throw new BadInput('agent_unavailable', typeof answer === 'string' ? answer : answer.reason, {
+        remedy: 'The earlier decision stands. Replay it again with `precedent dead retry`.',
+      });
+    };
+  }
+
+  private patientAccess(delivery: Delivery): AgentAccess {
+    return async (ask) => {
+      if (this.down && Date.now() < this.down.nextTry) return this.refuse(this.down, this.down.since, delivery);
       if (this.down) this.down.nextTry = Date.now() + backoff(++this.down.failures, 10_000);
       try {
         const answer = await ask();
@@ -43,36 +59,43 @@ export class AgentPatience {
       } catch (error) {
         // Without the database or the bus nothing can be settled at all, which is the transport's matter.
         if (!(error instanceof Outage) || error.dependency === 'database' || error.dependency === 'nats') throw error;
-        return this.refuse(this.failed(error, header), header);
+        const down = this.failed(error, delivery);
+        // An event that keeps failing while others get through runs out of patience by its own age.
+        return this.refuse(
+          down,
+          delivery.deliveries > 5 ? Math.min(down.since, delivery.queuedAt) : down.since,
+          delivery,
+        );
       }
     };
   }
 
   private recovered(): void {
     this.down = undefined;
-    void this.outages.end(STAGE, 'anthropic');
-    void this.outages.end(STAGE, 'embeddings');
+    for (const dependency of ['anthropic', 'embeddings', 'pipelines'] as const)
+      void this.outages.end(STAGE, dependency);
   }
 
-  private failed(outage: Outage, header: Header): Downtime {
+  private failed(outage: Outage, { header }: Delivery): Downtime {
     const now = Date.now();
     const down = (this.down ??= { since: now, failures: 1, nextTry: now + backoff(1), outage });
     down.outage = outage;
     down.nextTry = Math.max(down.nextTry, now + Math.min(outage.retryAfterMs ?? 0, 15 * 60_000));
-    const lasting = outage.setup || down.failures > 1 || down.nextTry - now > 3000 || this.patienceLeft(down) <= 0;
+    const lasting =
+      outage.setup || down.failures > 1 || down.nextTry - now > 3000 || this.patienceLeft(down.since) <= 0;
     if (lasting) void this.outages.begin(STAGE, outage, header, false);
     return down;
   }
 
-  private refuse(down: Downtime, header: Header): string {
-    // A replay is in no hurry, and must not turn decided events into reviews.
-    const patienceLeft = header.run ? Infinity : this.patienceLeft(down);
+  private refuse(down: Downtime, since: number, { queuedAt }: Delivery): string {
+    const patienceLeft = this.patienceLeft(since);
     if (patienceLeft <= 0) return `The agent could not be asked: ${down.outage.message}`;
-    const untilNextTry = Math.max(0, down.nextTry - Date.now());
-    throw new NotNow(Math.min(patienceLeft, untilNextTry * (1 + Math.random() / 2) + 50));
+    // Each return repeats the search for neighbours, so those that have waited longest come back least often.
+    const delayMs = Math.max(down.nextTry - Date.now(), Math.min(MAX_DELAY_MS, (Date.now() - queuedAt) / 4));
+    throw new NotNow(Math.min(patienceLeft, delayMs * (1 + Math.random() / 2) + 50));
   }
 
-  private patienceLeft({ since }: Downtime): number {
+  private patienceLeft(since: number): number {
     return since + this.settings.PRECEDENT_AGENT_PATIENCE - Date.now();
   }
 }

@@ -1,5 +1,5 @@
 import { announcement, Archive, DecisionLog, stages } from '#bus';
-import { parseJson, pause, unpackVectors, type JsonObject } from '#core';
+import { parseJson, pause, Turns, unpackVectors, type JsonObject } from '#core';
 import { Ladder, type Candidate, type Ruling } from '#ladder';
 import type { Stored } from '#messages';
 import { Lifecycle } from '#runtime';
@@ -14,6 +14,8 @@ const EXAMPLES_WAIT_MS = 60_000;
 
 @Controller()
 export class RagAgent {
+  /** Revisions of one event are decided in order, so that each of them is logged. */
+  private readonly turns = new Turns();
   private readonly taught = new Set<string>();
 
   constructor(
@@ -28,9 +30,9 @@ export class RagAgent {
   @Consumes(stages.ragAgent)
   decideAll(batch: Delivery<Stored>[]): Outcomes {
     return each(batch, (delivery) =>
-      this.decide(delivery).catch((error: unknown) =>
-        error instanceof NotNow ? later(error.delayMs) : Promise.reject(error as Error),
-      ),
+      this.turns
+        .take(`${delivery.header.pipeline} ${delivery.header.key}`, () => this.decide(delivery))
+        .catch((error: unknown) => (error instanceof NotNow ? later(error.delayMs) : Promise.reject(error as Error))),
     );
   }
 
@@ -40,9 +42,13 @@ export class RagAgent {
     if (!standing.open) return this.conclude(delivery, standing);
 
     await this.awaitExamples(delivery);
-    const ruling = await this.ladder.decide(pipeline, candidateOf(delivery), this.patience.accessFor(header));
+    const ruling = await this.ladder.decide(
+      pipeline,
+      candidateOf(delivery),
+      this.patience.accessFor(delivery, standing.open !== 'first'),
+    );
     const settlement = await this.store.settlements.settle(header, ruling, ruling.dropped);
-    if (settlement?.name === 'first') report(delivery, ruling);
+    if (settlement && standing.open === 'first') report(delivery, ruling);
     return this.conclude(delivery, settlement ? { settlement } : await this.store.settlements.standing(header));
   }
 

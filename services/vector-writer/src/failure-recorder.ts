@@ -1,5 +1,6 @@
 import { announcement, Archive, stages } from '#bus';
-import { ContentSchema, Source, type DeadLetter } from '#messages';
+import { textOfEvent } from '#inbox';
+import { ContentSchema, recordOf, Source, type DeadLetter } from '#messages';
 import { Store } from '#store';
 import { metrics } from '#telemetry';
 import { Consumes, done, each, type Delivery, type Outcomes } from '#transport';
@@ -16,12 +17,16 @@ export class FailureRecorder {
 
   @Consumes(stages.failures)
   record(batch: Delivery<DeadLetter>[]): Outcomes {
-    return each(batch, async ({ message: { stage, error }, header, sequence }) => {
+    return each(batch, async ({ message: { stage, error }, header, pipeline, sequence }) => {
       const archived = await this.archive.get(header.revision);
       if (archived?.header.key !== header.key) return done();
 
       const { payloadJson, title } = archived;
-      const content = create(ContentSchema, { payloadJson, title });
+      const content = create(ContentSchema, {
+        payloadJson,
+        title,
+        text: pipeline ? textOfEvent(pipeline, recordOf(header, payloadJson)) : '',
+      });
       const settlement = await this.store.settlements.fail(header, content, `failed-${sequence}`, `${stage}: ${error}`);
       if (!settlement || header.source !== Source.WEBHOOK) return done();
 

@@ -20,13 +20,14 @@ end $$;
 create or replace trigger case_added_or_removed after insert or delete on precedent.cases
 for each row execute function precedent.choose_spares();
 
--- `mean` is {space, sketch, vector}: the event's vector in one space.
+-- `mean` is {space, sketch, semantic}: the sketch of the event's mean vector in one space.
 create or replace function precedent.put_case(e precedent.events, mean jsonb) returns void language plpgsql as $$
 begin
   delete from cases where event = e.ref and (fields <> e.confirmed or (space = mean->>'space' and text <> e.text));
   insert into cases (ref, event, space, pipeline, key, id, sketch, fields, text, embedding)
   values (coalesce(e.settled_at, e.received_at)::bigint * 1000 + e.revision % 1000, e.ref, mean->>'space', e.pipeline,
-    e.key, e.id, (mean->>'sketch')::bit(2048), e.confirmed, e.text, to_vector(mean->>'vector'))
+    e.key, e.id, (mean->>'sketch')::bit(2048), e.confirmed, e.text, (
+    select l2_normalize(avg(embedding)) from chunks where event = e.ref and space = mean->>'space' and (mean->'semantic')::boolean))
   on conflict do nothing;
 end $$;
 
@@ -55,7 +56,7 @@ for each row when (old.confirmed is distinct from new.confirmed) execute functio
 create or replace trigger case_erased after delete on precedent.events
 for each row when (old.confirmed is not null) execute function precedent.count_labels();
 
--- A person's answer. Null if the event has been revised or erased since they saw it.
+-- A person's answer. Null if the event has changed since it was read.
 create or replace function public.precedent_confirm(args jsonb) returns jsonb language plpgsql as $$
 declare
   answer jsonb := args->'confirmed';
@@ -65,7 +66,8 @@ declare
 begin
   perform lock_events(jsonb_build_array(args));
   select * into e from events
-  where pipeline = args->>'pipeline' and key = args->>'key' and revision = (args->>'revision')::bigint;
+  where pipeline = args->>'pipeline' and key = args->>'key' and revision = (args->>'revision')::bigint
+    and decision is not distinct from args->>'over' and coalesce(confirmed, '{}') = coalesce(nullif(args->'overConfirmed', 'null'), '{}');
   if not found then return 'null'; end if;
 
   unchanged := e.status = 'decided' and e.decision::jsonb->'fields' = (args->>'decisionJson')::jsonb->'fields';

@@ -29,15 +29,18 @@ create or replace function public.precedent_mark_swept(args jsonb) returns jsonb
   select 'null'::jsonb
 $$;
 
--- Settled events that arrived before a time. Confirmed cases are what the pipeline knows, so they stay.
+-- Events that arrived before one time and were settled before another. Confirmed cases are what the pipeline knows, so they stay.
 create or replace function public.precedent_expired_events(args jsonb) returns jsonb language sql as $$
   select coalesce(jsonb_agg(x), '[]') from (
     select pipeline, key, revision from (
-      select oldest.* from unnest(array['webhook', 'import']) as kind, lateral (
-        select * from precedent.events
-        where pipeline = args->>'pipeline' and source = kind and confirmed is null and status <> 'accepted'
-        order by revision limit 100) oldest) candidates
-    where received_at < (args->>'before')::double precision) x
+      (select * from precedent.events
+        where pipeline = args->>'pipeline' and source = 'webhook' and confirmed is null and status <> 'accepted'
+        order by revision limit 100)
+      union all
+      (select * from precedent.events
+        where pipeline = args->>'pipeline' and source = 'import' and confirmed is null and status <> 'accepted'
+        order by revision limit 100)) oldest
+    where received_at < (args->>'before')::double precision and settled_at < (args->>'settledBefore')::double precision) x
 $$;
 
 create or replace function public.precedent_forget_turns(args jsonb) returns jsonb language sql as $$

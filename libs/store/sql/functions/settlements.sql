@@ -38,27 +38,28 @@ begin
   return e;
 end $$;
 
--- Where a revision stands: {open: NAME} if it should be decided under that name, {settlement} if this
--- delivery has been settled before, {missing} if it should be here and is not, and {} if there is
--- nothing to do. `run` is a replay's id.
-create or replace function precedent.standing(e precedent.events, item jsonb) returns jsonb
-language plpgsql as $$
+-- Where a revision stands. `open` is the name under which it should be decided, `settlement` one that
+-- this delivery may still have to announce, and `missing` says that it should be here and is not.
+-- `run` is a replay's id.
+create or replace function precedent.standing(e precedent.events, item jsonb) returns jsonb language plpgsql as $$
 declare
   revision_ bigint := item->>'revision';
   run text := item->>'run';
   s settlements;
+  -- An older revision is still decided and logged, but never after a newer one or against a person.
+  closed boolean := exists (select from settlements where event = e.ref and revision > revision_)
+    or (e.revision = revision_ and e.decided_by is not distinct from 'human');
 begin
   if is_erased(item->>'pipeline', item->>'key', revision_) then return '{}'; end if;
   if e.ref is null or e.revision < revision_ then return '{"missing": true}'; end if;
-  select * into s from settlements where event = e.ref and revision = revision_ and name = coalesce(run, 'first');
-  if found then return jsonb_build_object('settlement', settlement_json(s)); end if;
-  -- An older revision is still decided and logged, but never after a newer one.
-  if exists (select from settlements where event = e.ref and revision > revision_) then return '{}'; end if;
-  if e.revision = revision_ and e.decided_by = 'human' then return '{}'; end if;
-  if not exists (select from settlements where event = e.ref and revision = revision_ and name = 'first') then
-    return jsonb_build_object('open', 'first');
-  end if;
-  return case when e.revision = revision_ then jsonb_build_object('open', run) else '{}' end;
+  select * into s from settlements where event = e.ref and revision = revision_ and name in (run, 'first')
+  order by ref desc limit 1;
+  if not found then return case when closed then '{}' else '{"open": "first"}' end; end if;
+
+  -- Announced late, it must not put an outdated row below the one that replaced it.
+  s.quiet := s.quiet or exists (select from settlements where event = e.ref and ref > s.ref and not quiet);
+  return jsonb_strip_nulls(jsonb_build_object('settlement', settlement_json(s),
+    'open', case when s.name <> run and e.revision = revision_ and not closed then run end));
 end $$;
 
 create or replace function public.precedent_standings(args jsonb) returns jsonb language plpgsql as $$
@@ -70,7 +71,7 @@ begin
 end $$;
 
 -- The one place where a decision becomes final. For each item: the settlement that counts, which is
--- an earlier delivery's if there was one, or null when there is nothing to announce.
+-- an earlier one unless this is the first or a replay that changes it, or null if there is none.
 create or replace function public.precedent_settle(args jsonb) returns jsonb language plpgsql as $$
 declare
   item jsonb;
@@ -104,6 +105,7 @@ begin
   if is_erased(args->>'pipeline', args->>'key', revision_) then return 'null'; end if;
   select * into e from events where pipeline = args->>'pipeline' and key = args->>'key';
   if not found or e.revision < revision_ then e := put_event(args); end if;
+  if args ? 'history' then e := restore_settlements(e, args->'history'); end if;
 
   select * into s from settlements where event = e.ref and revision = revision_ and name = args->>'name';
   if found then return settlement_json(s); end if;

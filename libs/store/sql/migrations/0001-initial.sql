@@ -50,6 +50,7 @@ create table precedent.events (
 -- No two indexes begin alike, so that a plan made on an empty table still picks the right one.
 create index on precedent.events (source, pipeline, revision);
 create index on precedent.events (status, pipeline, revision);
+create index on precedent.events (pipeline, revision) where source = 'import' and confirmed is null;
 create index on precedent.events (memory_key, pipeline, occurred_at, revision) where memory_key is not null;
 
 -- Every outcome that an event has had. The unique key is what makes a second delivery harmless.

@@ -27,11 +27,12 @@ export class EventReader {
 
     const archived = latest > Math.max(event?.revision ?? 0, erasedUpTo) ? await this.archive.get(latest) : undefined;
     if (archived) {
-      const settlement = (await this.decisions.history(about)).findLast(({ revision }) => revision === latest);
+      const history = (await this.decisions.history(about)).sort((a, b) => a.settledAt - b.settledAt);
+      const settlement = history.findLast(({ revision }) => revision === latest);
       return recordOf(archived.header, archived.payloadJson, settlement);
     }
     if (event) return recordOfRow(event);
-    if (inArchive.status === 'rejected') throw inArchive.reason;
+    for (const source of [inArchive, inStore]) if (source.status === 'rejected') throw source.reason;
     throw notFound('event', pipeline.name, id);
   }
 

@@ -28,13 +28,24 @@ export class Feedback {
   async give(pipeline: Pipeline, id: string, sent: JsonObject, reason = ''): Promise<EventRecord> {
     const state = await this.store.pipelines.get(pipeline.name);
     const given = await this.precedents.spelledAsKnown(pipeline, state, checkLabels(pipeline, sent));
-    const row = await this.stored(pipeline, id);
+    const why = await this.redaction.text(pipeline, reason.trim());
+    const first = await this.stored(pipeline, id);
+    // A decision or another person's answer may land meanwhile, and is then merged with. A revision is not what they saw.
+    for (let row = first; row.revision === first.revision; row = await this.stored(pipeline, id)) {
+      const record = await this.record(row, given, why);
+      if (record) return record;
+    }
+    throw notReady('The event was revised while the feedback was being saved.');
+  }
+
+  /** @returns undefined if the row is out of date. */
+  private async record(row: EventRow, given: Fields, reason: string): Promise<EventRecord | undefined> {
     const before = decisionIn(row.decision);
 
     const fields = { ...before?.fields, ...given };
     const decision: Decision = {
       fields,
-      reason: (await this.redaction.text(pipeline, reason.trim())) || describe(before, given),
+      reason: reason || describe(before, given),
       confidence: 1,
       decided_by: 'human',
       evidence: [],
@@ -47,14 +58,14 @@ export class Feedback {
       confirmed,
       await this.store.events.meanVectors(row),
     );
-    if (!settlement) throw notReady('The event was revised or erased while the feedback was being saved.');
+    if (!settlement) return undefined;
 
     // If this fails the caller tries again, gets the same settlement, and so announces it after all.
     const header = headerOfRow(row);
     await this.post.send(announcement(header, row.payload, settlement));
     if (before && before.decided_by !== 'human') {
       const agreed = String(changesTo(before, given).length === 0);
-      metrics.feedback.inc({ pipeline: pipeline.name, status: row.status, decided_by: before.decided_by, agreed });
+      metrics.feedback.inc({ pipeline: row.pipeline, status: row.status, decided_by: before.decided_by, agreed });
     }
     return recordOf(header, row.payload, settlement);
   }

@@ -35,9 +35,11 @@ export class ArchivePass {
     let [{ done }, sent] = [start, 0];
     for await (const page of this.pages(lane, about, start.range)) {
       stop.throwIfAborted();
-      const results = await pLimit(8).map(page, (archived) => this.resender.resend(pipeline, job, archived));
+      const results = await pLimit(8).map(page, (archived) =>
+        this.resender.resend(pipeline, { ...job, ...start }, archived),
+      );
       sent += results.filter(Boolean).length;
-      if (results.includes(true)) await bulkLanePassed(this.post, stop);
+      if (results.includes(true)) await bulkLanePassed(this.post, stop, job.kind === 'replay' ? 'decided' : 'stored');
       done += page.length;
       await this.book.update(job.id, {
         done,

@@ -23,7 +23,13 @@ export class Resender {
   /** @returns false if there was no need. */
   async resend(pipeline: Pipeline, job: JobRecord, archived: Archived): Promise<boolean> {
     const { header } = archived;
-    if ((await this.archive.latestRevision(header)) !== header.revision) return false;
+    const latest = await this.archive.latestRevision(header);
+    if (latest !== header.revision) {
+      // A revision that has come since a rebuild began is beyond its range, and still needs the event's history.
+      const newer =
+        job.kind === 'rebuild' && latest >= (job.range?.end ?? 0) ? await this.archive.get(latest) : undefined;
+      return newer !== undefined && this.resend(pipeline, job, newer);
+    }
     if (job.kind === 're-embed' && (await this.store.events.meanVectors(header)).has(this.searcher.spaceFor(pipeline)))
       return false;
 

@@ -1,8 +1,8 @@
 import type { ImportReport, Receipt } from '#api';
 import { Archive } from '#bus';
-import { BadInput, digest, explain, type Fields, type JsonObject } from '#core';
+import { BadInput, digest, explain, Turns, type Fields, type JsonObject } from '#core';
 import type { Source as File } from '#files';
-import { PseudonymKey, Turns } from '#inbox';
+import { PseudonymKey } from '#inbox';
 import { checkLabels, prepareEvent, takeLabels, type PreparedEvent } from '#intake';
 import { eventKey, ReceivedSchema, Source } from '#messages';
 import { hintsFor, type Pipeline } from '#pipeline';

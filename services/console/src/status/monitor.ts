@@ -78,6 +78,8 @@ export class Monitor {
   }
 
   private async updateGauges(): Promise<void> {
+    // With the bus down, no figure is better than a stale one.
+    if (this.post.bus.fault) for (const gauge of [metrics.backlog, metrics.backlogAge]) gauge.reset();
     for (const { stage, lane, backlog, oldest_seconds } of (
       await Promise.all(ALL_STAGES.map((stage) => this.linesOf(stage)))
     ).flat()) {

@@ -1,3 +1,4 @@
+import { backlogOf, Post, stages } from '#bus';
 import { Pipelines } from '#pipeline';
 import { Store } from '#store';
 import { Injectable } from '@nestjs/common';
@@ -7,12 +8,16 @@ import { Eraser } from '../events/eraser.js';
 /** For a pipeline with no retention of its own. */
 const CONVERSATION_MS = 30 * 86_400_000;
 
+/** From a settlement in the database to its message, with room for clocks that differ. */
+const ANNOUNCING_MS = 2000;
+
 @Injectable()
 export class Retention {
   constructor(
     private readonly pipelines: Pipelines,
     private readonly store: Store,
     private readonly eraser: Eraser,
+    private readonly post: Post,
   ) {}
 
   /** Often enough that an event outlives its time by a tenth at most. */
@@ -24,10 +29,19 @@ export class Retention {
     for (const { name, retention } of this.pipelines.all) {
       await this.store.conversations.forget(name, Date.now() - Math.min(retention ?? Infinity, CONVERSATION_MS));
       while (retention !== undefined && !stop.aborted) {
-        const expired = await this.store.erasures.expired(name, Date.now() - retention);
+        const expired = await this.store.erasures.expired(name, Date.now() - retention, await this.announcedBefore());
         if (expired.length === 0) break;
         await pLimit(4).map(expired, (event) => this.eraser.eraseUpTo(event));
       }
     }
+  }
+
+  /** Erasing takes a settlement out of its stream, so one that still waits for its row or action has to stay. */
+  private async announcedBefore(): Promise<number> {
+    const askedAt = Date.now();
+    const backlogs = await Promise.all(
+      [...stages.sheetLogger.inputs, ...stages.actions.inputs].map((input) => backlogOf(this.post, input)),
+    );
+    return askedAt - 1000 * Math.max(...backlogs.map(({ oldestSeconds }) => oldestSeconds)) - ANNOUNCING_MS;
   }
 }

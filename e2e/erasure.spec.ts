@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
+import { pause } from '#core';
 import { startFakeProviders } from '#testing/fake-providers';
 import { until } from '#testing/processes';
 import { startSystem } from '#testing/system';
@@ -159,4 +160,14 @@ test("retention erases a pipeline's old events, and spares its confirmed cases a
   await until(async () => (await statusOf('brief', 'old')) === 404);
   await goneFromStreamFiles('rhombus');
   expect([await statusOf('brief', 'case'), await statusOf('tickets', 'kept')]).toEqual([200, 200]);
+});
+
+test('retention waits for an event to be logged', async () => {
+  providers.fail('sheets');
+  await system.decide('brief', { ref: 'unlogged', body: 'A trapezium.' });
+  await pause(5000);
+  expect(await statusOf('brief', 'unlogged')).toBe(200);
+  providers.clear();
+  await until(async () => (await statusOf('brief', 'unlogged')) === 404);
+  expect(rowsOf('unlogged')).toHaveLength(1);
 });

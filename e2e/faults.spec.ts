@@ -186,4 +186,12 @@ describe('with little patience and a small budget', () => {
     expect([status, providers.calls.anthropic]).toEqual(['needs_review', calls]);
     expect(decision?.reason ?? note).toMatch(/budget/);
   });
+
+  test('keeps a decision that a replay has no budget to make again', async () => {
+    const before = await system.event('tickets', 'D-1');
+    const job = await system.finished(await system.api('POST', '/v1/pipelines/tickets/replays', { id: 'D-1' }));
+    await system.idle();
+    expect(job).toMatchObject({ state: 'done', changed: 0, failed: 1 });
+    expect([await system.event('tickets', 'D-1'), statusesLogged('D-1')]).toEqual([before, ['decided']]);
+  });
 });

@@ -9,7 +9,10 @@ process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 const INSTALLED = 'node_modules/.package-lock.json';
 if (!existsSync(INSTALLED) || statSync(INSTALLED).mtimeMs < statSync('package-lock.json').mtimeMs) {
   console.error('Installing dependencies. This takes a minute the first time.');
-  const { status } = spawnSync('npm ci --include=dev --include=optional', { shell: true, stdio: ['ignore', 2, 2] });
+  const { status } = spawnSync('npm ci --include=dev --include=optional --loglevel=error', {
+    shell: true,
+    stdio: ['ignore', 2, 2],
+  });
   if (status !== 0) process.exit(status ?? 1);
 }
 await import('./build.js');

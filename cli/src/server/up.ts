@@ -18,7 +18,7 @@ export async function up(): Promise<void> {
   await using infrastructure = await openInfrastructure(settings, 'precedent');
   const { bus, store } = infrastructure;
   const slow = setTimeout(
-    () => console.error('Setting up the database. The first start takes about ten seconds.'),
+    () => console.error('Setting up the database. The first start takes about fifteen seconds.'),
     2500,
   );
   // The database opens in its own thread while the services load.

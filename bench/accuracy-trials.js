@@ -1,5 +1,5 @@
 // Seeded trials of precedent on splits of Banking77's training file. Prints Markdown.
-// Usage: npm run build && node bench/accuracy-trials.js TRAIN.csv
+// Usage: npm run build && node bench/accuracy-trials.js TRAIN.csv [SEED]
 import { readFileSync } from 'node:fs';
 import { embedLexically, sketch, SKETCH_BITS } from '#lexical';
 import { calibrate, Judge, SHORTLIST } from '#precedent';
@@ -15,7 +15,7 @@ if (!path) {
   process.exit(2);
 }
 
-let state = 77;
+let state = Number(process.argv[3] ?? 77);
 const random = () => (state = (Math.imul(state, 1664525) + 1013904223) >>> 0) / 2 ** 32;
 const pick = (items) => items[Math.floor(random() * items.length)];
 const times = (count, make) => Array.from({ length: count }, make);
@@ -140,6 +140,10 @@ const nonsense = () => times(3 + random() * 6, () => pick([...'abcdefghijklmnopq
 const gibberish = times(200, () => ({ text: times(1 + random() * 10, nonsense).join(' ') }));
 printTrial('Off topic: building repairs', history, judgeAll(repairs.map(({ description }) => ({ text: description }))));
 printTrial('Gibberish', history, judgeAll(gibberish));
+
+const forty = firstOfEach(40);
+await trial('40 cases an intent', forty);
+await trial('40 an intent, 2 rewordings of each', shuffle(forty.flatMap((row) => times(2, () => reword(row)))));
 
 console.log();
 printReliability(plain);

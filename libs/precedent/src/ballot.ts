@@ -31,10 +31,6 @@ export function labelOf(fields: Record<string, string>, field: string): string |
   return Object.hasOwn(fields, field) && fields[field]?.trim() ? fields[field] : undefined;
 }
 
-export function latestFirst(ballots: Ballot[]): Ballot[] {
-  return ballots.toSorted((a, b) => b.neighbour.case.ref - a.neighbour.case.ref);
-}
-
 /** Keeps the latest ballot of each text, so that copies neither crowd out other cases nor outvote a correction. */
 export function withoutCopies(ballots: Ballot[]): Ballot[] {
   const latest = new Map<number, Ballot>();

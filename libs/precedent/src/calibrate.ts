@@ -3,13 +3,20 @@ import { foldCase } from '#core';
 import { labelOf } from './ballot.js';
 import type { Calibration, Trials } from './calibration.js';
 import { SHORTLIST, type Case, type History } from './case.js';
+import { crossFit, type HeldOut } from './cross-fit.js';
 import { FeatureCache, GramCounts } from './features.js';
-import { familyAmong, SAME_TEMPLATE, Similarity, type Neighbour } from './similarity.js';
+import type { Opinion } from './model.js';
+import { familyAmong, SAME_TEMPLATE, Similarity } from './similarity.js';
 import { survey } from './survey.js';
-import { vote } from './vote.js';
+import { poll, vote, type Poll } from './vote.js';
 
 const MOST_TRIALS = 2000;
 const SLICE_MS = 3;
+/** With fewer families of cases than this, no model is trained. */
+const FEWEST_FOR_MODEL = 1000;
+
+/** A case with what its neighbours said, for each kind of trial that it takes part in. */
+type Hearing = HeldOut & Pick<Case, 'fields'> & { fresh: Poll[]; templated: Poll[] };
 
 /** Holds confirmed cases out one at a time and records how the others would have judged them. */
 export async function calibrate(history: History): Promise<Calibration> {
@@ -17,7 +24,8 @@ export async function calibrate(history: History): Promise<Calibration> {
   const breathe = pacer();
   const counts = new GramCounts();
   const distinct: Case[] = [];
-  for (const known of shuffled(history.cases)) {
+  const cases = shuffled(history.cases);
+  for (const known of cases) {
     if (counts.add(known.text)) distinct.push(known);
     await breathe();
   }
@@ -27,23 +35,40 @@ export async function calibrate(history: History): Promise<Calibration> {
   const { centre, kinship } = await survey(history, sample, new Similarity(rarity, null, cache), breathe);
   const similarity = new Similarity(rarity, centre, cache);
 
-  const fresh = noTrials(fields);
-  const templated = noTrials(fields);
+  const asked = Object.fromEntries(fields.map((field) => [field, 'open' as const]));
+  const hearings: Hearing[] = [];
   const represented = new Set<number>();
   let shortlist = SHORTLIST;
   for (const known of sample) {
     const { probe, neighbours } = await history.neighboursOf(known);
     shortlist = Math.min(shortlist, neighbours.length);
     const others = similarity.rank(probe, neighbours).filter(({ copy }) => !copy);
-    if (others.some(({ wording }) => wording >= SAME_TEMPLATE)) addTrial(templated, fields, known, others);
+    const followsTemplate = others.some(({ wording }) => wording >= SAME_TEMPLATE);
 
     // A family of rewordings is one piece of evidence, and none of them may vouch for another.
     const family = familyAmong(others, kinship);
-    if (![...family].some((relative) => represented.has(relative.case.ref))) {
-      represented.add(known.ref);
-      const strangers = others.filter((other) => !family.has(other));
-      addTrial(fresh, fields, known, strangers);
-    }
+    const isFirst = ![...family].some((relative) => represented.has(relative.case.ref));
+    if (isFirst) represented.add(known.ref);
+    const strangers = others.filter((other) => !family.has(other));
+    const fresh = isFirst ? poll(strangers, asked) : [];
+    hearings.push({
+      text: known.text,
+      fields: known.fields,
+      family: [...family].map(({ features }) => features.fingerprint),
+      fresh,
+      templated: !followsTemplate ? [] : family.size === 0 ? fresh : poll(others, asked),
+    });
+    await breathe();
+  }
+
+  // The model reads wording only, and would dilute what a semantic embedder knows.
+  const worthTraining = centre === null && represented.size >= FEWEST_FOR_MODEL;
+  const trained = worthTraining ? await crossFit({ ...history, cases }, hearings, rarity, breathe) : undefined;
+  const fresh = noTrials(fields);
+  const templated = noTrials(fields);
+  for (const [i, hearing] of hearings.entries()) {
+    addTrial(fresh, fields, hearing, hearing.fresh, trained?.opinions[i]);
+    addTrial(templated, fields, hearing, hearing.templated, trained?.opinions[i]);
     await breathe();
   }
 
@@ -56,6 +81,7 @@ export async function calibrate(history: History): Promise<Calibration> {
     shortlist,
     rarity: Buffer.from(rarity).toString('base64'),
     centre,
+    model: trained && { ...trained.model, newest: cases.reduce((most, { ref }) => Math.max(most, ref), 0) },
     fresh,
     templated,
   };
@@ -65,8 +91,8 @@ function noTrials(fields: string[]): Trials {
   return { familiarity: [], outcomes: fields.map(() => ({ margin: [], right: [] })) };
 }
 
-function addTrial(trials: Trials, fields: string[], known: Case, neighbours: Neighbour[]): void {
-  const votes = vote(neighbours, Object.fromEntries(fields.map((field) => [field, 'open'])));
+function addTrial(trials: Trials, fields: string[], known: Hearing, polls: Poll[], opinion?: Opinion): void {
+  const votes = polls.map((each) => vote(each, opinion));
   if (votes.length === 0) return;
   trials.familiarity.push(roundDown(Math.min(...votes.map(({ familiarity }) => familiarity))));
   fields.forEach((field, column) => {

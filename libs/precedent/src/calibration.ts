@@ -6,6 +6,16 @@ export interface Trials {
   outcomes: { margin: (number | null)[]; right: (0 | 1)[] }[];
 }
 
+/** The weights of a linear model, without those near zero. */
+export interface StoredModel {
+  /** A hash of the field and label that each column stands for. */
+  columns: string[];
+  /** How many weights each hashed gram has, a byte each in base64. */
+  sizes: string;
+  /** Gram by gram, a byte for the column and a signed byte for its weight, in base64. */
+  entries: string;
+}
+
 /** What a pipeline's history says about itself. It holds no text and no labels. */
 export interface Calibration {
   version: 1;
@@ -22,6 +32,8 @@ export interface Calibration {
   rarity: string;
   /** The mean vector, with a semantic embedder. */
   centre: number[] | null;
+  /** Only for a large history with the built-in embedder. Cases with a ref above `newest` were confirmed since. */
+  model?: StoredModel & { newest: number };
   /** One case of each family of rewordings, judged without its family. */
   fresh: Trials;
   /** Cases that follow a template which others share, judged with those others. */

@@ -212,6 +212,72 @@ describe('a correction', () => {
   });
 });
 
+describe('a history large enough for a model', () => {
+  const varied = (team) => `${about(team)} ${nonsense()} ${nonsense()}`;
+  /** A short list of neighbours, which keeps a thousand trials quick: the cases that stand next to it. */
+  const learnMany = async (cases) => {
+    const neighboursOf = async (probe) => {
+      const from = Math.max(0, cases.indexOf(probe) - 6);
+      return { probe, neighbours: cases.slice(from, from + 13).filter((known) => known !== probe) };
+    };
+    return JSON.parse(JSON.stringify(await calibrate({ fields: ['team'], total: cases.length, cases, neighboursOf })));
+  };
+  let cases, calibration;
+  const ask = (text, neighbours, made = calibration) =>
+    new Judge(made).judge({ text }, neighbours, { fields: { team: 'open' }, target: 0.9 });
+  beforeAll(async () => {
+    state = 7;
+    cases = times(1100, (i) => confirmed(varied(TEAMS[i % 3]), { team: TEAMS[i % 3] }));
+    calibration = await learnMany(cases);
+  }, 60_000);
+
+  it('settles what the neighbours alone get wrong, and keeps no text or label', () => {
+    const neighbours = [
+      { ...cases[0], text: 'lamp chair kettle' },
+      { ...cases[2], text: 'lamp chair sofa' },
+    ];
+    const text = 'lamp chair kettle invoice refund overcharged';
+    expect(ask(text, neighbours, { ...calibration, model: undefined }).fields).toEqual({ team: 'Returns' });
+    expect(ask(text, neighbours).fields).toEqual({ team: 'Billing' });
+    expect(JSON.stringify(calibration)).not.toMatch(/courier|Logistics/i);
+  });
+
+  it('decides ordinary events and no strangers', () => {
+    const neighbours = cases.slice(0, SHORTLIST);
+    expect(ask(about('Billing'), neighbours)).toMatchObject({ fields: { team: 'Billing' }, confident: true });
+    expect(decided(STRANGERS.map((text) => ask(text, neighbours)))).toEqual([]);
+  });
+
+  it.each(['Logistics', 'Warranty'])('gives way to a later case with the label %s', (team) => {
+    const neighbours = [...cases.slice(0, 30), confirmed('the boiler came cracked and leaks water', { team })];
+    const { fields, nearest } = ask('my cracked boiler leaks', neighbours);
+    expect(nearest[0].score).toBeLessThan(0.8);
+    expect(fields).toEqual({ team });
+  });
+
+  it('never guesses a label whose cases were erased', () => {
+    const left = cases.slice(0, 90).filter(({ fields }) => fields.team !== 'Billing');
+    expect(ask(about('Billing'), left).fields.team).not.toBe('Billing');
+  });
+
+  it('lets no case, copy or rewording teach the model that judges it', async () => {
+    const repeated = times(1100, () => confirmed(times(6, nonsense).join(' '), { team: pick(TEAMS) })).flatMap(
+      ({ text, fields }, i) =>
+        (i % 3 ? [text] : [text, `${text}!`, `${text} hi`]).map((each) => confirmed(each, fields)),
+    );
+    const { model, fresh } = await learnMany(repeated);
+    const { right } = fresh.outcomes[0];
+    expect(model.columns).toHaveLength(3);
+    expect(right.filter(Boolean).length / right.length).toBeLessThan(0.38);
+  }, 60_000);
+
+  it('keeps the model small when there are very many labels', async () => {
+    const many = await learnMany(times(1100, (i) => confirmed(nonsense(), { team: `T${i % 500}` })));
+    expect(many.model.columns).toHaveLength(128);
+    expect(JSON.stringify(many).length).toBeLessThan(1_500_000);
+  }, 60_000);
+});
+
 describe('labels', () => {
   const judge = new Judge(undefined);
   const cases = [

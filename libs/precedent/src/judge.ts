@@ -2,13 +2,14 @@ import { foldCase, type Evidence, type Fields } from '#core';
 import { labelOf } from './ballot.js';
 import type { Calibration } from './calibration.js';
 import type { Case, Probe, Question, ScoredCase } from './case.js';
-import { BUCKETS, FeatureCache } from './features.js';
+import { BUCKETS, FeatureCache, featuresOf } from './features.js';
+import { Model } from './model.js';
 import { reasons } from './reasons.js';
 import { Similarity } from './similarity.js';
 import { Standing } from './standing.js';
 import { trialsNeeded } from './statistics.js';
 import type { TrackRecord } from './track-record.js';
-import { vote, type Vote } from './vote.js';
+import { poll, vote, type Vote } from './vote.js';
 
 const EVIDENCE = 5;
 const EVEN_RARITY = new Uint8Array(BUCKETS).fill(1);
@@ -28,22 +29,26 @@ export interface Judgement {
 
 /** Decides events from their neighbours. Keep one for as long as its calibration: it remembers what it works out. */
 export class Judge {
+  private readonly rarity: Uint8Array;
   private readonly similarity: Similarity;
+  private readonly model: Model | undefined;
   private readonly standings = new Map<string, Standing>();
 
   constructor(
     private readonly calibration: Calibration | undefined,
     cache = new FeatureCache(),
   ) {
-    const rarity = calibration ? Buffer.from(calibration.rarity, 'base64') : EVEN_RARITY;
-    this.similarity = new Similarity(rarity, calibration?.centre ?? null, cache);
+    this.rarity = calibration ? Buffer.from(calibration.rarity, 'base64') : EVEN_RARITY;
+    this.similarity = new Similarity(this.rarity, calibration?.centre ?? null, cache);
+    this.model = calibration?.model && new Model(calibration.model);
   }
 
   judge(probe: Probe, neighbours: Case[], question: Question): Judgement {
     const ranked = this.similarity.rank(probe, neighbours);
     const nearest = ranked.map((each) => ({ ...each.case, score: round(Math.max(0, each.similarity)) }));
     const closest = nearest.slice(0, EVIDENCE);
-    const votes = vote(ranked, question.fields);
+    const opinion = this.model?.opinionOf(featuresOf(probe.text, this.rarity));
+    const votes = poll(ranked, question.fields, this.calibration?.model?.newest).map((each) => vote(each, opinion));
     const guess = {
       fields: votes.length > 0 ? Object.fromEntries(votes.map(({ field, label }) => [field, label])) : null,
       evidence: closest.map(({ id, score }) => ({ id, score })),

@@ -1,6 +1,7 @@
 import { ballotsFor, withoutCopies, type Ballot } from './ballot.js';
 import type { Question } from './case.js';
-import { findDispute } from './dispute.js';
+import { findDispute, nearAnswers, type Answer } from './dispute.js';
+import type { Opinion } from './model.js';
 import { ridgeWeights } from './ridge.js';
 import { similaritiesAmong, type Neighbour } from './similarity.js';
 
@@ -9,6 +10,8 @@ const FEWEST_FITTED = 16;
 /** The fit costs neighbours times grams, so it takes fewer neighbours when their texts are long. */
 const FIT_BUDGET = 600_000;
 const RIDGE = 0.2;
+/** The part of a label's score that comes from the model, when there is one. */
+const MODEL_SHARE = 0.45;
 
 export interface Vote {
   field: string;
@@ -22,8 +25,17 @@ export interface Vote {
   familiarity: number;
 }
 
-/** A vote for each field for which some neighbour has a usable label. */
-export function vote(neighbours: Neighbour[], fields: Question['fields']): Vote[] {
+/** What the neighbours say about one field. */
+export interface Poll extends Pick<Vote, 'field' | 'familiarity'> {
+  /** The fit's weights, summed by label. */
+  totals: Map<string, number>;
+  /** The weight of the cases confirmed since the model was trained. */
+  recent: number;
+  near: Answer[];
+}
+
+/** A poll for each field for which some neighbour has a usable label. */
+export function poll(neighbours: Neighbour[], fields: Question['fields'], newestTrained = Infinity): Poll[] {
   // Fields are nearly always labelled on the same cases, and then share one fit.
   const fits = new Map<string, number[]>();
   return Object.entries(fields).flatMap(([field, values]) => {
@@ -34,11 +46,28 @@ export function vote(neighbours: Neighbour[], fields: Question['fields']): Vote[
     const weights = fits.get(key) ?? fit(fitted.map(({ neighbour }) => neighbour));
     fits.set(key, weights);
 
-    const count = tally(fitted, weights);
-    const dispute = findDispute(ballots, count.label);
-    const outcome = dispute ? { ...dispute, margin: 0 } : count;
-    return [{ field, ...outcome, disputed: dispute !== undefined, familiarity: familiarityOf(ballots[0]!.neighbour) }];
+    const totals = new Map<string, number>();
+    let recent = 0;
+    fitted.forEach(({ label, neighbour }, i) => {
+      totals.set(label, (totals.get(label) ?? 0) + weights[i]!);
+      if (neighbour.case.ref > newestTrained) recent += Math.max(0, weights[i]!);
+    });
+    return [{ field, totals, recent, near: nearAnswers(ballots), familiarity: familiarityOf(ballots[0]!.neighbour) }];
   });
+}
+
+/** Only a label that some neighbour has can win, and the model gives way as far as the fit rests on recent cases. */
+export function vote({ field, totals, recent, near, familiarity }: Poll, opinion?: Opinion): Vote {
+  const share = MODEL_SHARE * Math.max(0, 1 - recent);
+  const [best, second] = [...totals]
+    .map(([label, total]) => ({ label, total, score: total + share * ((opinion?.(field, label) ?? total) - total) }))
+    .sort((a, b) => b.score - a.score);
+  const dispute = findDispute(near, best!.label);
+  if (dispute) return { field, ...dispute, margin: 0, disputed: true, familiarity };
+  const lead = Math.max(0, best!.score - Math.max(0, second?.score ?? 0));
+  // The model can be sure of a stranger on one word, so a lead counts only as far as the neighbours back it.
+  const margin = opinion ? lead * Math.sqrt(Math.min(1, Math.max(0, best!.total))) : lead;
+  return { field, label: best!.label, rival: second?.label, margin, disputed: false, familiarity };
 }
 
 /** Greetings and side remarks dilute a long event's similarity to a short case, so some of it is given back. */
@@ -61,11 +90,4 @@ function fit(neighbours: Neighbour[]): number[] {
   const among = similaritiesAmong(neighbours).map((row) => row.map(sharpen));
   const toEvent = neighbours.map(({ similarity }) => sharpen(similarity));
   return ridgeWeights(among, toEvent, RIDGE);
-}
-
-function tally(ballots: Ballot[], weights: number[]): Pick<Vote, 'label' | 'rival' | 'margin'> {
-  const totals = new Map<string, number>();
-  ballots.forEach(({ label }, i) => totals.set(label, (totals.get(label) ?? 0) + weights[i]!));
-  const [best, second] = [...totals].sort((a, b) => b[1] - a[1]);
-  return { label: best![0], rival: second?.[0], margin: Math.max(0, best![1] - Math.max(0, second?.[1] ?? 0)) };
 }

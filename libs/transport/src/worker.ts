@@ -99,11 +99,12 @@ export class Worker {
     else this.running++;
     this.lastStart = performance.now();
     for (const claim of batch) claim.delayed ||= this.halt.isOn || claim.outages > 0;
-    this.noteActivity();
 
     let rest: Promise<unknown> | undefined;
-    const outcomes = await this.handle(batch, (ready) => (rest = ready));
-    const settled = Promise.all(batch.map(async (claim, index) => this.settle(claim, await outcomes[index]!)));
+    const handled = this.handle(batch, (ready) => (rest = ready));
+    const settled = Promise.all(batch.map(async (claim, index) => this.settle(claim, await (await handled)[index]!)));
+    if (this.input.lane === 'live' && this.stage.politeBatch) rightOfWay.claimFor(settled);
+    await handled;
     if (beside || this.stage.exclusive) await settled;
     await rest;
 
@@ -130,7 +131,6 @@ export class Worker {
     if (outcome.kind === 'failed') return this.recover(claim, outcome.error);
     this.halt.lift();
     await this.settler.finish(claim, outcome.next);
-    this.noteActivity();
     this.holdings.release(claim);
   }
 
@@ -159,9 +159,5 @@ export class Worker {
   private giveBack(claim: Claim, delayMs: number): void {
     this.settler.giveBack(claim, delayMs);
     this.holdings.release(claim, true);
-  }
-
-  private noteActivity(): void {
-    if (this.input.lane === 'live' && this.stage.politeBatch) rightOfWay.sawLive();
   }
 }

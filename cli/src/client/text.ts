@@ -17,7 +17,9 @@ export const number = (value: number): string => value.toLocaleString('en-US');
 
 export const count = (value: number, noun: string): string => `${number(value)} ${noun}${value === 1 ? '' : 's'}`;
 
-export const percent = (share: number | null): string => (share === null ? '-' : `${(share * 100).toFixed(1)}%`);
+/** Never rounds up to 100%, which would claim certainty. */
+export const percent = (share: number | null): string =>
+  share === null ? '-' : `${Math.min(share < 1 ? 99.9 : 100, share * 100).toFixed(1)}%`;
 
 export const moment = (iso: string): string => iso.replace(/\.\d+Z$/, 'Z');
 

@@ -1,4 +1,4 @@
-import { cleanText, clip, foldCase, isJsonObject, type Fields, type Json, type JsonObject } from '#core';
+import { cleanText, clip, listedAs, isJsonObject, type Fields, type Json, type JsonObject } from '#core';
 
 const MAX_REASON_LENGTH = 1000;
 const MAX_VALUE_LENGTH = 200;
@@ -98,9 +98,7 @@ function choiceOf(values: string[]): object {
 function match(given: Json | undefined, values: string[]): string | undefined {
   const text = typeof given === 'number' || typeof given === 'boolean' ? String(given) : textOf(given);
   if (values.length === 0) return clip(text, MAX_VALUE_LENGTH) || undefined;
-  if (values.includes(text)) return text;
-  const folded = foldCase(text);
-  return values.find((value) => foldCase(value) === folded);
+  return listedAs(values, text);
 }
 
 function textOf(given: Json | undefined): string {

@@ -1,12 +1,2 @@
-export type {
-  Agent,
-  Answer,
-  DecideTask,
-  Judgement,
-  Passage,
-  Question,
-  Remembered,
-  Search,
-  TokenBudget,
-} from './agent.js';
+export type { Agent, Answer, DecideTask, Judgement, Passage, Question, Search, TokenBudget } from './agent.js';
 export { createAgent } from './create.js';

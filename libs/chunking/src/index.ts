@@ -1,1 +1,1 @@
-export { splitText, type ChunkOptions } from './split-text.js';
+export { splitText } from './split-text.js';

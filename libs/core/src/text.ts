@@ -20,3 +20,12 @@ export function clip(text: string, length: number): string {
 export function foldCase(text: string): string {
   return text.normalize('NFC').trim().replace(/\s+/g, ' ').toLowerCase();
 }
+
+/** The list's own spelling of a value, whatever its letter case and spacing. */
+export function listedAs(values: readonly string[], text: string): string | undefined {
+  if (values.includes(text)) return text;
+  // Nothing longer is a label, and normalising Unicode can take quadratic time.
+  if (text.length > 500) return undefined;
+  const folded = foldCase(text);
+  return values.find((value) => foldCase(value) === folded);
+}

@@ -2,10 +2,7 @@
 export function meanVector(vectors: Float32Array[]): Float32Array {
   const mean = new Float32Array(vectors[0]?.length ?? 0);
   for (const vector of vectors) for (let i = 0; i < mean.length; i++) mean[i]! += vector[i]!;
-  let squares = 0;
-  for (const value of mean) squares += value * value;
-  const scale = 1 / (Math.sqrt(squares) || 1);
-  for (let i = 0; i < mean.length; i++) mean[i]! *= scale;
+  normalise(mean);
   return mean;
 }
 
@@ -18,4 +15,14 @@ export function unpackVectors(bytes: Uint8Array, count: number): Float32Array[] 
   const floats = new Float32Array(new Uint8Array(bytes).buffer);
   const length = floats.length / count;
   return Array.from({ length: count }, (_, index) => floats.subarray(index * length, (index + 1) * length));
+}
+
+/** Scales to unit length in place. False when the vector has no direction. */
+export function normalise(vector: Float32Array): boolean {
+  let squares = 0;
+  for (let i = 0; i < vector.length; i++) squares += vector[i]! * vector[i]!;
+  if (squares === 0 || !Number.isFinite(squares)) return false;
+  const scale = 1 / Math.sqrt(squares);
+  for (let i = 0; i < vector.length; i++) vector[i]! *= scale;
+  return true;
 }

@@ -1,7 +1,7 @@
-import { BadInput, Outage } from '#core';
+import { BadInput, Outage, normalise } from '#core';
 import { metrics, observeCall } from '#telemetry';
 import type { Embedder, Purpose, Quota } from './embedder.js';
-import { decodeVector, normalise } from './vectors.js';
+import { decodeVector } from './vectors.js';
 
 export interface EmbedRequest {
   texts: string[];

@@ -9,13 +9,3 @@ export function decodeVector(encoded: unknown): Float32Array | undefined {
   const vector = new Float32Array(bytes / 4);
   return Buffer.from(vector.buffer).write(encoded, 'base64') === bytes ? vector : undefined;
 }
-
-/** Scales to unit length in place. False when the vector has no direction. */
-export function normalise(vector: Float32Array): boolean {
-  let squares = 0;
-  for (let i = 0; i < vector.length; i++) squares += vector[i]! * vector[i]!;
-  if (squares === 0 || !Number.isFinite(squares)) return false;
-  const scale = 1 / Math.sqrt(squares);
-  for (let i = 0; i < vector.length; i++) vector[i]! *= scale;
-  return true;
-}

@@ -1,5 +1,5 @@
 import { problemOf, type EventRecord, type Receipt, type Rejection } from '#api';
-import type { Archive, Archived, DecisionLog } from '#bus';
+import { STREAMS, type Archive, type Archived, type DecisionLog } from '#bus';
 import { BadInput, pause, Turns, type JsonObject } from '#core';
 import { prepareEvent } from '#intake';
 import { eventKey, HeaderSchema, ReceivedSchema, Source } from '#messages';
@@ -70,7 +70,7 @@ export class Inbox {
       'precedent.pipeline': pipeline.name,
       'messaging.system': 'nats',
       'messaging.operation.type': 'send',
-      'messaging.destination.name': 'PRECEDENT_RECEIVED',
+      'messaging.destination.name': STREAMS.received,
     };
     const span = tracer.startSpan(
       'accept event',

@@ -1,4 +1,4 @@
-import type { DecideTask, Passage, Search } from '#agent';
+import type { DecideTask, Passage } from '#agent';
 import { clip, type Fields } from '#core';
 import { decisionIn } from '#messages';
 import type { Pipeline } from '#pipeline';
@@ -7,23 +7,9 @@ import type { PipelineState, Store } from '#store';
 import type { Candidate } from './candidate.js';
 import { earlierEvents } from './history.js';
 import type { Precedents } from './precedents.js';
-import { passageOf, type Searcher, type Search as SearchOptions } from './searcher.js';
+import { passageOf, type Searcher } from './searcher.js';
 
-const [NEIGHBOURS, KNOWLEDGE, SEARCH_RESULTS] = [6, 3, 5];
-
-/** The agent's search tool. */
-export function searchTool(searcher: Searcher, pipeline: Pipeline, options: Partial<SearchOptions>): Search {
-  const time = (iso: string | undefined): number | undefined => (iso === undefined ? undefined : Date.parse(iso));
-  return ({ query, filter, since, until }) =>
-    searcher.search(pipeline, {
-      limit: SEARCH_RESULTS,
-      ...options,
-      query,
-      filter,
-      since: time(since),
-      until: time(until),
-    });
-}
+const [NEIGHBOURS, KNOWLEDGE] = [6, 3];
 
 /** Gathers what the agent is shown about an event. */
 export class Briefing {
@@ -64,7 +50,7 @@ export class Briefing {
           decidedBy: decided?.decided_by,
         };
       }),
-      search: searchTool(this.searcher, pipeline, { exceptKey: event.key, lane: event.lane, state }),
+      search: this.searcher.forAgent(pipeline, { exceptKey: event.key, lane: event.lane, state }),
     };
   }
 

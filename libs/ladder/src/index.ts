@@ -1,4 +1,3 @@
-export { searchTool } from './briefing.js';
 export type { Candidate } from './candidate.js';
 export { DailyBudget } from './daily-budget.js';
 export { Ladder, type AgentAccess, type Ruling } from './ladder.js';

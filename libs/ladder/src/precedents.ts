@@ -1,5 +1,5 @@
 import { splitText } from '#chunking';
-import { clip, foldCase, meanVector, type Fields } from '#core';
+import { clip, listedAs, meanVector, type Fields } from '#core';
 import type { Embedders } from '#embedders';
 import type { DecisionSpec, Pipeline } from '#pipeline';
 import { FeatureCache, Judge, SHORTLIST, type Calibration, type Judgement } from '#precedent';
@@ -87,11 +87,9 @@ export class Precedents {
   /** One label has one spelling, however its cases were typed. */
   async spelledAsKnown(pipeline: Pipeline, state: PipelineState, fields: Fields): Promise<Fields> {
     const choices = await this.choices(pipeline, state);
-    const spell = (name: string, value: string): string =>
-      choices[name]?.includes(value)
-        ? value
-        : (choices[name]?.find((known) => foldCase(known) === foldCase(value)) ?? value);
-    return Object.fromEntries(Object.entries(fields).map(([name, value]) => [name, spell(name, value)]));
+    return Object.fromEntries(
+      Object.entries(fields).map(([name, value]) => [name, listedAs(choices[name] ?? [], value) ?? value]),
+    );
   }
 
   async vectorIn(space: string, pipeline: Pipeline, event: Candidate): Promise<Float32Array | undefined> {

@@ -1,3 +1,4 @@
+import type { Search as AgentSearch } from '#agent';
 import type { Passage, SearchRequest } from '#api';
 import type { Lane } from '#bus';
 import { BadInput, cleanText, foldCase, Outage } from '#core';
@@ -16,6 +17,7 @@ export type Search = Partial<SearchRequest> & {
 };
 
 const RERANK_AT_LEAST = 30;
+const AGENT_RESULTS = 5;
 
 export function passageOf({ occurred_at, heading, title, ...found }: FoundPassage): Passage {
   // A heading's path may begin with the document's title.
@@ -61,6 +63,20 @@ export class Searcher {
     );
     const passages = merged(lists).map(passageOf);
     return (await this.reranked(text, passages)).slice(0, limit);
+  }
+
+  /** What the agent's search tool calls. */
+  forAgent(pipeline: Pipeline, options: Partial<Search> = {}): AgentSearch {
+    const time = (iso: string | undefined): number | undefined => (iso === undefined ? undefined : Date.parse(iso));
+    return ({ query, filter, since, until }) =>
+      this.search(pipeline, {
+        limit: AGENT_RESULTS,
+        ...options,
+        query,
+        filter,
+        since: time(since),
+        until: time(until),
+      });
   }
 
   private async reranked(query: string, passages: Passage[]): Promise<Passage[]> {

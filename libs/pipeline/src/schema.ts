@@ -116,7 +116,7 @@ export const pipelineSchema = z.strictObject({
       fields: z.array(path).default([]),
     })
     .optional()
-    .describe('Removed before anything is archived or sent to a provider.'),
+    .describe('Replaced by pseudonyms before anything is archived or sent to a provider.'),
   sheet: z
     .union([
       z.literal(false),

@@ -59,7 +59,7 @@ export const SETTING_GROUPS = {
   Limits: {
     PRECEDENT_MAX_BODY_BYTES: whole(1024)
       .default(10_485_760)
-      .describe('The largest webhook body, before and after decompression.'),
+      .describe('The largest request body, before and after decompression, and the most text in a document.'),
     PRECEDENT_MAX_BATCH: whole(1).default(1000).describe('The most events in one request.'),
     PRECEDENT_MAX_DEPTH: whole(1, 500).default(64).describe('The deepest nesting in a payload.'),
     PRECEDENT_MAX_RATE: whole(0)

@@ -1,1 +1,2 @@
-export { createNotifier, type Notifier } from './notifier.js';
+export { createNotifier } from './create.js';
+export type { Notifier } from './notifier.js';

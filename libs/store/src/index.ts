@@ -1,10 +1,10 @@
-export { isSemantic, type ListedCase, type StoredCase } from './cases.js';
+export { isSemantic, type ListedCase } from './cases.js';
 export { modelOf, spaceOf } from './encoding.js';
 export type { EventToWrite } from './event-writer.js';
 export type { EarlierEvent } from './events.js';
 export { currentSchema } from './migrations.js';
 export { openConfiguredStore, openEmbeddedStore } from './open-store.js';
-export type { FoundPassage, PassageQuery } from './passages.js';
+export type { FoundPassage } from './passages.js';
 export type { PipelineState } from './pipeline-states.js';
 export { TEXT_KEPT, type EventRow, type Revision } from './rows.js';
 export type { Standing } from './settlements.js';

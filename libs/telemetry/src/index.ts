@@ -2,4 +2,4 @@ export { exportTraces } from './export-traces.js';
 export { log } from './log.js';
 export { beforeScrape, collectProcessMetrics, metrics, registry, scrape } from './metrics.js';
 export { observeCall } from './provider-call.js';
-export { contextFrom, parseTraceparent, traceIdOf, traceparentOf, tracer } from './tracing.js';
+export { contextFrom, traceIdOf, traceparentOf, tracer } from './tracing.js';

@@ -27,7 +27,7 @@ export class Settler {
     );
     if (stage.retrySubject) {
       const subject = subjects.dead(header, `${input.consumer}-${message.seq}`);
-      const dead = { header, stage: stage.name, error, original: claim.original, sequence: message.seq };
+      const dead = { header, stage: stage.name, error, original: claim.original };
       const letters = [
         letter(subject, DeadLetterSchema, dead, true),
         notice('dead_letter', stage.name, error, { header }),

@@ -25,6 +25,7 @@ import { OpenApiController } from './openapi/openapi.controller.js';
 import { PageController } from './page/page.controller.js';
 import { Asker } from './search/asker.js';
 import { SearchController } from './search/search.controller.js';
+import { DeadLettersController } from './status/dead-letters.controller.js';
 import { Monitor } from './status/monitor.js';
 import { StatusController } from './status/status.controller.js';
 import { Repairs } from './upkeep/repairs.js';
@@ -35,7 +36,14 @@ import { Upkeep } from './upkeep/upkeep.js';
 @Module({
   imports: [InboxModule, LadderModule],
   controllers: [
-    ...[EventsController, SearchController, LearningController, JobsController, StatusController],
+    ...[
+      EventsController,
+      SearchController,
+      LearningController,
+      JobsController,
+      StatusController,
+      DeadLettersController,
+    ],
     ...[PageController, McpController, OpenApiController],
   ],
   providers: [

@@ -1,5 +1,5 @@
 import { Outages, stages } from '#bus';
-import { backoff, BadInput, Outage } from '#core';
+import { BadInput, Outage, paceOf } from '#core';
 import { DailyBudget, type AgentAccess } from '#ladder';
 import { Settings } from '#settings';
 import type { Delivery } from '#transport';
@@ -50,7 +50,7 @@ export class AgentPatience {
   private patientAccess(delivery: Delivery): AgentAccess {
     return async (ask) => {
       if (this.down && Date.now() < this.down.nextTry) return this.refuse(this.down, this.down.since, delivery);
-      if (this.down) this.down.nextTry = Date.now() + backoff(++this.down.failures, 10_000);
+      if (this.down) this.down.nextTry = Date.now() + paceOf(this.down.outage, ++this.down.failures).waitMs;
       try {
         const answer = await ask();
         // With no usage the model was not called, as when the day's budget is spent.
@@ -78,12 +78,11 @@ export class AgentPatience {
 
   private failed(outage: Outage, { header }: Delivery): Downtime {
     const now = Date.now();
-    const down = (this.down ??= { since: now, failures: 1, nextTry: now + backoff(1), outage });
+    const down = (this.down ??= { since: now, failures: 1, nextTry: now, outage });
+    const { waitMs, lasting } = paceOf(outage, down.failures);
     down.outage = outage;
-    down.nextTry = Math.max(down.nextTry, now + Math.min(outage.retryAfterMs ?? 0, 15 * 60_000));
-    const lasting =
-      outage.setup || down.failures > 1 || down.nextTry - now > 3000 || this.patienceLeft(down.since) <= 0;
-    if (lasting) void this.outages.begin(STAGE, outage, header, false);
+    down.nextTry = Math.max(down.nextTry, now + waitMs);
+    if (lasting || this.patienceLeft(down.since) <= 0) void this.outages.begin(STAGE, outage, header, false);
     return down;
   }
 

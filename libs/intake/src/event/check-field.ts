@@ -1,11 +1,11 @@
-import { BadInput, isJsonObject, textOf, type Json, type JsonObject } from '#core';
+import { BadInput, isJsonObject, textOf, listedAs, type Json, type JsonObject } from '#core';
 import type { PayloadField } from '#pipeline';
 import { approximate, readNumber } from '../values/parse-number.js';
 import { readTime } from '../values/parse-time.js';
 import { AMBIGUOUS } from '../values/reading.js';
 import { holdsPseudonym } from './pseudonym.js';
 import { slotAt } from './slot.js';
-import { isBlank, listedAs, notListed } from './spelling.js';
+import { isBlank, notListed } from './spelling.js';
 
 /** Converts one declared field in place, removes it if it is blank, or refuses it. No message quotes the value. */
 export function checkField(payload: JsonObject, path: string, field: PayloadField, redacts: boolean): void {

@@ -1,7 +1,17 @@
-import { BadInput, cleanText, clip, isJsonObject, textOf, type Fields, type Json, type JsonObject } from '#core';
+import {
+  BadInput,
+  cleanText,
+  clip,
+  isJsonObject,
+  textOf,
+  listedAs,
+  type Fields,
+  type Json,
+  type JsonObject,
+} from '#core';
 import type { Pipeline } from '#pipeline';
 import { getMember, setMember } from '../members.js';
-import { foldName, listedAs, notListed, sentTwice } from './spelling.js';
+import { foldName, notListed, sentTwice } from './spelling.js';
 
 /** Parts a record of history into its right answers and the event. A value outside a field's list is kept as it is. */
 export function takeLabels(pipeline: Pipeline, record: JsonObject): { labels: Fields; rest: JsonObject } {

@@ -1,6 +1,6 @@
-import { BadInput, clip, foldCase, type Json } from '#core';
+import { BadInput, clip, type Json } from '#core';
 
-/** Nothing longer is a name or a label, and normalising Unicode can take quadratic time. */
+/** Nothing longer is a name, and normalising Unicode can take quadratic time. */
 const MAX_LENGTH = 500;
 
 /** The form in which field names are compared: "Ticket ID", "ticketId" and ticket_id are one, but _id is not id. */
@@ -11,14 +11,6 @@ export function foldName(name: string): string {
     .trim()
     .toLowerCase()
     .replace(/[\s\u200B]+|(?!^)[_-]+/g, '');
-}
-
-/** The list's own spelling of a value, whatever its letter case and spacing. */
-export function listedAs(values: readonly string[], text: string): string | undefined {
-  if (values.includes(text)) return text;
-  if (text.length > MAX_LENGTH) return undefined;
-  const folded = foldCase(text);
-  return values.find((value) => foldCase(value) === folded);
 }
 
 export function isBlank(value: Json | undefined): value is null | undefined {

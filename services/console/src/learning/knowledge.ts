@@ -2,6 +2,7 @@ import type { KnowledgeDocument } from '#api';
 import { Archive } from '#bus';
 import { BadInput, cleanText, digest } from '#core';
 import type { Document } from '#documents';
+import { MAX_ID_LENGTH } from '#intake';
 import { documentKey, ReceivedSchema, Source } from '#messages';
 import type { Pipeline } from '#pipeline';
 import { Settings } from '#settings';
@@ -33,10 +34,10 @@ export class Knowledge {
     file: { name: string; bytes: Buffer },
     payloadJson = '{}',
   ): Promise<KnowledgeDocument> {
-    if (id.length > 512 || id !== cleanText(id) || !id.trim()) {
+    if (id.length > MAX_ID_LENGTH || id !== cleanText(id) || !id.trim()) {
       throw new BadInput('invalid_id', 'That is no usable id.', {
         field: 'id',
-        remedy: 'Use up to 512 characters of text.',
+        remedy: `Use up to ${MAX_ID_LENGTH} characters of text.`,
       });
     }
     if (ALL_TEXT.test(file.name)) this.checkSize(file.bytes.length);

@@ -2,7 +2,7 @@ import type { Agent } from '#agent';
 import type { Answer, AskRequest, Passage, SearchRequest } from '#api';
 import { clip, Outage } from '#core';
 import { Redaction } from '#inbox';
-import { AGENT, Searcher, searchTool } from '#ladder';
+import { AGENT, Searcher } from '#ladder';
 import type { Pipeline } from '#pipeline';
 import { Store } from '#store';
 import { Inject, Injectable } from '@nestjs/common';
@@ -42,7 +42,7 @@ export class Asker {
         question,
         history,
         passages,
-        search: searchTool(this.searcher, pipeline, {}),
+        search: this.searcher.forAgent(pipeline),
       });
       if (answer === undefined) return passagesOnly(passages, `The agent gave no answer. ${reason}`);
       const sources = [...passages, ...cited].map(({ id }) => id);

@@ -1,0 +1,36 @@
+import { routes, type DeadLetterSummary, type DeadSelection } from '#api';
+import { DeadLetters } from '#bus';
+import { Pipelines } from '#pipeline';
+import { Serves, type Call } from '#runtime';
+import { Controller, UseGuards } from '@nestjs/common';
+import { AdminGuard } from '../admin.guard.js';
+
+@Controller()
+@UseGuards(AdminGuard)
+export class DeadLettersController {
+  constructor(
+    private readonly deadLetters: DeadLetters,
+    private readonly pipelines: Pipelines,
+  ) {}
+
+  @Serves(routes.listDead)
+  async listDead({ query }: Call<typeof routes.listDead>): Promise<{ items: DeadLetterSummary[]; total: number }> {
+    const { pipeline } = this.resolved(query);
+    return { items: await this.deadLetters.list(pipeline, query.limit), total: await this.deadLetters.count(pipeline) };
+  }
+
+  @Serves(routes.retryDead)
+  async retryDead({ body }: Call<typeof routes.retryDead>): Promise<{ count: number }> {
+    return { count: await this.deadLetters.retry(this.resolved(body)) };
+  }
+
+  @Serves(routes.dropDead)
+  async dropDead({ body }: Call<typeof routes.dropDead>): Promise<{ count: number }> {
+    return { count: await this.deadLetters.drop(this.resolved(body)) };
+  }
+
+  /** The name goes into a subject, so it has to be a pipeline's own. */
+  private resolved({ ids, pipeline }: DeadSelection): DeadSelection {
+    return { ids, pipeline: pipeline === undefined ? undefined : this.pipelines.get(pipeline).name };
+  }
+}

@@ -12,12 +12,17 @@ export interface Reply {
 }
 
 const TIDY_EVERY_MS = 10_000;
-/** Single-user Postgres has no autovacuum, so these are its rules, eased for a database that is busy meanwhile. */
+/**
+ * Single-user Postgres has no autovacuum and no checkpointer, so their work is done here. Without
+ * checkpoints the log would grow for ever, and with it the time to recover after a kill.
+ */
 const CHORES = `
   select 'vacuum ' || relid::regclass as chore from pg_stat_user_tables where n_dead_tup > 1000 + n_live_tup / 2
   union all
-  select 'analyze ' || relid::regclass from pg_stat_user_tables where n_mod_since_analyze > 200 + n_live_tup / 2`;
-/** A small log bounds the time that recovery takes after a kill, and a small sample the time to analyse. */
+  select 'analyze ' || relid::regclass from pg_stat_user_tables where n_mod_since_analyze > 200 + n_live_tup / 2
+  union all
+  select 'checkpoint' from pg_control_checkpoint() where pg_current_wal_lsn() - redo_lsn > 128e6`;
+/** Few log files are kept for reuse, and a small sample keeps analysing quick. */
 const SETTINGS = ['max_wal_size=128MB', 'shared_buffers=64MB', 'default_statistics_target=5'];
 
 const { serialize } = protocol;

@@ -81,7 +81,7 @@ function caseOf({ text, category }, revision) {
       key: eventKey(id),
       revision,
       source: Source.IMPORT,
-      receivedAt: 0,
+      receivedAt: revision,
       traceId: '',
     },
     content: { payloadJson: JSON.stringify({ text }), text, metadata: {} },

@@ -37,8 +37,13 @@ export function checksFor(settings: Settings): Record<string, () => string | Pro
     },
     async database() {
       const database = (await openConfiguredStore(settings))?.database;
-      await database?.check().finally(() => database.close());
-      return database ? `${database.description} answers and has the schema.` : 'Embedded.';
+      if (!database) return 'Embedded.';
+      try {
+        await database.check();
+      } finally {
+        await database.close();
+      }
+      return `${database.description} answers and has the schema.`;
     },
     async embedder() {
       const embedder = await createEmbedder(settings, { take: () => Promise.resolve() });

@@ -27,7 +27,8 @@ const SETTINGS = ['max_wal_size=128MB', 'shared_buffers=64MB', 'default_statisti
 
 const { serialize } = protocol;
 const folder = workerData as string;
-if (!existsSync(folder)) await once(new Worker(new URL('embedded-create.js', import.meta.url), { workerData }), 'exit');
+if (!existsSync(folder))
+  await once(new Worker(new URL('embedded-create.js', import.meta.url), { workerData: folder }), 'exit');
 const db = await PGlite.create({
   dataDir: folder,
   extensions: { vector },

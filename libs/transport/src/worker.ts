@@ -101,11 +101,10 @@ export class Worker {
     for (const claim of batch) claim.delayed ||= this.halt.isOn || claim.outages > 0;
 
     let rest: Promise<unknown> | undefined;
-    const handled = this.handle(batch, (ready) => (rest = ready));
+    const handled = this.handle(batch, (ready) => void (rest = ready));
     const settled = Promise.all(batch.map(async (claim, index) => this.settle(claim, await (await handled)[index]!)));
     if (this.input.lane === 'live' && this.stage.politeBatch) rightOfWay.claimFor(settled);
-    await handled;
-    if (beside || this.stage.exclusive) await settled;
+    await (beside || this.stage.exclusive ? settled : handled.then(() => undefined));
     await rest;
 
     if (beside) this.largeInHand = false;

@@ -1,6 +1,7 @@
 export * from './decision.js';
 export { parseDuration } from './duration.js';
 export { BadInput, explain, messageOf, Outage, type Dependency } from './faults.js';
+export { groupsWithin } from './groups.js';
 export { httpFault } from './http-fault.js';
 export * from './json.js';
 export { paceOf } from './outage-pace.js';

@@ -1,4 +1,4 @@
-import { meanVector, type Decision } from '#core';
+import { groupsWithin, meanVector, type Decision } from '#core';
 import { searchTerms } from '#lexical';
 import type { Content, Header, Passage } from '#messages';
 import { caseVector } from './cases.js';
@@ -27,7 +27,7 @@ export class EventWriter {
 
   async write(events: EventToWrite[]): Promise<WriteResult[]> {
     const results: WriteResult[] = [];
-    for (const group of groupsOf(events)) {
+    for (const group of groupsWithin(CHUNKS_A_CALL, events, ({ chunks }) => chunks.length)) {
       results.push(...(await this.database.call<WriteResult[]>('write_events', group.map(eventItem))));
     }
     for (const event of events) await this.writeRemainingChunks(event);
@@ -40,19 +40,6 @@ export class EventWriter {
       if (!(await this.database.call<boolean>('write_chunks', args))) return;
     }
   }
-}
-
-function* groupsOf(events: EventToWrite[]): Generator<EventToWrite[]> {
-  let [group, chunks]: [EventToWrite[], number] = [[], 0];
-  for (const event of events) {
-    if (group.length > 0 && chunks + event.chunks.length > CHUNKS_A_CALL) {
-      yield group;
-      [group, chunks] = [[], 0];
-    }
-    group.push(event);
-    chunks += event.chunks.length;
-  }
-  if (group.length > 0) yield group;
 }
 
 function eventItem(event: EventToWrite): object {

@@ -1,5 +1,5 @@
 import { Records, type Bus } from '#bus';
-import { Outage } from '#core';
+import { groupsWithin, Outage } from '#core';
 import { markOf, type Attempt, type LogBook, type Page } from '#sheets';
 import { includes, withNumbers, type Ranges } from './ranges.js';
 import type { Row } from './rows.js';
@@ -51,7 +51,7 @@ export class Ledger {
       (entry): entry is Entry & { row: Row } => !includes(this.state.logged, entry.sequence) && !!entry.row,
     );
     for (const onPage of Map.groupBy(due, ({ row }) => this.book.nameOf(row.page)).values()) {
-      for (const part of partsOf(onPage)) await this.append(part);
+      for (const part of groupsWithin(MAX_APPEND_BYTES, onPage, bytesOf)) await this.append(part);
     }
   }
 
@@ -92,16 +92,6 @@ export class Ledger {
   }
 }
 
-function* partsOf<T extends { row: Row }>(entries: T[]): Generator<T[]> {
-  let [part, bytes]: [T[], number] = [[], 0];
-  for (const entry of entries) {
-    const size = Buffer.byteLength(JSON.stringify(entry.row.cells));
-    if (part.length > 0 && bytes + size > MAX_APPEND_BYTES) {
-      yield part;
-      [part, bytes] = [[], 0];
-    }
-    part.push(entry);
-    bytes += size;
-  }
-  yield part;
+function bytesOf({ row }: { row: Row }): number {
+  return Buffer.byteLength(JSON.stringify(row.cells));
 }

@@ -17,7 +17,14 @@ export interface Schema {
   script: string;
 }
 
+let schema: Schema | undefined;
+
+/** Read once, since every readiness probe asks for it. */
 export function currentSchema(): Schema {
+  return (schema ??= readSchema());
+}
+
+function readSchema(): Schema {
   const migrations = filesIn('migrations');
   const code = [...filesIn('functions'), readFileSync(`${SQL}/access.sql`, 'utf8')].join('\n');
   const [version, functions] = [migrations.length, digest(code)];

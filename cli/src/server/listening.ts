@@ -2,12 +2,10 @@ import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { isLoopback } from '#access';
 import { BadInput } from '#core';
-import type { Service } from '#runtime';
+import type { TokenSetting } from '#runtime';
 import type { Settings } from '#settings';
 
-type Token = NonNullable<Service['token']>;
-
-export function checkTokens(settings: Settings, tokens: Token[]): void {
+export function checkTokens(settings: Settings, tokens: TokenSetting[]): void {
   const missing = tokens.filter((setting) => settings[setting].length === 0);
   if (missing.length === 0 || isLoopback(settings.PRECEDENT_HOST)) return;
   throw new BadInput('missing_setting', `Listening on ${settings.PRECEDENT_HOST} would let anyone on the network in.`, {
@@ -17,7 +15,7 @@ export function checkTokens(settings: Settings, tokens: Token[]): void {
 }
 
 /** Refuses an open door and a taken port before anything slow is started. */
-export async function checkCanListen(settings: Settings, tokens: Token[]): Promise<void> {
+export async function checkCanListen(settings: Settings, tokens: TokenSetting[]): Promise<void> {
   checkTokens(settings, tokens);
   const { PRECEDENT_HOST: host, PRECEDENT_PORT: port } = settings;
   const trial = createServer((socket) => socket.destroy()).listen(port, host);

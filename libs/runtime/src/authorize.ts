@@ -1,9 +1,7 @@
 import { checkBrowserOrigin, tokenMatches } from '#access';
 import { BadInput } from '#core';
 import type { FastifyRequest } from 'fastify';
-import type { Service } from './service.js';
-
-type TokenSetting = NonNullable<Service['token']>;
+import type { TokenSetting } from './service.js';
 
 /** Throws unless the request has one of these tokens or, with none set, is not the work of a foreign web page. */
 export function authorize({ headers, server }: FastifyRequest, setting: TokenSetting): void {

@@ -1,12 +1,14 @@
 import type { FactoryProvider, InjectionToken, Type } from '@nestjs/common';
 
+export type TokenSetting = 'PRECEDENT_INGEST_TOKEN' | 'PRECEDENT_ADMIN_TOKEN';
+
 /** What a folder in `services/` exports. */
 export interface Service {
   name: string;
   module: Type;
   usesDatabase?: boolean;
   /** The setting that guards its routes, without which it listens only on loopback. */
-  token?: 'PRECEDENT_INGEST_TOKEN' | 'PRECEDENT_ADMIN_TOKEN';
+  token?: TokenSetting;
 }
 
 /** A provider for a library's plain class, given the tokens of its constructor's arguments. */

@@ -2,5 +2,5 @@ version: v2
 clean: true
 plugins:
   - local: protoc-gen-es
-    out: libs/messages/src/generated
+    out: libs/contracts/messages/src/generated
     opt: [target=ts, import_extension=js]

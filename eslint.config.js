@@ -4,11 +4,24 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
-const SOURCE = ['cli/src/**/*.ts', 'libs/*/src/**/*.ts', 'services/*/src/**/*.ts', 'services/*/web/**/*.{ts,tsx}'];
+const SOURCE = ['cli/src/**/*.ts', 'libs/*/*/src/**/*.ts', 'services/*/src/**/*.ts', 'web/src/**/*.{ts,tsx}'];
 const TESTS = ['**/*.spec.ts', 'libs/testing/**', 'e2e/**'];
 
+/** Lowest first. A library may import from its own layer and those below it. tools/nx-projects.js gives the tags. */
+const LAYERS = ['base', 'contracts', 'platform', 'ingest', 'providers', 'retrieval', 'decision', 'operations'];
+const allow = (source, targets) => ({
+  sourceTag: `layer:${source}`,
+  onlyDependOnLibsWithTags: targets.map((layer) => `layer:${layer}`),
+});
+const DEP_CONSTRAINTS = [
+  ...LAYERS.map((layer, index) => allow(layer, LAYERS.slice(0, index + 1))),
+  allow('services', LAYERS),
+  allow('cli', [...LAYERS, 'services']),
+  allow('web', ['base', 'contracts']),
+];
+
 export default defineConfig(
-  { ignores: ['dist', '.nx', '.precedent', 'coverage', 'libs/messages/src/generated'] },
+  { ignores: ['dist', '.nx', '.precedent', 'coverage', 'libs/contracts/messages/src/generated'] },
   js.configs.recommended,
   tseslint.configs.recommended,
   {
@@ -33,11 +46,7 @@ export default defineConfig(
         'error',
         {
           checkDynamicDependenciesExceptions: ['#*'],
-          depConstraints: [
-            { sourceTag: 'type:lib', onlyDependOnLibsWithTags: ['type:lib'] },
-            { sourceTag: 'type:service', onlyDependOnLibsWithTags: ['type:lib'] },
-            { sourceTag: 'type:cli', onlyDependOnLibsWithTags: ['type:lib', 'type:service'] },
-          ],
+          depConstraints: DEP_CONSTRAINTS,
         },
       ],
     },

@@ -6,7 +6,7 @@ export default {
   moduleNameMapper: {
     '^#services/([a-z-]+)$': '<rootDir>/services/$1/src/index.ts',
     '^#testing/(.+)$': '<rootDir>/libs/testing/src/$1.ts',
-    '^#([a-z-]+)$': '<rootDir>/libs/$1/src/index.ts',
+    '^#([a-z-]+/[a-z-]+)$': '<rootDir>/libs/$1/src/index.ts',
   },
   resolver: '<rootDir>/tools/jest-resolver.cjs',
   // Tests start real servers. The limit only ends a test that hangs; no test measures time.

@@ -1,8 +1,8 @@
 // Seeded trials of precedent on splits of Banking77's training file. Prints Markdown.
 // Usage: npm run build && node bench/accuracy-trials.js TRAIN.csv [SEED]
 import { readFileSync } from 'node:fs';
-import { embedLexically, sketch, SKETCH_BITS } from '#lexical';
-import { calibrate, Judge, SHORTLIST } from '#precedent';
+import { calibrate, Judge, SHORTLIST } from '#decision/classifier';
+import { embedLexically, sketch, SKETCH_BITS } from '#retrieval/lexical';
 import { parse } from 'csv-parse/sync';
 
 const TARGETS = [0.9, 0.97];

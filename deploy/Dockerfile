@@ -11,6 +11,7 @@ COPY tools tools
 COPY cli cli
 COPY libs libs
 COPY services services
+COPY web web
 RUN node tools/build.js && rm -r dist/libs/testing && mkdir data
 
 FROM node:24-slim AS modules
@@ -30,7 +31,7 @@ COPY --from=build --chown=1000:1000 /build/data /data
 COPY --from=build /build/dist dist
 COPY package.json LICENSE ./
 COPY bin bin
-COPY libs/store/sql libs/store/sql
+COPY libs/platform/store/sql libs/platform/store/sql
 COPY pipelines pipelines
 USER 1000:1000
 EXPOSE 8080

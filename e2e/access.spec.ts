@@ -3,7 +3,7 @@ import { createHmac } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
 import { request } from 'node:http';
 import { join } from 'node:path';
-import { routes } from '#api';
+import { routes } from '#contracts/api';
 import { startFakeProviders } from '#testing/fake-providers';
 import { runPrecedent, until } from '#testing/processes';
 import { startNats } from '#testing/servers';

@@ -1,4 +1,4 @@
-import { routes } from '#api';
+import { routes } from '#contracts/api';
 import { startFakeProviders } from '#testing/fake-providers';
 import { until } from '#testing/processes';
 import { startSystem } from '#testing/system';

@@ -1,6 +1,6 @@
 import { createHmac } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import { packagePath } from '#core';
+import { packagePath } from '#platform/core';
 import { startFakeProviders } from '#testing/fake-providers';
 import { until } from '#testing/processes';
 import { startSystem } from '#testing/system';

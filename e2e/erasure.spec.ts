@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
-import { pause } from '#core';
+import { pause } from '#platform/core';
 import { startFakeProviders } from '#testing/fake-providers';
 import { until } from '#testing/processes';
 import { startSystem } from '#testing/system';

@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { packagePath } from '#core';
+import { packagePath } from '#platform/core';
 import { Child, freePort, scratchFolder } from '#testing/processes';
 
 // It installs from the registry, which plain `npm test` should not need.

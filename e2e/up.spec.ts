@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { packagePath } from '#core';
+import { packagePath } from '#platform/core';
 import { startFakeProviders } from '#testing/fake-providers';
 import { freePort, runPrecedent, until } from '#testing/processes';
 import { startSystem } from '#testing/system';

@@ -1,13 +1,13 @@
 // Compiles each source file that has changed into dist/, and bundles the web page.
 // Types are checked apart, by `npm run check`. It also runs as `prepare`, possibly on the host's Node 20.
-import { existsSync, mkdirSync, readdirSync, renameSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { transformFile } from '@swc/core';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
-const [PAGE, CORE] = ['services/console/web', 'libs/core/src'];
+const [PAGE, CORE] = ['web/src', 'libs/platform/core/src'];
 
 const modified = (file) => (existsSync(file) ? statSync(file).mtimeMs : 0);
 const filesIn = (folder) =>
@@ -20,13 +20,15 @@ function write(target, content) {
   renameSync(`${target}.${process.pid}`, target);
 }
 
+const targetOf = (source) => join('dist', source.replace(/\.ts$/, '.js'));
+
 async function compile(source) {
-  const target = join('dist', source.replace(/\.ts$/, '.js'));
+  const target = targetOf(source);
   if (modified(target) > Math.max(modified(source), modified('.swcrc'))) return;
   write(target, (await transformFile(source)).code);
 }
 
-/** Lets the page share the plain helpers of `#core`: what it does not use is left out, Node's modules included. */
+/** Lets the page share the plain helpers of `#platform/core`: what it does not use is left out, Node's modules included. */
 const onlyWhatIsUsed = {
   name: 'only-what-is-used',
   setup(bundler) {
@@ -38,7 +40,7 @@ const onlyWhatIsUsed = {
 };
 
 async function bundlePage() {
-  const outdir = join('dist', PAGE);
+  const outdir = 'dist/web';
   const inputs = [...filesIn(PAGE), ...filesIn(CORE), 'tools/build.js', 'package.json'];
   if (modified(join(outdir, 'console.js')) > Math.max(...inputs.map(modified))) return;
   const { build } = await import('esbuild');
@@ -59,9 +61,12 @@ async function bundlePage() {
   for (const { path, contents } of outputFiles) write(path, contents);
 }
 
-const sources = ['cli', 'libs', 'services']
-  .flatMap(filesIn)
-  .filter((f) => /[\\/]src[\\/].*(?<!\.spec|\.d)\.ts$/.test(f));
+const ROOTS = ['cli', 'libs', 'services'];
+const sources = ROOTS.flatMap(filesIn).filter((f) => /[\\/]src[\\/].*(?<!\.spec|\.d)\.ts$/.test(f));
+// The output of a source that has moved would otherwise be packed with the rest.
+const targets = new Set(sources.map(targetOf));
+for (const file of ROOTS.flatMap((root) => filesIn(join('dist', root))))
+  if (file.endsWith('.js') && !targets.has(file)) rmSync(file, { force: true });
 for (const result of await Promise.allSettled([...sources.map(compile), bundlePage()])) {
   if (result.status === 'fulfilled') continue;
   console.error(result.reason.message);

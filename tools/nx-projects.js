@@ -1,12 +1,16 @@
-// Makes each folder in libs/ and services/ an Nx project, tagged for the import rules in eslint.config.js.
-const TAGS = { libs: 'type:lib', services: 'type:service' };
+// Makes each library and service an Nx project, tagged with its layer for the import rules in eslint.config.js.
+
+/** These import nothing but each other, and every layer may import them. */
+const BASE = ['libs/platform/core', 'libs/retrieval/lexical'];
 
 function projectFor(file) {
   const root = file.replace(/\/src\/index\.ts$/, '');
-  const [group, name] = root.split('/');
-  return {
-    projects: { [root]: { name, tags: [TAGS[group]], targets: { test: { command: `npm test -- ${root}/` } } } },
-  };
+  const [folder, name] = root.split('/').slice(-2);
+  const tags = [`layer:${BASE.includes(root) ? 'base' : folder}`];
+  return { projects: { [root]: { name, tags, targets: { test: { command: `npm test -- ${root}/` } } } } };
 }
 
-export const createNodes = ['{libs,services}/*/src/index.ts', (files) => files.map((file) => [file, projectFor(file)])];
+export const createNodes = [
+  '{libs/*,services}/*/src/index.ts',
+  (files) => files.map((file) => [file, projectFor(file)]),
+];

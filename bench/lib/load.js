@@ -1,4 +1,4 @@
-import { send } from '#http';
+import { send } from '#platform/http-client';
 
 export function post(url, payload) {
   return send(url, {

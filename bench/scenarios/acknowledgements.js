@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { createConnection } from 'node:net';
-import { startDeployment, SERVICES } from '#testing/deployment';
+import { SERVICES, startDeployment } from '#testing/deployment';
 import { jetstream, jetstreamManager } from '@nats-io/jetstream';
 import { connect } from '@nats-io/transport-node';
 import { inParallel } from '../lib/load.js';

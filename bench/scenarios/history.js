@@ -1,9 +1,9 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { embedLexically } from '#lexical';
-import { eventKey, Source } from '#messages';
-import { calibrate, Judge, SHORTLIST } from '#precedent';
-import { openEmbeddedStore } from '#store';
+import { eventKey, Source } from '#contracts/messages';
+import { calibrate, Judge, SHORTLIST } from '#decision/classifier';
+import { openEmbeddedStore } from '#platform/store';
+import { embedLexically } from '#retrieval/lexical';
 import { scratchFolder } from '#testing/processes';
 import { copyMigratedDatabase } from '#testing/workspace';
 import { inBatches } from '../lib/load.js';

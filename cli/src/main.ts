@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { explain, packagePath } from '#core';
+import { explain, packagePath } from '#platform/core';
 import { Command, CommanderError } from 'commander';
 import { addClientCommands } from './client/index.js';
 import { followParent } from './follow-parent.js';

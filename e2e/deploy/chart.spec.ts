@@ -1,8 +1,8 @@
 import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { routes } from '#api';
-import { ALL_STAGES } from '#bus';
-import { readSettings, SETTING_GROUPS } from '#settings';
+import { routes } from '#contracts/api';
+import { readSettings, SETTING_GROUPS } from '#contracts/settings';
+import { ALL_STAGES } from '#platform/bus';
 import { SERVICES } from '#testing/deployment';
 import { scratchFolder } from '#testing/processes';
 import { CHART, helm, render, ROOT } from './helm.js';

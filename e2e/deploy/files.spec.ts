@@ -1,10 +1,10 @@
 // What is in deploy/ and skaffold.yaml.
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { SETTING_GROUPS } from '#settings';
+import { SETTING_GROUPS } from '#contracts/settings';
+import { metrics } from '#platform/telemetry';
 import { SERVICES } from '#testing/deployment';
 import { Child } from '#testing/processes';
-import { metrics } from '#telemetry';
 import { Ajv } from 'ajv';
 import { parse, parseAllDocuments } from 'yaml';
 import { ROOT } from './helm.js';

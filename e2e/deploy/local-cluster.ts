@@ -1,9 +1,9 @@
+import { once } from 'node:events';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { connect } from 'node:net';
-import { once } from 'node:events';
 import { join } from 'node:path';
-import { natsBinary } from '#embedded';
-import { readSettings } from '#settings';
+import { readSettings } from '#contracts/settings';
+import { natsBinary } from '#platform/local-stack';
 import { Child, freePort } from '#testing/processes';
 import { componentOf, containerOf, ofKind, podOf, selects, workloadsIn } from './resources.js';
 

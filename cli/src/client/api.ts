@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { problem, routes, type Problem } from '#api';
-import { BadInput, isJsonObject, messageOf, parseJson, type Json } from '#core';
+import { problem, routes, type Problem } from '#contracts/api';
+import { BadInput, isJsonObject, messageOf, parseJson, type Json } from '#platform/core';
 import type { z } from 'zod';
 import { exchange, type Exchange, type Reply } from './exchange.js';
 

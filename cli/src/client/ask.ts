@@ -1,4 +1,4 @@
-import { askRequest } from '#api';
+import { askRequest } from '#contracts/api';
 import { checkUsage, type Client } from './client.js';
 import { describePassage, type FilterOptions } from './search.js';
 

@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Problem } from '#api';
-import { BadInput, digest, explain, isJsonObject, type JsonObject } from '#core';
-import type { FileRow } from '#files';
-import type { Settings } from '#settings';
+import type { Problem } from '#contracts/api';
+import type { Settings } from '#contracts/settings';
+import type { FileRow } from '#ingest/formats';
+import { BadInput, digest, explain, isJsonObject, type JsonObject } from '#platform/core';
 import { asksToWait, backoff, PATIENCE_MS } from './api.js';
 import type { Rejections } from './rejections.js';
 

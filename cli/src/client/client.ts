@@ -1,5 +1,5 @@
-import { BadInput } from '#core';
-import { readSettings, type Settings } from '#settings';
+import { readSettings, type Settings } from '#contracts/settings';
+import { BadInput } from '#platform/core';
 import { InvalidArgumentError } from 'commander';
 import type { z } from 'zod';
 import { Api } from './api.js';

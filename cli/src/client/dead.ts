@@ -1,4 +1,4 @@
-import { deadQuery } from '#api';
+import { deadQuery } from '#contracts/api';
 import { InvalidArgumentError } from 'commander';
 import { checkUsage, type Client } from './client.js';
 import { count, moment, number, table } from './text.js';

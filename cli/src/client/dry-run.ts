@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
-import type { Preview } from '#api';
-import { parseDuration, type Fields } from '#core';
-import { decodeText } from '#files';
+import type { Preview } from '#contracts/api';
+import { decodeText } from '#ingest/formats';
+import { parseDuration, type Fields } from '#platform/core';
 import type { Client } from './client.js';
 import { bytesOf } from './record-file.js';
 import { count, describeFields, number, table } from './text.js';

@@ -1,7 +1,7 @@
 import { access, constants, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import type { Evaluation, Prediction } from '#api';
-import { BadInput } from '#core';
+import type { Evaluation, Prediction } from '#contracts/api';
+import { BadInput } from '#platform/core';
 import { InvalidArgumentError } from 'commander';
 import { batchesOf, jsonList, postBatch, type Entry } from './batches.js';
 import type { Client } from './client.js';

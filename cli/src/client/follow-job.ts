@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Job } from '#api';
+import type { Job } from '#contracts/api';
 import type { Client } from './client.js';
 import { count, number } from './text.js';
 

@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
-import type { KnowledgeDocument } from '#api';
-import { BadInput, explain } from '#core';
+import type { KnowledgeDocument } from '#contracts/api';
+import { BadInput, explain } from '#platform/core';
 import { InvalidArgumentError } from 'commander';
 import type { Client } from './client.js';
 import { describeJob, refresh, succeeded } from './follow-job.js';

@@ -1,4 +1,4 @@
-import type { Job } from '#api';
+import type { Job } from '#contracts/api';
 import type { Client } from './client.js';
 import { describeJob, followJob, succeeded } from './follow-job.js';
 

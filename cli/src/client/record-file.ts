@@ -1,8 +1,8 @@
 import { readFile, stat } from 'node:fs/promises';
 import { buffer } from 'node:stream/consumers';
-import type { PipelineSummary } from '#api';
-import { BadInput, clip } from '#core';
-import { nameKey, readRecords, unreadablePath, type FileHints, type FileRow, type Source } from '#files';
+import type { PipelineSummary } from '#contracts/api';
+import { nameKey, readRecords, unreadablePath, type FileHints, type FileRow, type Source } from '#ingest/formats';
+import { BadInput, clip } from '#platform/core';
 import type { Api } from './api.js';
 
 export type FileOptions = Pick<FileHints, 'encoding' | 'delimiter' | 'dateOrder' | 'decimal' | 'sheet'>;

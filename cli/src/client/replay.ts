@@ -1,4 +1,4 @@
-import { replayRequest } from '#api';
+import { replayRequest } from '#contracts/api';
 import { InvalidArgumentError } from 'commander';
 import { checkUsage, type Client } from './client.js';
 import { dryRun } from './dry-run.js';

@@ -1,5 +1,5 @@
-import type { Prediction } from '#api';
-import { foldCase } from '#core';
+import type { Prediction } from '#contracts/api';
+import { foldCase } from '#platform/core';
 
 const CONFUSIONS = 10;
 const CURVE_STEPS = 20;

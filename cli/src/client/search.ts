@@ -1,4 +1,4 @@
-import { searchRequest, type Passage } from '#api';
+import { searchRequest, type Passage } from '#contracts/api';
 import { checkUsage, type Client } from './client.js';
 import { describeFields, moment, oneLine } from './text.js';
 

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { BatchReceipt, PipelineSummary } from '#api';
-import { BadInput, type Status } from '#core';
+import type { BatchReceipt, PipelineSummary } from '#contracts/api';
+import { BadInput, type Status } from '#platform/core';
 import { batchesOf, jsonList, postBatch, repeatKeys, type Entry } from './batches.js';
 import type { Client } from './client.js';
 import { findPipeline, openRows, type FileOptions, type Rows } from './record-file.js';

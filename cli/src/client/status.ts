@@ -1,4 +1,4 @@
-import type { SystemStatus } from '#api';
+import type { SystemStatus } from '#contracts/api';
 import type { Client } from './client.js';
 import { count, moment, table } from './text.js';
 

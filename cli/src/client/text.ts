@@ -1,5 +1,5 @@
 import { stripVTControlCharacters } from 'node:util';
-import { clip, type Fields } from '#core';
+import { clip, type Fields } from '#platform/core';
 
 /** Control characters but line feed and tab, and the marks that reverse the direction of what follows. */
 const UNSAFE = /[^\P{Cc}\n\t]|[\u202A-\u202E\u2066-\u2069]/gu;

@@ -1,9 +1,9 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
-import { problemOf } from '#api';
-import { BadInput } from '#core';
-import { readSettings } from '#settings';
+import { problemOf } from '#contracts/api';
+import { readSettings } from '#contracts/settings';
+import { BadInput } from '#platform/core';
 import { Api } from './api.js';
 import { batchesOf, postBatch, repeatKeys } from './batches.js';
 import { Rejections } from './rejections.js';

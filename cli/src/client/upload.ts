@@ -1,4 +1,4 @@
-import type { BatchReceipt, ImportReport } from '#api';
+import type { BatchReceipt, ImportReport } from '#contracts/api';
 import { batchesOf, postBatch, type Batching, type Entry } from './batches.js';
 import type { Client } from './client.js';
 import type { Rows } from './record-file.js';

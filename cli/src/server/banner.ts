@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
-import type { Pipeline, Pipelines } from '#pipeline';
-import type { Settings } from '#settings';
+import type { Pipeline, Pipelines } from '#contracts/pipeline';
+import type { Settings } from '#contracts/settings';
 import type { Infrastructure } from './infrastructure.js';
 
 /** Where things go, and a request to try. */

@@ -1,5 +1,5 @@
-import { explain } from '#core';
-import { readSettings } from '#settings';
+import { readSettings } from '#contracts/settings';
+import { explain } from '#platform/core';
 import { checksFor } from './checks.js';
 import type { Output } from './index.js';
 

@@ -1,14 +1,13 @@
-import { addressList, signatureVerifier, signWebhook } from '#access';
-import { createAgent } from '#agent';
-import { Bus } from '#bus';
-import { BadInput, explain } from '#core';
-import { natsBinary } from '#embedded';
-import { createEmbedder, createReranker } from '#embedding';
-import { besideFile, hintsFor, loadPipelines, type Pipeline } from '#pipeline';
-import { required, type Settings } from '#settings';
-import { createLogBook } from '#sheets';
-import { createNotifier } from '#slack';
-import { openConfiguredStore } from '#store';
+import { besideFile, hintsFor, loadPipelines, type Pipeline } from '#contracts/pipeline';
+import { required, type Settings } from '#contracts/settings';
+import { createAgent } from '#decision/agent';
+import { addressList, signatureVerifier, signWebhook } from '#ingest/auth';
+import { Bus } from '#platform/bus';
+import { BadInput, explain } from '#platform/core';
+import { natsBinary } from '#platform/local-stack';
+import { openConfiguredStore } from '#platform/store';
+import { createEmbedder, createReranker } from '#providers/embeddings';
+import { createLogBook, createNotifier } from '#providers/outputs';
 import { checkTokens } from './listening.js';
 
 const TRIAL_TEXT = 'A short text to try the connection.';
@@ -76,8 +75,8 @@ function checkSecrets(settings: Settings, { name, signature, actions, tools }: P
 
 async function checkExamples(pipeline: Pipeline): Promise<void> {
   const [{ readRecords }, { checkLabels, prepareEvent, takeLabels }] = await Promise.all([
-    import('#files'),
-    import('#intake'),
+    import('#ingest/formats'),
+    import('#ingest/payload'),
   ]);
   for (const name of pipeline.examples) {
     for await (const row of readRecords(besideFile(pipeline, name), hintsFor(pipeline))) {

@@ -1,8 +1,8 @@
-import { Bus, migrateBus } from '#bus';
-import { explain } from '#core';
-import { DataFolder, natsBinary, NatsServer } from '#embedded';
-import type { Settings } from '#settings';
-import { openConfiguredStore, openEmbeddedStore, type Store } from '#store';
+import type { Settings } from '#contracts/settings';
+import { Bus, migrateBus } from '#platform/bus';
+import { explain } from '#platform/core';
+import { DataFolder, natsBinary, NatsServer } from '#platform/local-stack';
+import { openConfiguredStore, openEmbeddedStore, type Store } from '#platform/store';
 
 export interface Infrastructure extends AsyncDisposable {
   bus: Bus;

@@ -1,7 +1,7 @@
 import { copyFileSync, existsSync, mkdirSync, readdirSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { packagePath } from '#core';
-import { readSettings } from '#settings';
+import { readSettings } from '#contracts/settings';
+import { packagePath } from '#platform/core';
 import type { Output } from './index.js';
 
 /** Never overwrites: a file that is there may hold somebody's work. */

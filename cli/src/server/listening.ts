@@ -1,9 +1,9 @@
 import { once } from 'node:events';
 import { createServer } from 'node:net';
-import { isLoopback } from '#access';
-import { BadInput } from '#core';
-import type { TokenSetting } from '#runtime';
-import type { Settings } from '#settings';
+import type { Settings } from '#contracts/settings';
+import { isLoopback } from '#ingest/auth';
+import { BadInput } from '#platform/core';
+import type { TokenSetting } from '#platform/runtime';
 
 export function checkTokens(settings: Settings, tokens: TokenSetting[]): void {
   const missing = tokens.filter((setting) => settings[setting].length === 0);

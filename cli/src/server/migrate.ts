@@ -1,5 +1,5 @@
-import { readSettings } from '#settings';
-import { currentSchema } from '#store';
+import { readSettings } from '#contracts/settings';
+import { currentSchema } from '#platform/store';
 import type { Output } from './index.js';
 import { openInfrastructure } from './infrastructure.js';
 

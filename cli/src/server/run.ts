@@ -1,9 +1,9 @@
-import { Bus } from '#bus';
-import { BadInput } from '#core';
-import { loadPipelines } from '#pipeline';
-import { readSettings, required, type Settings } from '#settings';
-import type { Store } from '#store';
-import { log } from '#telemetry';
+import { loadPipelines } from '#contracts/pipeline';
+import { readSettings, required, type Settings } from '#contracts/settings';
+import { Bus } from '#platform/bus';
+import { BadInput } from '#platform/core';
+import type { Store } from '#platform/store';
+import { log } from '#platform/telemetry';
 import { checkCanListen } from './listening.js';
 import { serve } from './serve.js';
 import { loadServices, type ServiceName } from './services.js';
@@ -42,7 +42,7 @@ export async function run(name: ServiceName): Promise<void> {
 }
 
 async function storeFor(name: string, settings: Settings): Promise<Store> {
-  const store = await (await import('#store')).openConfiguredStore(settings);
+  const store = await (await import('#platform/store')).openConfiguredStore(settings);
   if (store) return store;
   throw new BadInput('missing_setting', `${name} needs a database that it can share with the other services.`, {
     field: 'DATABASE_URL',

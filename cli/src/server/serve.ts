@@ -1,8 +1,8 @@
-import type { Bus } from '#bus';
-import type { Pipelines } from '#pipeline';
-import { Lifecycle, startApplication, type Service } from '#runtime';
-import type { Store } from '#store';
-import { collectProcessMetrics, exportTraces, log } from '#telemetry';
+import type { Pipelines } from '#contracts/pipeline';
+import type { Bus } from '#platform/bus';
+import { Lifecycle, startApplication, type Service } from '#platform/runtime';
+import type { Store } from '#platform/store';
+import { collectProcessMetrics, exportTraces, log } from '#platform/telemetry';
 
 export interface Serving {
   /** The process's name in traces. */

@@ -1,4 +1,4 @@
-import type { Service } from '#runtime';
+import type { Service } from '#platform/runtime';
 
 /** Loaded by name, so that a pod holds only its own service's code. */
 const LOADERS = {

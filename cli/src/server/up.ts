@@ -1,7 +1,7 @@
-import { pause } from '#core';
-import { loadPipelines } from '#pipeline';
-import { readSettings } from '#settings';
-import { log } from '#telemetry';
+import { loadPipelines } from '#contracts/pipeline';
+import { readSettings } from '#contracts/settings';
+import { pause } from '#platform/core';
+import { log } from '#platform/telemetry';
 import { banner } from './banner.js';
 import { openInfrastructure } from './infrastructure.js';
 import { checkCanListen } from './listening.js';

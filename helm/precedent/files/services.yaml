@@ -1,5 +1,5 @@
 # What each service uses, from which its secrets, network policy and scaling follow.
-# `consumers` are those that more replicas can speed up; a test compares them with libs/bus/src/stages.ts.
+# `consumers` are those that more replicas can speed up; a test compares them with libs/platform/bus/src/stages.ts.
 ingest-webhook:
   serves: webhook
 chunker:

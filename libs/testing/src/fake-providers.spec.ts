@@ -1,5 +1,5 @@
-import { readSettings } from '#settings';
-import { createLogBook } from '#sheets';
+import { readSettings } from '#contracts/settings';
+import { createLogBook } from '#providers/outputs';
 import { startFakeProviders } from './fake-providers.js';
 
 let fakes;

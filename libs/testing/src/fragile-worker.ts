@@ -1,7 +1,7 @@
 // A program: a chunker that passes messages on, and dies on the event called `poison`.
-import { letter, stages, subjects } from '#bus';
-import { ChunkedSchema } from '#messages';
-import { done, each } from '#transport';
+import { ChunkedSchema } from '#contracts/messages';
+import { letter, stages, subjects } from '#platform/bus';
+import { done, each } from '#platform/consumer';
 import { connectBus, startWorker } from './test-bus.js';
 
 await startWorker(await connectBus(process.argv[2]), stages.chunker, (batch) => {

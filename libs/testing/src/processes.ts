@@ -5,7 +5,7 @@ import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { packagePath } from '#core';
+import { packagePath } from '#platform/core';
 
 export const BIN = packagePath('bin/precedent.js');
 

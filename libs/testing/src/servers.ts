@@ -1,8 +1,8 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { packagePath } from '#core';
-import { natsBinary } from '#embedded';
-import { readSettings } from '#settings';
+import { readSettings } from '#contracts/settings';
+import { packagePath } from '#platform/core';
+import { natsBinary } from '#platform/local-stack';
 import { Child, freePort } from './processes.js';
 
 /** A process that can be killed and started again at the same address. */

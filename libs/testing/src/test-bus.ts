@@ -1,9 +1,9 @@
 import 'reflect-metadata';
-import { Archive, Bus, migrateBus, Outages, Post } from '#bus';
-import { eventKey, HeaderSchema, ReceivedSchema, Source } from '#messages';
-import { parsePipeline, Pipelines } from '#pipeline';
-import { readSettings } from '#settings';
-import { Consumes, JetStreamServer } from '#transport';
+import { eventKey, HeaderSchema, ReceivedSchema, Source } from '#contracts/messages';
+import { parsePipeline, Pipelines } from '#contracts/pipeline';
+import { readSettings } from '#contracts/settings';
+import { Archive, Bus, migrateBus, Outages, Post } from '#platform/bus';
+import { Consumes, JetStreamServer } from '#platform/consumer';
 import { create } from '@bufbuild/protobuf';
 import { Controller, Module } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';

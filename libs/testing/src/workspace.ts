@@ -1,7 +1,7 @@
 import { cpSync, existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { digest, packagePath } from '#core';
-import { currentSchema, openEmbeddedStore } from '#store';
+import { digest, packagePath } from '#platform/core';
+import { currentSchema, openEmbeddedStore } from '#platform/store';
 import { parse } from 'csv-parse/sync';
 
 /** Creating a database takes seconds, so one is made for each version of the schema and copied. */

@@ -1,7 +1,7 @@
-import { alertOf, stages } from '#bus';
-import { pause } from '#core';
-import type { Notice } from '#messages';
-import { Consumes, done, type Delivery, type Outcomes, type Turn } from '#transport';
+import type { Notice } from '#contracts/messages';
+import { alertOf, stages } from '#platform/bus';
+import { Consumes, done, type Delivery, type Outcomes, type Turn } from '#platform/consumer';
+import { pause } from '#platform/core';
 import { Controller } from '@nestjs/common';
 import { Slack } from './slack.js';
 import { summarise } from './summarise.js';

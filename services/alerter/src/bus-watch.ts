@@ -1,7 +1,7 @@
-import { Bus } from '#bus';
-import { explain, pause } from '#core';
-import { Lifecycle } from '#runtime';
-import { log } from '#telemetry';
+import { Bus } from '#platform/bus';
+import { explain, pause } from '#platform/core';
+import { Lifecycle } from '#platform/runtime';
+import { log } from '#platform/telemetry';
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { Slack } from './slack.js';
 

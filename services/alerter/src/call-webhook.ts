@@ -1,7 +1,7 @@
-import { signWebhook } from '#access';
-import { httpFault, messageOf } from '#core';
-import { send } from '#http';
-import { observeCall } from '#telemetry';
+import { signWebhook } from '#ingest/auth';
+import { httpFault, messageOf } from '#platform/core';
+import { send } from '#platform/http-client';
+import { observeCall } from '#platform/telemetry';
 
 export interface WebhookCall {
   /** The action's name, for messages: a URL can hold a secret. */

@@ -1,5 +1,5 @@
-import type { Dependency } from '#core';
-import type { Action } from '#pipeline';
+import type { Action } from '#contracts/pipeline';
+import type { Dependency } from '#platform/core';
 
 export const MAX_RETRY_GAP_MS = 300_000;
 

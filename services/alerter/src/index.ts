@@ -1,6 +1,6 @@
-import type { Service } from '#runtime';
-import { Settings } from '#settings';
-import { createNotifier } from '#slack';
+import { Settings } from '#contracts/settings';
+import type { Service } from '#platform/runtime';
+import { createNotifier } from '#providers/outputs';
 import { Module } from '@nestjs/common';
 import { Actions } from './actions.js';
 import { Alerter } from './alerter.js';

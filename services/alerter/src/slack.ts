@@ -1,4 +1,4 @@
-import type { Notifier } from '#slack';
+import type { Notifier } from '#providers/outputs';
 
 /** Slack, if it is configured. Without it alerts are still in the log and the console. */
 export class Slack {

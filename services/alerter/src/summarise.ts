@@ -1,5 +1,5 @@
-import type { Alert } from '#api';
-import { clip } from '#core';
+import type { Alert } from '#contracts/api';
+import { clip } from '#platform/core';
 
 const LINES_OF_A_KIND = 5;
 

@@ -1,9 +1,9 @@
-import { letter, stages, subjects } from '#bus';
-import { splitText } from '#chunking';
-import { contentOf, reread } from '#inbox';
-import { ChunkedSchema, chunkingOf, Source, type Received } from '#messages';
-import { droppedBy } from '#pipeline';
-import { Consumes, done, each, type Delivery, type Outcomes } from '#transport';
+import { ChunkedSchema, chunkingOf, Source, type Received } from '#contracts/messages';
+import { droppedBy } from '#contracts/pipeline';
+import { contentOf, reread } from '#ingest/accept';
+import { splitText } from '#ingest/chunking';
+import { letter, stages, subjects } from '#platform/bus';
+import { Consumes, done, each, type Delivery, type Outcomes } from '#platform/consumer';
 import type { MessageInitShape } from '@bufbuild/protobuf';
 import { Controller } from '@nestjs/common';
 

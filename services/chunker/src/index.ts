@@ -1,4 +1,4 @@
-import type { Service } from '#runtime';
+import type { Service } from '#platform/runtime';
 import { Module } from '@nestjs/common';
 import { Chunker } from './chunker.js';
 

@@ -1,4 +1,4 @@
-import { authorize } from '#runtime';
+import { authorize } from '#platform/runtime';
 import { Injectable, type CanActivate, type ExecutionContext } from '@nestjs/common';
 
 @Injectable()

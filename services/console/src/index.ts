@@ -1,7 +1,7 @@
-import { DeadLetters, Post } from '#bus';
-import { InboxModule } from '#inbox';
-import { LadderModule } from '#ladder';
-import { provide, type Service } from '#runtime';
+import { LadderModule } from '#decision/flow';
+import { InboxModule } from '#ingest/accept';
+import { DeadLetters, Post } from '#platform/bus';
+import { provide, type Service } from '#platform/runtime';
 import { Module } from '@nestjs/common';
 import { Eraser } from './events/eraser.js';
 import { EventReader } from './events/event-reader.js';

@@ -1,8 +1,8 @@
-import { letter, stages, subjects } from '#bus';
-import { packVectors } from '#core';
-import { Embedders } from '#embedders';
-import { EmbeddedSchema, type Chunked } from '#messages';
-import { Consumes, done, each, type Delivery, type Outcomes } from '#transport';
+import { EmbeddedSchema, type Chunked } from '#contracts/messages';
+import { letter, stages, subjects } from '#platform/bus';
+import { Consumes, done, each, type Delivery, type Outcomes } from '#platform/consumer';
+import { packVectors } from '#platform/core';
+import { Embedders } from '#providers/embeddings';
 import { Controller } from '@nestjs/common';
 
 @Controller()

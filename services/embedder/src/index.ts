@@ -1,5 +1,5 @@
-import { EmbeddersModule } from '#embedders';
-import type { Service } from '#runtime';
+import type { Service } from '#platform/runtime';
+import { EmbeddersModule } from '#providers/embeddings';
 import { Module } from '@nestjs/common';
 import { Embedder } from './embedder.js';
 

@@ -1,8 +1,8 @@
-import { addressList, clientAddress, signatureVerifier, tokenMatches, type AddressList, type Verifier } from '#access';
-import { BadInput } from '#core';
-import { Pipelines, type Pipeline } from '#pipeline';
-import { authorize } from '#runtime';
-import { required, Settings } from '#settings';
+import { Pipelines, type Pipeline } from '#contracts/pipeline';
+import { required, Settings } from '#contracts/settings';
+import { addressList, clientAddress, signatureVerifier, tokenMatches, type AddressList, type Verifier } from '#ingest/auth';
+import { BadInput } from '#platform/core';
+import { authorize } from '#platform/runtime';
 import { Inject, Injectable, type CanActivate, type ExecutionContext } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
 

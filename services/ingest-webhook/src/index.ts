@@ -1,5 +1,5 @@
-import { InboxModule } from '#inbox';
-import type { Service } from '#runtime';
+import { InboxModule } from '#ingest/accept';
+import type { Service } from '#platform/runtime';
 import { Module } from '@nestjs/common';
 import { Gate } from './gate.js';
 import { WebhookController } from './webhook.controller.js';

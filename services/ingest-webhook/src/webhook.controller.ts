@@ -1,6 +1,6 @@
-import { routes } from '#api';
-import { answerSubmission, Inbox } from '#inbox';
-import { Serves, type Call } from '#runtime';
+import { routes } from '#contracts/api';
+import { answerSubmission, Inbox } from '#ingest/accept';
+import { Serves, type Call } from '#platform/runtime';
 import { Controller, Res, UseGuards } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { Gate } from './gate.js';

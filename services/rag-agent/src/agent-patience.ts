@@ -1,8 +1,8 @@
-import { Outages, stages } from '#bus';
-import { BadInput, Outage, paceOf } from '#core';
-import { DailyBudget, type AgentAccess } from '#ladder';
-import { Settings } from '#settings';
-import type { Delivery } from '#transport';
+import { Settings } from '#contracts/settings';
+import { DailyBudget, type AgentAccess } from '#decision/flow';
+import { Outages, stages } from '#platform/bus';
+import type { Delivery } from '#platform/consumer';
+import { BadInput, Outage, paceOf } from '#platform/core';
 import { Inject, Injectable } from '@nestjs/common';
 
 /** The event should be given back and tried again, which lets those that need no agent pass it. */

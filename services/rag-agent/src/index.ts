@@ -1,5 +1,5 @@
-import { LadderModule } from '#ladder';
-import type { Service } from '#runtime';
+import { LadderModule } from '#decision/flow';
+import type { Service } from '#platform/runtime';
 import { Module } from '@nestjs/common';
 import { AgentPatience } from './agent-patience.js';
 import { RagAgent } from './rag-agent.js';

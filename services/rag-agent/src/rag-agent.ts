@@ -1,11 +1,11 @@
-import { announcement, Archive, DecisionLog, stages } from '#bus';
-import { parseJson, pause, Turns, unpackVectors, type JsonObject } from '#core';
-import { Ladder, type Candidate, type Ruling } from '#ladder';
-import type { Stored } from '#messages';
-import { Lifecycle } from '#runtime';
-import { Store, type Standing } from '#store';
-import { log, metrics } from '#telemetry';
-import { Consumes, done, each, later, type Delivery, type Outcome, type Outcomes } from '#transport';
+import type { Stored } from '#contracts/messages';
+import { Ladder, type Candidate, type Ruling } from '#decision/flow';
+import { announcement, Archive, DecisionLog, stages } from '#platform/bus';
+import { Consumes, done, each, later, type Delivery, type Outcome, type Outcomes } from '#platform/consumer';
+import { parseJson, pause, Turns, unpackVectors, type JsonObject } from '#platform/core';
+import { Lifecycle } from '#platform/runtime';
+import { Store, type Standing } from '#platform/store';
+import { log, metrics } from '#platform/telemetry';
 import { Controller } from '@nestjs/common';
 import { AgentPatience, NotNow } from './agent-patience.js';
 

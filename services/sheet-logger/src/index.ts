@@ -1,7 +1,7 @@
-import { Bus } from '#bus';
-import type { Service } from '#runtime';
-import { Settings } from '#settings';
-import { createLogBook } from '#sheets';
+import { Settings } from '#contracts/settings';
+import { Bus } from '#platform/bus';
+import type { Service } from '#platform/runtime';
+import { createLogBook } from '#providers/outputs';
 import { Module } from '@nestjs/common';
 import { Ledger } from './ledger.js';
 import { SheetLogger } from './sheet-logger.js';

@@ -1,7 +1,7 @@
-import { Bus, migrateBus } from '#bus';
-import { Outage } from '#core';
-import { readSettings } from '#settings';
-import { createLogBook } from '#sheets';
+import { readSettings } from '#contracts/settings';
+import { Bus, migrateBus } from '#platform/bus';
+import { Outage } from '#platform/core';
+import { createLogBook } from '#providers/outputs';
 import { natsBackend } from '#testing/backends';
 import { startFakeProviders } from '#testing/fake-providers';
 import { Ledger } from './ledger.js';

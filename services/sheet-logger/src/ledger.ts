@@ -1,6 +1,6 @@
-import { Records, type Bus } from '#bus';
-import { groupsWithin, Outage } from '#core';
-import { markOf, type Attempt, type LogBook, type Page } from '#sheets';
+import { Records, type Bus } from '#platform/bus';
+import { groupsWithin, Outage } from '#platform/core';
+import { markOf, type Attempt, type LogBook, type Page } from '#providers/outputs';
 import { includes, withNumbers, type Ranges } from './ranges.js';
 import type { Row } from './rows.js';
 

@@ -1,5 +1,5 @@
-import { DecidedSchema, Source } from '#messages';
-import { parsePipeline } from '#pipeline';
+import { DecidedSchema, Source } from '#contracts/messages';
+import { parsePipeline } from '#contracts/pipeline';
 import { create } from '@bufbuild/protobuf';
 import { rowFor } from './rows.js';
 

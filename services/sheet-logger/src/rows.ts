@@ -1,9 +1,9 @@
-import type { EventRecord } from '#api';
-import { textOf, valueAt, type Json } from '#core';
-import { meets } from '#inbox';
-import { recordOf, type Decided, type Header } from '#messages';
-import type { Pipeline } from '#pipeline';
-import type { Cell, Page } from '#sheets';
+import type { EventRecord } from '#contracts/api';
+import { recordOf, type Decided, type Header } from '#contracts/messages';
+import type { Pipeline } from '#contracts/pipeline';
+import { meets } from '#ingest/accept';
+import { textOf, valueAt, type Json } from '#platform/core';
+import type { Cell, Page } from '#providers/outputs';
 
 export interface Row {
   page: Page;

@@ -1,7 +1,7 @@
-import { stages } from '#bus';
-import type { Decided } from '#messages';
-import { metrics } from '#telemetry';
-import { Consumes, done, type Delivery, type Outcomes, type Turn } from '#transport';
+import type { Decided } from '#contracts/messages';
+import { stages } from '#platform/bus';
+import { Consumes, done, type Delivery, type Outcomes, type Turn } from '#platform/consumer';
+import { metrics } from '#platform/telemetry';
 import { Controller } from '@nestjs/common';
 import { Ledger } from './ledger.js';
 import { rowFor } from './rows.js';

@@ -1,9 +1,9 @@
-import { announcement, Archive, stages } from '#bus';
-import { textOfEvent } from '#inbox';
-import { ContentSchema, recordOf, Source, type DeadLetter } from '#messages';
-import { Store } from '#store';
-import { metrics } from '#telemetry';
-import { Consumes, done, each, type Delivery, type Outcomes } from '#transport';
+import { ContentSchema, recordOf, Source, type DeadLetter } from '#contracts/messages';
+import { textOfEvent } from '#ingest/accept';
+import { announcement, Archive, stages } from '#platform/bus';
+import { Consumes, done, each, type Delivery, type Outcomes } from '#platform/consumer';
+import { Store } from '#platform/store';
+import { metrics } from '#platform/telemetry';
 import { create } from '@bufbuild/protobuf';
 import { Controller } from '@nestjs/common';
 

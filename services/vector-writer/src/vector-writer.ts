@@ -1,8 +1,8 @@
-import { letter, stages, subjects } from '#bus';
-import { meanVector, packVectors, unpackVectors, type Decision } from '#core';
-import { Source, StoredSchema, withoutHistory, type Embedded } from '#messages';
-import { spaceOf, Store, type EventToWrite } from '#store';
-import { Consumes, done, type Delivery, type Outcomes } from '#transport';
+import { Source, StoredSchema, withoutHistory, type Embedded } from '#contracts/messages';
+import { letter, stages, subjects } from '#platform/bus';
+import { Consumes, done, type Delivery, type Outcomes } from '#platform/consumer';
+import { meanVector, packVectors, unpackVectors, type Decision } from '#platform/core';
+import { spaceOf, Store, type EventToWrite } from '#platform/store';
 import { Controller } from '@nestjs/common';
 
 @Controller()

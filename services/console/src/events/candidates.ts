@@ -1,8 +1,8 @@
-import type { Lane } from '#bus';
-import type { PreparedEvent } from '#intake';
-import type { Candidate } from '#ladder';
-import { eventKey } from '#messages';
-import { modelOf } from '#store';
+import { eventKey } from '#contracts/messages';
+import type { Candidate } from '#decision/flow';
+import type { PreparedEvent } from '#ingest/payload';
+import type { Lane } from '#platform/bus';
+import { modelOf } from '#platform/store';
 
 export interface Placement {
   revision: number;

@@ -1,5 +1,5 @@
-import { Archive, Post, purgeEvent, type About } from '#bus';
-import { Store, type Revision } from '#store';
+import { Archive, Post, purgeEvent, type About } from '#platform/bus';
+import { Store, type Revision } from '#platform/store';
 import { Injectable } from '@nestjs/common';
 
 /** Longer than a worker normally takes from reading an event to publishing its result. */

@@ -1,8 +1,8 @@
-import type { EventPage, EventRecord, eventsQuery } from '#api';
-import { Archive, DecisionLog } from '#bus';
-import { eventKey, recordOf } from '#messages';
-import type { Pipeline } from '#pipeline';
-import { Store } from '#store';
+import type { EventPage, EventRecord, eventsQuery } from '#contracts/api';
+import { eventKey, recordOf } from '#contracts/messages';
+import type { Pipeline } from '#contracts/pipeline';
+import { Archive, DecisionLog } from '#platform/bus';
+import { Store } from '#platform/store';
 import { Injectable } from '@nestjs/common';
 import type { z } from 'zod';
 import { notFound, recordOfRow } from './event-rows.js';

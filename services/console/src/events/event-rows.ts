@@ -1,7 +1,7 @@
-import type { EventRecord } from '#api';
-import { BadInput, clip } from '#core';
-import { HeaderSchema, recordOf, sourceOf, type Header } from '#messages';
-import type { EventRow } from '#store';
+import type { EventRecord } from '#contracts/api';
+import { HeaderSchema, recordOf, sourceOf, type Header } from '#contracts/messages';
+import { BadInput, clip } from '#platform/core';
+import type { EventRow } from '#platform/store';
 import { create } from '@bufbuild/protobuf';
 
 export function headerOfRow({ pipeline, id, key, revision, source, received_at, trace_id }: EventRow): Header {

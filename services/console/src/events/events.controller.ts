@@ -1,7 +1,7 @@
-import { routes, type EventPage, type EventRecord, type Story } from '#api';
-import { answerSubmission, Inbox } from '#inbox';
-import { eventKey } from '#messages';
-import { Serves, type Call } from '#runtime';
+import { routes, type EventPage, type EventRecord, type Story } from '#contracts/api';
+import { eventKey } from '#contracts/messages';
+import { answerSubmission, Inbox } from '#ingest/accept';
+import { Serves, type Call } from '#platform/runtime';
 import { Controller, Res, UseGuards } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { AdminGuard } from '../admin.guard.js';

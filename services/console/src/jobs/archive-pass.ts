@@ -1,7 +1,7 @@
-import { Archive, bulkLanePassed, DeadLetters, Post, type About, type Archived, type Lane } from '#bus';
-import { eventKey } from '#messages';
-import type { Pipeline } from '#pipeline';
-import { Store } from '#store';
+import { eventKey } from '#contracts/messages';
+import type { Pipeline } from '#contracts/pipeline';
+import { Archive, bulkLanePassed, DeadLetters, Post, type About, type Archived, type Lane } from '#platform/bus';
+import { Store } from '#platform/store';
 import { Injectable } from '@nestjs/common';
 import pLimit from 'p-limit';
 import { JobBook, type JobRecord } from './job-book.js';

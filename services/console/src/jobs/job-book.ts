@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
-import type { Job, ReplayRequest } from '#api';
-import { Bus, Outages, Records } from '#bus';
-import { BadInput, clip } from '#core';
+import type { Job, ReplayRequest } from '#contracts/api';
+import { Bus, Outages, Records } from '#platform/bus';
+import { BadInput, clip } from '#platform/core';
 import { Injectable } from '@nestjs/common';
 
 export interface JobRecord extends Job {

@@ -1,10 +1,10 @@
-import { Archive, bulkBacklog, bulkLanePassed, DeadLetters, Post } from '#bus';
-import { explain, Outage, pause, within } from '#core';
-import { Searcher } from '#ladder';
-import { Source } from '#messages';
-import { Pipelines, type Pipeline } from '#pipeline';
-import { Store } from '#store';
-import { log } from '#telemetry';
+import { Source } from '#contracts/messages';
+import { Pipelines, type Pipeline } from '#contracts/pipeline';
+import { Searcher } from '#decision/flow';
+import { Archive, bulkBacklog, bulkLanePassed, DeadLetters, Post } from '#platform/bus';
+import { explain, Outage, pause, within } from '#platform/core';
+import { Store } from '#platform/store';
+import { log } from '#platform/telemetry';
 import { Injectable } from '@nestjs/common';
 import { Calibrator } from '../learning/calibrator.js';
 import { ArchivePass } from './archive-pass.js';

@@ -1,6 +1,6 @@
-import { routes, type Job, type Preview } from '#api';
-import { Pipelines } from '#pipeline';
-import { Serves, type Call } from '#runtime';
+import { routes, type Job, type Preview } from '#contracts/api';
+import { Pipelines } from '#contracts/pipeline';
+import { Serves, type Call } from '#platform/runtime';
 import { Controller, UseGuards } from '@nestjs/common';
 import { AdminGuard } from '../admin.guard.js';
 import { EventReader } from '../events/event-reader.js';

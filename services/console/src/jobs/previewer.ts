@@ -1,11 +1,11 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Preview, PreviewRequest } from '#api';
-import { BadInput, clip, explain, type Fields, type Verdict } from '#core';
-import { reread } from '#inbox';
-import { Ladder } from '#ladder';
-import { decisionIn, eventKey } from '#messages';
-import { parsePipeline, type Pipeline } from '#pipeline';
-import { Store, TEXT_KEPT, type EventRow } from '#store';
+import type { Preview, PreviewRequest } from '#contracts/api';
+import { decisionIn, eventKey } from '#contracts/messages';
+import { parsePipeline, type Pipeline } from '#contracts/pipeline';
+import { Ladder } from '#decision/flow';
+import { reread } from '#ingest/accept';
+import { BadInput, clip, explain, type Fields, type Verdict } from '#platform/core';
+import { Store, TEXT_KEPT, type EventRow } from '#platform/store';
 import { Injectable } from '@nestjs/common';
 import pLimit from 'p-limit';
 import { candidateOf } from '../events/candidates.js';

@@ -1,10 +1,10 @@
-import { announcement, Archive, DecisionLog, letter, Post, subjects, type Archived } from '#bus';
-import { BadInput, packVectors } from '#core';
-import { contentOf, reread } from '#inbox';
-import { Searcher } from '#ladder';
-import { RunSchema, Source, StoredSchema } from '#messages';
-import type { Pipeline } from '#pipeline';
-import { modelOf, Store } from '#store';
+import { RunSchema, Source, StoredSchema } from '#contracts/messages';
+import type { Pipeline } from '#contracts/pipeline';
+import { Searcher } from '#decision/flow';
+import { contentOf, reread } from '#ingest/accept';
+import { announcement, Archive, DecisionLog, letter, Post, subjects, type Archived } from '#platform/bus';
+import { BadInput, packVectors } from '#platform/core';
+import { modelOf, Store } from '#platform/store';
 import { create } from '@bufbuild/protobuf';
 import { Injectable } from '@nestjs/common';
 import type { JobRecord } from './job-book.js';

@@ -1,7 +1,7 @@
-import { bulkLanePassed, letter, subjects, type Archive, type Post } from '#bus';
-import { ReceivedSchema, RunSchema } from '#messages';
-import type { Store } from '#store';
-import { log } from '#telemetry';
+import { ReceivedSchema, RunSchema } from '#contracts/messages';
+import { bulkLanePassed, letter, subjects, type Archive, type Post } from '#platform/bus';
+import type { Store } from '#platform/store';
+import { log } from '#platform/telemetry';
 import { create } from '@bufbuild/protobuf';
 import { headerOfRow } from '../events/event-rows.js';
 import type { JobRecord } from './job-book.js';

@@ -1,6 +1,6 @@
-import type { Pipeline } from '#pipeline';
-import { calibrate, SHORTLIST, type Calibration } from '#precedent';
-import { Store, type ListedCase } from '#store';
+import type { Pipeline } from '#contracts/pipeline';
+import { calibrate, SHORTLIST, type Calibration } from '#decision/classifier';
+import { Store, type ListedCase } from '#platform/store';
 import { Injectable } from '@nestjs/common';
 import pLimit from 'p-limit';
 import { withListedLabels } from './listed-labels.js';

@@ -1,11 +1,11 @@
-import type { ImportReport, Receipt } from '#api';
-import { Archive } from '#bus';
-import { BadInput, digest, explain, Turns, type Fields, type JsonObject } from '#core';
-import type { Source as File } from '#files';
-import { PseudonymKey } from '#inbox';
-import { checkLabels, prepareEvent, takeLabels, type PreparedEvent } from '#intake';
-import { eventKey, ReceivedSchema, Source } from '#messages';
-import { hintsFor, type Pipeline } from '#pipeline';
+import type { ImportReport, Receipt } from '#contracts/api';
+import { eventKey, ReceivedSchema, Source } from '#contracts/messages';
+import { hintsFor, type Pipeline } from '#contracts/pipeline';
+import { PseudonymKey } from '#ingest/accept';
+import type { Source as File } from '#ingest/formats';
+import { checkLabels, prepareEvent, takeLabels, type PreparedEvent } from '#ingest/payload';
+import { Archive } from '#platform/bus';
+import { BadInput, digest, explain, Turns, type Fields, type JsonObject } from '#platform/core';
 import { create } from '@bufbuild/protobuf';
 import { Injectable } from '@nestjs/common';
 import { newHeader } from './new-header.js';
@@ -53,7 +53,7 @@ export class CaseLoader {
 
   /** @param seen is told the id of every good row. */
   async addFile(pipeline: Pipeline, file: File, source: Source, seen?: Set<string>): Promise<ImportReport> {
-    const { readRecords } = await import('#files');
+    const { readRecords } = await import('#ingest/formats');
     const report: ImportReport = { accepted: 0, duplicates: 0, rejected: 0, problems: [] };
     const reject = (line: number, message: string): void => {
       if (report.rejected++ < PROBLEMS_LISTED) report.problems.push({ line, message });

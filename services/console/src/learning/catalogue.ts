@@ -1,9 +1,9 @@
-import type { PipelineSummary, Quality } from '#api';
-import type { JsonObject } from '#core';
-import { Precedents } from '#ladder';
-import { hintsFor, Pipelines, type Pipeline } from '#pipeline';
-import { tradeoff, type Calibration } from '#precedent';
-import { Store } from '#store';
+import type { PipelineSummary, Quality } from '#contracts/api';
+import { hintsFor, Pipelines, type Pipeline } from '#contracts/pipeline';
+import { tradeoff, type Calibration } from '#decision/classifier';
+import { Precedents } from '#decision/flow';
+import type { JsonObject } from '#platform/core';
+import { Store } from '#platform/store';
 import { Injectable } from '@nestjs/common';
 
 /** Describes the pipelines and how well they decide. */

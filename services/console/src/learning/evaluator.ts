@@ -1,7 +1,7 @@
-import { problemOf, type Evaluation } from '#api';
-import { BadInput, type JsonObject } from '#core';
-import { Ladder, type AgentAccess } from '#ladder';
-import type { Pipeline } from '#pipeline';
+import { problemOf, type Evaluation } from '#contracts/api';
+import type { Pipeline } from '#contracts/pipeline';
+import { Ladder, type AgentAccess } from '#decision/flow';
+import { BadInput, type JsonObject } from '#platform/core';
 import { Injectable } from '@nestjs/common';
 import pLimit from 'p-limit';
 import { candidateOf } from '../events/candidates.js';

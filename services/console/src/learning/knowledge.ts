@@ -1,12 +1,12 @@
-import type { KnowledgeDocument } from '#api';
-import { Archive } from '#bus';
-import { BadInput, cleanText, digest } from '#core';
-import type { Document } from '#documents';
-import { MAX_ID_LENGTH } from '#intake';
-import { documentKey, ReceivedSchema, Source } from '#messages';
-import type { Pipeline } from '#pipeline';
-import { Settings } from '#settings';
-import { Store } from '#store';
+import type { KnowledgeDocument } from '#contracts/api';
+import { documentKey, ReceivedSchema, Source } from '#contracts/messages';
+import type { Pipeline } from '#contracts/pipeline';
+import { Settings } from '#contracts/settings';
+import { MAX_ID_LENGTH } from '#ingest/payload';
+import type { Document } from '#ingest/text';
+import { Archive } from '#platform/bus';
+import { BadInput, cleanText, digest } from '#platform/core';
+import { Store } from '#platform/store';
 import { create } from '@bufbuild/protobuf';
 import { Inject, Injectable } from '@nestjs/common';
 import { Eraser } from '../events/eraser.js';
@@ -75,7 +75,7 @@ export class Knowledge {
 }
 
 async function read({ name, bytes }: { name: string; bytes: Buffer }): Promise<Document> {
-  const { readDocument } = await import('#documents');
+  const { readDocument } = await import('#ingest/text');
   return readDocument(name, bytes).catch((cause: unknown) => {
     // The parser has run out of stack.
     if (!(cause instanceof RangeError)) throw cause;

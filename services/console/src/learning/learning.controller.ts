@@ -1,15 +1,7 @@
-import {
-  routes,
-  type BatchReceipt,
-  type Evaluation,
-  type ImportReport,
-  type KnowledgeDocument,
-  type PipelineSummary,
-  type Quality,
-} from '#api';
-import { batchReceiptOf, rejectionOf } from '#inbox';
-import { Source } from '#messages';
-import { Serves, type Call } from '#runtime';
+import { routes, type BatchReceipt, type Evaluation, type ImportReport, type KnowledgeDocument, type PipelineSummary, type Quality } from '#contracts/api';
+import { Source } from '#contracts/messages';
+import { batchReceiptOf, rejectionOf } from '#ingest/accept';
+import { Serves, type Call } from '#platform/runtime';
 import { Controller, UseGuards } from '@nestjs/common';
 import { AdminGuard } from '../admin.guard.js';
 import { notFound } from '../events/event-rows.js';

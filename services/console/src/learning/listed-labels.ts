@@ -1,5 +1,5 @@
-import { foldCase, type Fields } from '#core';
-import type { DecisionSpec } from '#pipeline';
+import type { DecisionSpec } from '#contracts/pipeline';
+import { foldCase, type Fields } from '#platform/core';
 
 /** Gives a function that takes from a case the labels that the pipeline no longer lists, which precedent never gives. */
 export function withListedLabels(fields: DecisionSpec['fields']): <T extends { fields: Fields }>(known: T) => T {

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import { HeaderSchema, type Header, type Source } from '#messages';
-import type { Pipeline } from '#pipeline';
+import { HeaderSchema, type Header, type Source } from '#contracts/messages';
+import type { Pipeline } from '#contracts/pipeline';
 import { create } from '@bufbuild/protobuf';
 
 /** For a case or a document, which arrives in no producer's trace. */

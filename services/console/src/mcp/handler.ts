@@ -1,6 +1,6 @@
-import { problemOf } from '#api';
-import { explain } from '#core';
-import { log } from '#telemetry';
+import { problemOf } from '#contracts/api';
+import { explain } from '#platform/core';
+import { log } from '#platform/telemetry';
 import { createMcpHandler, McpServer, type CallToolResult, type McpHttpHandler } from '@modelcontextprotocol/server';
 import { VERSION } from '../openapi/version.js';
 import { toolsOf, type Providers, type Tool } from './tools.js';

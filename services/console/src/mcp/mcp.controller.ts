@@ -1,9 +1,9 @@
-import { BadInput } from '#core';
-import { Inbox } from '#inbox';
-import { decodeBody } from '#intake';
-import { Pipelines } from '#pipeline';
-import { bodyLimits } from '#runtime';
-import { Settings } from '#settings';
+import { Pipelines } from '#contracts/pipeline';
+import { Settings } from '#contracts/settings';
+import { Inbox } from '#ingest/accept';
+import { decodeBody } from '#ingest/payload';
+import { BadInput } from '#platform/core';
+import { bodyLimits } from '#platform/runtime';
 import type { McpHttpHandler } from '@modelcontextprotocol/server';
 import { All, Controller, Inject, Req, Res, UseGuards } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';

@@ -1,8 +1,8 @@
-import { askRequest, eventRecord, eventsQuery, feedbackRequest, searchRequest, submitQuery } from '#api';
-import { BadInput, type JsonObject } from '#core';
-import type { Inbox } from '#inbox';
-import { decodeBody, type BodyLimits } from '#intake';
-import type { Pipelines } from '#pipeline';
+import { askRequest, eventRecord, eventsQuery, feedbackRequest, searchRequest, submitQuery } from '#contracts/api';
+import type { Pipelines } from '#contracts/pipeline';
+import type { Inbox } from '#ingest/accept';
+import { decodeBody, type BodyLimits } from '#ingest/payload';
+import { BadInput, type JsonObject } from '#platform/core';
 import type { ToolAnnotations } from '@modelcontextprotocol/server';
 import { z } from 'zod';
 import type { EventReader } from '../events/event-reader.js';

@@ -1,5 +1,5 @@
 import { STATUS_CODES } from 'node:http';
-import { problem, routes, type Route } from '#api';
+import { problem, routes, type Route } from '#contracts/api';
 import { Components } from './components.js';
 import { VERSION } from './version.js';
 

@@ -1,5 +1,5 @@
 import { readFile } from 'node:fs/promises';
-import { digest, packagePath } from '#core';
+import { digest, packagePath } from '#platform/core';
 import { Controller, Get, Req, Res } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 
@@ -34,7 +34,7 @@ export class PageController {
   @Get(Object.keys(FILES))
   async serve(@Req() request: FastifyRequest, @Res() reply: FastifyReply): Promise<void> {
     const { name, type } = FILES[request.routeOptions.url!]!;
-    const bytes = await readFile(packagePath('dist/services/console/web', name));
+    const bytes = await readFile(packagePath('dist/web', name));
     const etag = `"${digest(bytes)}"`;
     reply.headers({ ...HEADERS, etag });
     if (request.headers['if-none-match']?.includes(etag)) return reply.status(304).send();

@@ -1,10 +1,10 @@
-import type { Agent } from '#agent';
-import type { Answer, AskRequest, Passage, SearchRequest } from '#api';
-import { clip, Outage } from '#core';
-import { Redaction } from '#inbox';
-import { AGENT, Searcher } from '#ladder';
-import type { Pipeline } from '#pipeline';
-import { Store } from '#store';
+import type { Answer, AskRequest, Passage, SearchRequest } from '#contracts/api';
+import type { Pipeline } from '#contracts/pipeline';
+import type { Agent } from '#decision/agent';
+import { AGENT, Searcher } from '#decision/flow';
+import { Redaction } from '#ingest/accept';
+import { clip, Outage } from '#platform/core';
+import { Store } from '#platform/store';
 import { Inject, Injectable } from '@nestjs/common';
 
 const [TURNS_REMEMBERED, PASSAGES_OF_A_KIND] = [6, 4];

@@ -1,5 +1,5 @@
-import { routes, type Answer, type Passage } from '#api';
-import { Serves, type Call } from '#runtime';
+import { routes, type Answer, type Passage } from '#contracts/api';
+import { Serves, type Call } from '#platform/runtime';
 import { Controller, UseGuards } from '@nestjs/common';
 import { AdminGuard } from '../admin.guard.js';
 import { Asker } from './asker.js';

@@ -1,7 +1,7 @@
-import { routes, type DeadLetterSummary, type DeadSelection } from '#api';
-import { DeadLetters } from '#bus';
-import { Pipelines } from '#pipeline';
-import { Serves, type Call } from '#runtime';
+import { routes, type DeadLetterSummary, type DeadSelection } from '#contracts/api';
+import { Pipelines } from '#contracts/pipeline';
+import { DeadLetters } from '#platform/bus';
+import { Serves, type Call } from '#platform/runtime';
 import { Controller, UseGuards } from '@nestjs/common';
 import { AdminGuard } from '../admin.guard.js';
 

@@ -1,11 +1,11 @@
-import type { SystemStatus } from '#api';
-import { ALL_STAGES, backlogOf, DeadLetters, isPresent, Outages, Post, type Stage } from '#bus';
-import { explain } from '#core';
-import { embeddingModel } from '#embedding';
-import { Pipelines } from '#pipeline';
-import { Settings } from '#settings';
-import { Store } from '#store';
-import { beforeScrape, metrics } from '#telemetry';
+import type { SystemStatus } from '#contracts/api';
+import { Pipelines } from '#contracts/pipeline';
+import { Settings } from '#contracts/settings';
+import { ALL_STAGES, backlogOf, DeadLetters, isPresent, Outages, Post, type Stage } from '#platform/bus';
+import { explain } from '#platform/core';
+import { Store } from '#platform/store';
+import { beforeScrape, metrics } from '#platform/telemetry';
+import { embeddingModel } from '#providers/embeddings';
 import { Inject, Injectable } from '@nestjs/common';
 
 type Line = Omit<SystemStatus['stages'][0], 'health'>;

@@ -1,5 +1,5 @@
-import type { Stats } from '#api';
-import type { Store } from '#store';
+import type { Stats } from '#contracts/api';
+import type { Store } from '#platform/store';
 
 const NOTHING = {
   events: 0,

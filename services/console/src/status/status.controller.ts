@@ -1,7 +1,7 @@
-import { routes, type Alert, type Stats, type SystemStatus } from '#api';
-import { latestAlerts, Post } from '#bus';
-import { Serves, type Call } from '#runtime';
-import { Store } from '#store';
+import { routes, type Alert, type Stats, type SystemStatus } from '#contracts/api';
+import { latestAlerts, Post } from '#platform/bus';
+import { Serves, type Call } from '#platform/runtime';
+import { Store } from '#platform/store';
 import { Controller, UseGuards } from '@nestjs/common';
 import { AdminGuard } from '../admin.guard.js';
 import { Monitor } from './monitor.js';

@@ -1,8 +1,8 @@
-import { Bus, Records } from '#bus';
-import { Searcher } from '#ladder';
-import { Pipelines } from '#pipeline';
-import { Store } from '#store';
-import { log } from '#telemetry';
+import { Pipelines } from '#contracts/pipeline';
+import { Searcher } from '#decision/flow';
+import { Bus, Records } from '#platform/bus';
+import { Store } from '#platform/store';
+import { log } from '#platform/telemetry';
 import { Injectable } from '@nestjs/common';
 import { JobBook } from '../jobs/job-book.js';
 

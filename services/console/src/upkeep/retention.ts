@@ -1,6 +1,6 @@
-import { backlogOf, Post, stages } from '#bus';
-import { Pipelines } from '#pipeline';
-import { Store } from '#store';
+import { Pipelines } from '#contracts/pipeline';
+import { backlogOf, Post, stages } from '#platform/bus';
+import { Store } from '#platform/store';
 import { Injectable } from '@nestjs/common';
 import pLimit from 'p-limit';
 import { Eraser } from '../events/eraser.js';

@@ -1,11 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
-import { bulkLanePassed, Post } from '#bus';
-import { BadInput, digest, explain } from '#core';
-import { Source } from '#messages';
-import { besideFile, Pipelines, type Pipeline } from '#pipeline';
-import { Store } from '#store';
-import { log } from '#telemetry';
+import { Source } from '#contracts/messages';
+import { besideFile, Pipelines, type Pipeline } from '#contracts/pipeline';
+import { bulkLanePassed, Post } from '#platform/bus';
+import { BadInput, digest, explain } from '#platform/core';
+import { Store } from '#platform/store';
+import { log } from '#platform/telemetry';
 import { Injectable } from '@nestjs/common';
 import { Eraser } from '../events/eraser.js';
 import { Calibrator } from '../learning/calibrator.js';

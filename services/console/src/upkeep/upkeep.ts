@@ -1,9 +1,9 @@
-import { bulkBacklog, Post, whileHolding } from '#bus';
-import { explain, Outage, pause } from '#core';
-import { Pipelines } from '#pipeline';
-import { Lifecycle } from '#runtime';
-import { Store } from '#store';
-import { log } from '#telemetry';
+import { Pipelines } from '#contracts/pipeline';
+import { bulkBacklog, Post, whileHolding } from '#platform/bus';
+import { explain, Outage, pause } from '#platform/core';
+import { Lifecycle } from '#platform/runtime';
+import { Store } from '#platform/store';
+import { log } from '#platform/telemetry';
 import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
 import { Eraser } from '../events/eraser.js';
 import { JOB_STARTED } from '../jobs/job-book.js';

@@ -1,0 +1,99 @@
+import { DECIDERS, STATUSES } from '#platform/core';
+import { z } from 'zod';
+import { fields, jsonObject, problem, timestamp } from './common.js';
+
+export const decision = z
+  .object({
+    fields,
+    reason: z.string(),
+    confidence: z.number().describe('The estimated chance that every field is right.'),
+    decided_by: z.enum(DECIDERS),
+    evidence: z.array(z.object({ id: z.string(), score: z.number() })),
+    rules: z.array(z.string()).optional(),
+    agent: z
+      .object({
+        model: z.string(),
+        input_tokens: z.int(),
+        cached_tokens: z.int(),
+        output_tokens: z.int(),
+        cost_usd: z.number().nullable(),
+        calls: z.int(),
+        tool_calls: z.array(z.object({ name: z.string(), input: jsonObject, error: z.string().optional() })),
+      })
+      .optional(),
+  })
+  .meta({ id: 'Decision' });
+
+export const eventRecord = z
+  .object({
+    pipeline: z.string(),
+    id: z.string(),
+    status: z.enum(STATUSES),
+    payload: jsonObject,
+    decision: decision.nullable(),
+    note: z.string().optional().describe('Why it failed, or why there is no guess.'),
+    trace_id: z.string(),
+    revision: z.int().describe('Grows with each new payload under this id, not in steps of one.'),
+    source: z.enum(['webhook', 'import', 'example']),
+    received_at: timestamp,
+    settled_at: timestamp.nullable(),
+  })
+  .meta({ id: 'Event' });
+export type EventRecord = z.output<typeof eventRecord>;
+
+export const receipt = z.object({ id: z.string(), status: z.literal('accepted'), duplicate: z.boolean() });
+export type Receipt = z.output<typeof receipt>;
+
+export const rejection = z.object({ status: z.literal('rejected'), problem });
+export type Rejection = z.output<typeof rejection>;
+
+export const batchReceipt = z.object({
+  accepted: z.int(),
+  rejected: z.int(),
+  items: z.array(z.union([receipt, eventRecord, rejection])).describe('One for each item sent, in order.'),
+});
+export type BatchReceipt = z.output<typeof batchReceipt>;
+
+const WAIT = 'Give the seconds to wait, from 0 to 60.';
+export const submitQuery = z.object({
+  wait: z.coerce.number(WAIT).min(0, WAIT).max(60, WAIT).optional().describe('Seconds to wait for the decision.'),
+});
+
+export const eventsQuery = z.object({
+  status: z.enum(STATUSES).optional(),
+  decided_by: z.enum(DECIDERS).optional(),
+  source: z.enum(['webhook', 'import', 'example']).default('webhook'),
+  order: z.enum(['newest', 'oldest']).default('newest'),
+  limit: z.coerce.number().int().min(1).max(1000).default(50),
+  cursor: z
+    .string()
+    .regex(/^\d{1,15}$/, 'Pass the `next` of the page before.')
+    .optional(),
+});
+
+export const eventPage = z.object({ items: z.array(eventRecord), next: z.string().nullable() });
+export type EventPage = z.output<typeof eventPage>;
+
+export const feedbackRequest = z.object({
+  fields: jsonObject.describe('The right values. Fields left out keep the value they have.'),
+  reason: z.string().max(2000).optional(),
+});
+
+export const story = z.object({
+  event: eventRecord,
+  text: z.string().describe('What was embedded.'),
+  revisions: z.array(z.object({ revision: z.int(), received_at: timestamp, payload: jsonObject })),
+  settlements: z.array(
+    z.object({
+      revision: z.int(),
+      status: z.enum(STATUSES),
+      decision: decision.nullable(),
+      note: z.string().optional(),
+      settled_at: timestamp,
+    }),
+  ),
+  neighbours: z
+    .array(z.object({ id: z.string(), text: z.string(), score: z.number(), fields }))
+    .describe('The confirmed cases that are closest today.'),
+});
+export type Story = z.output<typeof story>;

@@ -1,0 +1,69 @@
+import { DECIDERS } from '#platform/core';
+import { z } from 'zod';
+import { fields, jsonObject, problem, timestamp } from './common.js';
+
+export const pipelineSummary = z.object({
+  name: z.string(),
+  description: z.string().optional(),
+  aliases: z.array(z.string()),
+  id: z.string().optional(),
+  text: z.array(z.string()),
+  metadata: z.array(z.string()),
+  columns: z.array(z.string()).describe('Every payload and decision field that the pipeline names.'),
+  types: z.record(z.string(), z.string()).describe('The declared type of each checked payload field.'),
+  fields: z
+    .record(z.string(), z.object({ open: z.boolean(), values: z.array(z.string()) }))
+    .describe('The decision fields. An open one lists the values that confirmed cases have.'),
+  target_accuracy: z.number().nullable(),
+  sample: jsonObject.optional(),
+});
+export type PipelineSummary = z.output<typeof pipelineSummary>;
+
+const records = z
+  .array(jsonObject)
+  .max(1000)
+  .describe('Payloads with the right answers in fields named like the decision fields.');
+
+export const casesRequest = z.object({ records });
+
+export const fileQuery = z.object({
+  name: z.string().min(1).max(512).optional().describe("The file's name, whose ending tells its format."),
+});
+
+export const importReport = z.object({
+  accepted: z.int(),
+  duplicates: z.int(),
+  rejected: z.int(),
+  problems: z.array(z.object({ line: z.int(), message: z.string() })).describe('The first hundred.'),
+});
+export type ImportReport = z.output<typeof importReport>;
+
+export const knowledgeDocument = z.object({ id: z.string(), title: z.string(), received_at: timestamp });
+export type KnowledgeDocument = z.output<typeof knowledgeDocument>;
+
+export const evaluateRequest = z.object({ records, agent: z.boolean().default(false) });
+
+export const prediction = z.object({
+  expected: fields,
+  guess: fields.nullable(),
+  decided: z.boolean().describe('False when it would have gone to review.'),
+  confidence: z.number(),
+  decided_by: z.enum(DECIDERS).nullable(),
+});
+export type Prediction = z.output<typeof prediction>;
+
+export const evaluation = z.object({ items: z.array(z.union([prediction, z.object({ problem })])) });
+export type Evaluation = z.output<typeof evaluation>;
+
+export const quality = z.object({
+  cases: z.int(),
+  target_accuracy: z.number().nullable(),
+  calibrated_at: timestamp.nullable(),
+  tradeoff: z
+    .array(z.object({ target: z.number(), coverage: z.number(), accuracy: z.number().nullable() }))
+    .describe('What each target would mean, estimated from the confirmed cases.'),
+  agreement: z
+    .array(z.object({ decided_by: z.enum(DECIDERS), status: z.string(), reviewed: z.int(), agreed: z.int() }))
+    .describe('How often feedback confirmed a decision (status `decided`) or a suggestion (`needs_review`).'),
+});
+export type Quality = z.output<typeof quality>;

@@ -1,0 +1,148 @@
+import { STATUSES } from '#platform/core';
+import { z } from 'zod';
+import { fields, moment, timestamp } from './common.js';
+
+export const REPLAY_STARTS = [
+  'ingest-webhook',
+  'chunker',
+  'embedder',
+  'vector-writer',
+  'rag-agent',
+  'sheet-logger',
+] as const;
+
+const selection = {
+  since: moment.optional().describe('By time of arrival.'),
+  until: moment.optional(),
+  id: z.string().min(1).optional(),
+};
+
+export const replayRequest = z.strictObject({ ...selection, from: z.enum(REPLAY_STARTS).default('chunker') });
+export type ReplayRequest = z.output<typeof replayRequest>;
+
+export const previewRequest = z.strictObject({
+  ...selection,
+  with: z.string().optional().describe('The YAML of a candidate pipeline.'),
+  agent: z.boolean().default(true).describe('False leaves out the events that only the agent could decide.'),
+  cursor: z
+    .string()
+    .regex(/^\d{1,15}$/, 'Pass the `next` of the page before.')
+    .optional(),
+});
+export type PreviewRequest = z.output<typeof previewRequest>;
+
+export const preview = z.object({
+  total: z.int().describe('Events on this page. Add up the pages until `next` is null.'),
+  skipped: z.int().describe('Of those, the ones that only the agent could decide.'),
+  changed: z.array(
+    z.object({
+      id: z.string(),
+      before: fields.nullable(),
+      after: fields.nullable(),
+      status_before: z.enum(STATUSES),
+      status_after: z.enum(STATUSES),
+      reason: z.string(),
+    }),
+  ),
+  feedback: z
+    .object({ total: z.int(), right_before: z.int(), right_after: z.int() })
+    .describe('Events that a person answered, and how many the original and the replayed decision got right.'),
+  next: z.string().nullable(),
+});
+export type Preview = z.output<typeof preview>;
+
+export const job = z
+  .object({
+    id: z.string(),
+    pipeline: z.string(),
+    kind: z.enum(['replay', 'rebuild', 're-embed', 'refresh']),
+    state: z.enum(['running', 'done', 'cancelled', 'failed']),
+    total: z.int(),
+    done: z.int(),
+    changed: z.int().describe('Events whose decision a replay changed.'),
+    failed: z.int().describe('Events that were dead-lettered on the way.'),
+    error: z.string().optional().describe('Why it failed, or what it is waiting for.'),
+    created_at: timestamp,
+    finished_at: timestamp.optional(),
+  })
+  .meta({ id: 'Job' });
+export type Job = z.output<typeof job>;
+
+export const deadLetter = z.object({
+  id: z.string(),
+  pipeline: z.string(),
+  event_id: z.string(),
+  stage: z.string(),
+  error: z.string(),
+  trace_id: z.string(),
+  failed_at: timestamp,
+});
+export type DeadLetterSummary = z.output<typeof deadLetter>;
+
+export const deadQuery = z.object({
+  pipeline: z.string().optional(),
+  limit: z.coerce.number().int().min(1).max(1000).default(100),
+});
+
+export const deadSelection = z.strictObject({
+  ids: z.array(z.string()).optional().describe('Ids of dead letters, or of their events. Unset means all.'),
+  pipeline: z.string().optional(),
+});
+export type DeadSelection = z.output<typeof deadSelection>;
+
+export const alert = z.object({
+  kind: z.enum(['outage', 'recovery', 'dead_letter', 'action']),
+  stage: z.string(),
+  dependency: z.string().optional(),
+  pipeline: z.string().optional(),
+  event_id: z.string().optional(),
+  trace_id: z.string().optional(),
+  message: z.string(),
+  at: timestamp,
+});
+export type Alert = z.output<typeof alert>;
+
+export const systemStatus = z.object({
+  healthy: z.boolean(),
+  stages: z.array(
+    z.object({
+      stage: z.string(),
+      service: z.string(),
+      lane: z.enum(['live', 'bulk']),
+      health: z.enum(['ok', 'waiting', 'no_worker']),
+      backlog: z.int(),
+      oldest_seconds: z.number(),
+      delivered: z.int().describe('Grows with each delivery; two readings give a rate.'),
+    }),
+  ),
+  outages: z.array(z.object({ stage: z.string(), dependency: z.string(), message: z.string(), since: timestamp })),
+  dead_letters: z.int(),
+  embedder: z.string(),
+  agent: z.string().nullable(),
+});
+export type SystemStatus = z.output<typeof systemStatus>;
+
+export const statsQuery = z.object({
+  since: moment.prefault('24h'),
+  buckets: z.coerce.number().int().min(1).max(200).default(24),
+});
+
+export const stats = z.object({
+  needs_review: z.int().describe('The length of the review queue, whatever its age.'),
+  buckets: z.array(
+    z.object({
+      start: timestamp,
+      events: z.int().describe('Live events settled for the first time.'),
+      rule: z.int(),
+      precedent: z.int(),
+      agent: z.int(),
+      needs_review: z.int(),
+      failed: z.int(),
+      reviewed: z.int().describe('Automatic decisions that got feedback.'),
+      agreed: z.int(),
+      tokens: z.int(),
+      cost_usd: z.number(),
+    }),
+  ),
+});
+export type Stats = z.output<typeof stats>;

@@ -1,0 +1,31 @@
+import type { EventRecord } from '#contracts/api';
+import { parseJson, type Decision, type JsonObject, type Status } from '#platform/core';
+import type { Header, Settlement } from './generated/precedent/v1/event_pb.js';
+import { sourceName } from './identity.js';
+
+export type SettlementData = Omit<Settlement, '$typeName' | '$unknown'>;
+
+export function decisionIn(json: string | null | undefined): Decision | null {
+  return json ? (JSON.parse(json) as Decision) : null;
+}
+
+/** The event record of the API. With no settlement the event is still `accepted`. */
+export function recordOf(
+  header: Omit<Header, '$typeName' | 'key'>,
+  payloadJson: string,
+  settlement?: Pick<Settlement, 'status' | 'decisionJson' | 'note' | 'settledAt'>,
+): EventRecord {
+  return {
+    pipeline: header.pipeline,
+    id: header.id,
+    status: (settlement?.status ?? 'accepted') as Status,
+    payload: parseJson(payloadJson) as JsonObject,
+    decision: decisionIn(settlement?.decisionJson),
+    note: settlement?.note || undefined,
+    trace_id: header.traceId,
+    revision: header.revision,
+    source: sourceName(header.source) as EventRecord['source'],
+    received_at: new Date(header.receivedAt).toISOString(),
+    settled_at: settlement ? new Date(settlement.settledAt).toISOString() : null,
+  };
+}

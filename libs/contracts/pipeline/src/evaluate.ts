@@ -1,0 +1,26 @@
+import { clip } from '#platform/core';
+import type { ParseResult } from '@marcbachmann/cel-js';
+import { parseCondition, summaryOf } from './cel.js';
+import type { Pipeline } from './schema.js';
+import type { Variables } from './variables.js';
+
+const programs = new WeakMap<Pipeline, Map<string, ParseResult>>();
+
+/** True or false, or why the condition could not be worked out. Reading an absent field makes it false. */
+export function evaluate(pipeline: Pipeline, condition: string, variables: Variables): boolean | { error: string } {
+  try {
+    const result: unknown = programOf(pipeline, condition)(variables);
+    return typeof result === 'boolean' ? result : { error: 'it gave something other than true or false' };
+  } catch (error) {
+    const absent = ['no_such_key', 'index_out_of_bounds'].includes((error as { code?: string }).code ?? '');
+    return absent ? false : { error: clip(summaryOf(error), 200) };
+  }
+}
+
+function programOf(pipeline: Pipeline, condition: string): ParseResult {
+  let compiled = programs.get(pipeline);
+  if (!compiled) programs.set(pipeline, (compiled = new Map<string, ParseResult>()));
+  let program = compiled.get(condition);
+  if (!program) compiled.set(condition, (program = parseCondition(condition)));
+  return program;
+}

@@ -1,0 +1,41 @@
+import { BadInput } from '#platform/core';
+import { closest, distance } from 'fastest-levenshtein';
+
+/** The keys and list positions that lead to a value in a pipeline file. */
+export type Path = readonly PropertyKey[];
+
+export interface Problem {
+  path: Path;
+  /** What is wrong, then the remedy, as sentences. */
+  message: string;
+}
+
+export interface LocatedProblem {
+  file: string;
+  line: number;
+  message: string;
+}
+
+/** A path as messages spell it: `rules[0].when`. */
+export function spell(path: Path): string {
+  const steps = path.map((step) => (typeof step === 'number' ? `[${step}]` : `.${String(step)}`));
+  return steps.join('').slice(1) || 'The file';
+}
+
+/** The remedy for a word that is not among `known`. */
+export function suggest(word: string, known: readonly string[]): string {
+  if (known.length === 0) return 'Remove it.';
+  const lowered = known.map((candidate) => candidate.toLowerCase());
+  const nearest = closest(word.toLowerCase(), lowered);
+  const near = distance(word.toLowerCase(), nearest) <= Math.max(2, word.length / 3) && word.length > 2;
+  return near ? `Did you mean "${known[lowered.indexOf(nearest)]}"?` : `Use one of: ${known.join(', ')}.`;
+}
+
+export function invalidPipeline(problems: LocatedProblem[]): BadInput {
+  const lines = problems
+    .toSorted((a, b) => a.file.localeCompare(b.file) || a.line - b.line)
+    .map(({ file, line, message }) => `${file}:${line}: ${message}`);
+  return new BadInput('invalid_pipeline', [...new Set(lines)].join('\n'), {
+    remedy: 'Every key is described in docs/pipelines.md.',
+  });
+}

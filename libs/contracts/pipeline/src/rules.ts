@@ -1,0 +1,123 @@
+import type { Decision, Fields, Verdict } from '#platform/core';
+import { evaluate } from './evaluate.js';
+import type { Pipeline, Rule } from './schema.js';
+import { subjectVariables, withSettlement, type Settlement, type Subject } from './variables.js';
+
+export interface RulesBefore {
+  fixed: Fields;
+  /** The rules that fixed a field, and their reasons. */
+  rules: string[];
+  reason: string;
+  /** The decide and drop rules that could not be worked out. {@link rulesAfter} turns them into a review. */
+  broken?: { name: string; error: string }[];
+}
+
+/** The decision of the first `drop` rule that holds. */
+export function droppedBy(pipeline: Pipeline, subject: Subject): Decision | undefined {
+  const variables = subjectVariables(subject);
+  const rule = pipeline.rules.find(({ drop, when }) => drop && evaluate(pipeline, when, variables) === true);
+  if (!rule) return undefined;
+  const reason = reasonOf(rule, 'dropped the event');
+  return { fields: {}, reason, confidence: 1, decided_by: 'rule', evidence: [], rules: [rule.name] };
+}
+
+/** Runs the `decide` rules. The first rule to fix a field wins. */
+export function rulesBefore(pipeline: Pipeline, subject: Subject): RulesBefore {
+  const variables = subjectVariables(subject);
+  const before: RulesBefore = { fixed: {}, rules: [], reason: '' };
+  for (const rule of pipeline.rules) {
+    if (!rule.decide && !rule.drop) continue;
+    const result = evaluate(pipeline, rule.when, variables);
+    if (typeof result === 'object') (before.broken ??= []).push({ name: rule.name, error: result.error });
+    if (result !== true) continue;
+
+    const changes = Object.entries(rule.decide ?? {}).filter(([field]) => !Object.hasOwn(before.fixed, field));
+    if (changes.length === 0) continue;
+    Object.assign(before.fixed, Object.fromEntries(changes));
+    before.rules.push(rule.name);
+    before.reason = extend(before.reason, reasonOf(rule, describe(changes)));
+  }
+  return before;
+}
+
+/**
+ * Lays the fixed fields over the draft, then runs the `override` and `review` rules in order, each
+ * seeing what those above it did. No override changes a fixed field, and no rule overrules a person.
+ */
+export function rulesAfter(pipeline: Pipeline, subject: Subject, draft: Verdict, before: RulesBefore): Verdict {
+  if (draft.status === 'failed' || draft.decision?.decided_by === 'human') return draft;
+  const variables = subjectVariables(subject);
+  let verdict = draft;
+
+  if (before.rules.length > 0) verdict = amend(verdict, before.rules, before.reason, before.fixed);
+  for (const { name, error } of before.broken ?? [])
+    verdict = review(verdict, [name], failure(`Rule "${name}"`, error));
+
+  for (const rule of pipeline.rules) {
+    if (!rule.override && !rule.review) continue;
+    const result = evaluate(pipeline, rule.when, withSettlement(variables, verdict));
+    if (result === true) verdict = apply(rule, verdict, before.fixed);
+    else if (result) verdict = review(verdict, [rule.name], failure(`Rule "${rule.name}"`, result.error));
+  }
+
+  // An action whose condition fails does not fire, which must not pass unseen.
+  for (const { name, when } of pipeline.actions) {
+    const result = when !== undefined && evaluate(pipeline, when, withSettlement(variables, verdict));
+    if (typeof result === 'object') verdict = review(verdict, [], failure(`Action "${name}"`, result.error));
+  }
+  return verdict;
+}
+
+/** Whether a settled event meets the `when` of an action or of the sheet. */
+export function holds(pipeline: Pipeline, condition: string, subject: Subject & Settlement): boolean {
+  const result = evaluate(pipeline, condition, withSettlement(subjectVariables(subject), subject));
+  if (typeof result === 'boolean') return result;
+  // In doubt, a row too many is better than one too few, whereas an action cannot be taken back.
+  return pipeline.sheet !== false && condition === pipeline.sheet.when;
+}
+
+function apply(rule: Rule, verdict: Verdict, fixed: Fields): Verdict {
+  const changes = Object.entries(rule.override ?? {}).filter(
+    ([field, value]) => !Object.hasOwn(fixed, field) && verdict.decision?.fields[field] !== value,
+  );
+  const changed =
+    changes.length > 0
+      ? amend(verdict, [rule.name], reasonOf(rule, describe(changes)), Object.fromEntries(changes))
+      : verdict;
+  return rule.review ? review(changed, [rule.name], reasonOf(rule, 'asks for review')) : changed;
+}
+
+function review(verdict: Verdict, rules: string[], reason: string): Verdict {
+  if (verdict.decision) return { ...amend(verdict, rules, reason, {}), status: 'needs_review' };
+  return { status: 'needs_review', decision: null, note: extend(verdict.note ?? '', reason) };
+}
+
+function amend({ status, decision, note }: Verdict, rules: string[], reason: string, fields: Fields): Verdict {
+  const base = decision ?? { fields: {}, reason: note ?? '', confidence: 0, decided_by: 'rule', evidence: [] };
+  return {
+    status: decision ? status : 'needs_review',
+    decision: {
+      ...base,
+      fields: { ...base.fields, ...fields },
+      reason: extend(base.reason, reason),
+      rules: [...new Set([...(decision?.rules ?? []), ...rules])],
+    },
+  };
+}
+
+function reasonOf(rule: Rule, effect: string): string {
+  const reason = rule.reason?.trim() || `Rule "${rule.name}" ${effect}`;
+  return /\p{Sentence_Terminal}$/u.test(reason) ? reason : `${reason}.`;
+}
+
+function describe(changes: [string, string][]): string {
+  return `set ${changes.map(([field, value]) => `${field} to ${value}`).join(' and ')}`;
+}
+
+function failure(owner: string, error: string): string {
+  return `${owner} could not be checked (${error}), so a person has to look.`;
+}
+
+function extend(reason: string, sentence: string): string {
+  return reason.includes(sentence) ? reason : `${reason} ${sentence}`.trim();
+}

@@ -1,0 +1,144 @@
+import { parseDuration } from '#platform/core';
+import { z } from 'zod';
+
+const name = z.string().regex(/^[a-z0-9][a-z0-9_-]{0,62}$/i, 'Use up to 63 letters, digits, hyphens and underscores.');
+const path = z.string().min(1);
+const label = z.union([z.string().trim().min(1), z.number(), z.boolean()]).transform(String);
+const labels = z.record(z.string(), label);
+const condition = z.string().min(1);
+const secretName = z.string().regex(/^[A-Z_][A-Z0-9_]*$/, 'Give the name of an environment variable, not the secret.');
+const httpUrl = z.url({ protocol: /^https?$/, error: 'Write a URL that starts with https:// or http://.' });
+
+// Without brackets, YAML reads `subject, description` as one name.
+const onePath = path.regex(/^(?!-)[^,]*$/, 'Put several in brackets: [a, b].');
+const paths = z.union([z.array(path).min(1), onePath]).transform((value) => [value].flat());
+
+/** Written as `30s` or `90d`, held as milliseconds. */
+const duration = z
+  .string()
+  .refine((text) => (parseDuration(text) ?? 0) > 0, 'Write a duration such as 500ms, 30s, 12h or 90d.')
+  .transform((text) => parseDuration(text) ?? 0);
+
+const payloadField = z.strictObject({
+  type: z.enum(['string', 'number', 'boolean', 'time']).default('string').describe('What the value is converted to.'),
+  required: z.boolean().default(false).describe('Refuses a payload without it.'),
+  values: z.array(label).min(1).optional().describe('The only values allowed, in any letter case.'),
+  min: z.number().optional().describe('The smallest number allowed.'),
+  max: z.number().optional().describe('The largest number allowed.'),
+});
+
+const series = z.strictObject({
+  value: path.describe('The number to judge.'),
+  field: z.string().describe('The decision field that takes approved, rejected or needs_review.'),
+  window: z.int().min(5).max(500).default(50).describe('How many earlier values are compared.'),
+  min_history: z.int().min(1).default(5).describe('With fewer earlier values the event goes to review.'),
+  tolerance: z.number().min(0).default(0.02).describe('A relative move this small is always approved.'),
+  review_above: z.number().positive().default(6).describe('Robust deviations beyond which a value is reviewed.'),
+  reject_above: z.number().positive().default(15).describe('Robust deviations beyond which a value is rejected.'),
+  confirm_after: z.int().min(2).default(3).describe('This many agreeing values in a row make a new normal.'),
+});
+
+const decision = z.strictObject({
+  instructions: z.string().default('').describe('What the agent is told about the job.'),
+  fields: z
+    .record(z.string().min(1), z.union([z.literal('open'), z.array(label).min(1)]))
+    .describe('Each field with its values, or `open` for any value that a confirmed case has.'),
+  target_accuracy: z.number().gt(0).lt(1).default(0.95).describe('How often precedent must be right to decide alone.'),
+  agent: z.boolean().default(true).describe('False keeps this pipeline away from the agent.'),
+  series: series
+    .optional()
+    .describe('Judges a number against earlier ones under the memory key, in place of precedent.'),
+});
+
+const rule = z.strictObject({
+  name: z.string().min(1),
+  when: condition.describe('A CEL condition on `payload` and `text`; override and review also see the decision.'),
+  decide: labels.optional().describe('Fixes these fields before anything else is asked.'),
+  override: labels.optional().describe('Replaces these fields in the draft decision.'),
+  review: z.literal(true).optional().describe('Sends the event to a person.'),
+  drop: z.literal(true).optional().describe('Archives the event without embedding, deciding or logging it.'),
+  reason: z.string().optional().describe('The sentence that the decision gives for it.'),
+});
+
+const tool = z.strictObject({
+  name,
+  description: z.string().min(1).describe('Tells the agent when to call it.'),
+  url: z.string().min(1).describe('The host is fixed; `{name}` in the path or query takes that input.'),
+  method: z.enum(['GET', 'POST']).default('GET'),
+  input: z.record(z.string(), z.unknown()).describe('A JSON Schema of type object.'),
+  token_env: secretName.optional().describe('The variable that holds a bearer token.'),
+  timeout: duration.prefault('10s'),
+});
+
+const action = z.strictObject({
+  name,
+  when: condition.optional().describe('A CEL condition on `payload`, `text`, `decision` and `status`.'),
+  slack: z.strictObject({ channel: z.string().min(1) }).optional(),
+  webhook: z.strictObject({ url: httpUrl, secret_env: secretName }).optional(),
+  give_up_after: duration.prefault('24h').describe('How long delivery is retried before it is dead-lettered.'),
+});
+
+export const pipelineSchema = z.strictObject({
+  name: name.describe('Events are posted to /webhook/NAME.'),
+  description: z.string().optional(),
+  aliases: z.array(name).default([]).describe('Other names that the routes answer to.'),
+  id: path.optional().describe('The field that identifies an event.'),
+  text: paths.describe('The fields that are chunked and embedded; at least one must hold text.'),
+  time: path.optional().describe('The field that says when it happened; otherwise the time of arrival.'),
+  payload: z.record(path, payloadField).default({}).describe('Fields to check and convert. Others pass as they are.'),
+  metadata: z.array(path).default([]).describe('The fields that searches can filter on.'),
+  sample: z.record(z.string(), z.unknown()).optional().describe('A payload to try the pipeline with.'),
+  chunk: z
+    .strictObject({ size: z.int().min(20).max(20_000).default(400), overlap: z.int().min(0).optional() })
+    .transform(({ size, overlap }) => ({ size, overlap: overlap ?? Math.min(40, Math.floor(size / 10)) }))
+    .prefault({})
+    .describe('How text is split, in characters.'),
+  decision: decision.optional().describe('What is decided. Without it, events are only stored.'),
+  rules: z.array(rule).default([]).describe('Exact conditions that beat precedent and the agent.'),
+  memory: z
+    .strictObject({ key: path, window: z.int().min(1).max(50).default(5) })
+    .optional()
+    .describe('Events that share this field are shown to the agent, latest first.'),
+  tools: z.array(tool).max(16).default([]).describe('HTTP calls that the agent may make.'),
+  examples: paths.default([]).describe('Files of confirmed cases, relative to this one.'),
+  knowledge: paths.default([]).describe('Knowledge documents, relative to this file.'),
+  signature: z
+    .strictObject({
+      scheme: z.enum(['standard-webhooks', 'github', 'zendesk', 'shopify', 'stripe']),
+      secret_env: secretName.describe('The variable that holds the secret, or several split by commas.'),
+    })
+    .optional()
+    .describe('How the sender signs its requests.'),
+  allow_ips: z.array(z.string()).default([]).describe('Addresses and CIDR ranges that may post; empty allows all.'),
+  redact: z
+    .strictObject({
+      patterns: z.array(z.enum(['email', 'phone', 'card'])).default([]),
+      fields: z.array(path).default([]),
+    })
+    .optional()
+    .describe('Replaced by pseudonyms before anything is archived or sent to a provider.'),
+  sheet: z
+    .union([
+      z.literal(false),
+      z.strictObject({
+        tab: z.string().min(1).max(100).default('Log'),
+        columns: z.array(path).min(1).optional().describe('Decision fields, facts of the event, or payload paths.'),
+        when: condition.optional().describe('Logs only the events that meet this CEL condition.'),
+      }),
+    ])
+    .prefault({})
+    .describe('Where settled events are logged; false logs nothing.'),
+  actions: z.array(action).default([]).describe('Slack messages and webhooks sent when an event settles.'),
+  retention: duration.optional().describe('Events older than this are erased. Unset keeps them.'),
+});
+
+export type Pipeline = z.output<typeof pipelineSchema> & {
+  /** The file it was read from, which `examples` and `knowledge` are relative to. */
+  file: string;
+};
+export type PayloadField = z.output<typeof payloadField>;
+export type DecisionSpec = z.output<typeof decision>;
+export type SeriesSpec = z.output<typeof series>;
+export type Rule = z.output<typeof rule>;
+export type HttpTool = z.output<typeof tool>;
+export type Action = z.output<typeof action>;

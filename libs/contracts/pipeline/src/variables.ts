@@ -1,0 +1,48 @@
+import { isExactNumber, type Decision, type Json, type JsonObject, type Status } from '#platform/core';
+
+/** What every condition sees of an event. */
+export interface Subject {
+  payload: JsonObject;
+  text: string;
+}
+
+/** What a condition sees as well once there is a decision, or a draft of one. */
+export interface Settlement {
+  status: Status;
+  decision: Decision | null;
+}
+
+export type Variables = Record<string, unknown>;
+
+export const SUBJECT_VARIABLES = ['payload', 'text'];
+export const SETTLEMENT_VARIABLES = ['decision', 'status', 'confidence', 'decided_by'];
+
+export function subjectVariables({ payload, text }: Subject): Variables {
+  let converted: unknown;
+  return {
+    text,
+    // Many conditions read only the text or the decision, and a payload can be megabytes.
+    get payload() {
+      return (converted ??= celValue(payload));
+    },
+  };
+}
+
+export function withSettlement(variables: Variables, { status, decision }: Settlement): Variables {
+  return Object.assign(variables, {
+    status,
+    decision: new Map(Object.entries(decision?.fields ?? {})),
+    confidence: decision?.confidence ?? 0,
+    decided_by: decision?.decided_by ?? '',
+  });
+}
+
+function celValue(value: Json): unknown {
+  if (typeof value !== 'object' || value === null) return value;
+  if (Array.isArray(value)) return value.map(celValue);
+  if (isExactNumber(value)) return /^-?\d+$/.test(value.rawJSON) ? BigInt(value.rawJSON) : Number(value.rawJSON);
+  // A map, since the library takes an object's `constructor` key for its type. Null counts as absent.
+  const members = new Map<string, unknown>();
+  for (const [key, member] of Object.entries(value)) if (member !== null) members.set(key, celValue(member));
+  return members;
+}

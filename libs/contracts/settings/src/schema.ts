@@ -1,0 +1,157 @@
+import { parseDuration } from '#platform/core';
+import { z } from 'zod';
+
+const text = z.string().optional();
+const secret = z.string().optional();
+const whole = (min: number, max = Number.MAX_SAFE_INTEGER): z.ZodCoercedNumber => {
+  const error = `Use a whole number from ${min}${max < Number.MAX_SAFE_INTEGER ? ` to ${max}` : ' up'}.`;
+  return z.coerce.number({ error }).int({ error }).min(min, { error }).max(max, { error });
+};
+const httpUrl = z.url({ protocol: /^https?$/, error: 'Use a URL that starts with http:// or https://.' });
+const list = z
+  .string()
+  .transform((value) =>
+    value
+      .split(',')
+      .map((item) => item.trim())
+      .filter(Boolean),
+  )
+  .prefault('');
+const duration = z
+  .string()
+  .refine((value) => parseDuration(value) !== undefined, 'Use a duration such as 500ms, 30s or 10m.')
+  .transform((value) => parseDuration(value) ?? 0);
+
+/** Every setting, by the heading it has in the reference page. Durations are held as milliseconds. */
+export const SETTING_GROUPS = {
+  Server: {
+    PRECEDENT_HOST: z
+      .string()
+      .default('127.0.0.1')
+      .describe('The address to listen on. Any but loopback needs tokens.'),
+    PRECEDENT_PORT: whole(0, 65_535).default(8080).describe('The port to listen on; 0 picks a free one.'),
+    PRECEDENT_URL: httpUrl
+      .optional()
+      .describe('Where client commands find a running system; otherwise the host and port.'),
+    PRECEDENT_WEBHOOK_URL: httpUrl.optional().describe('Where `ingest-webhook` is, if not at `PRECEDENT_URL`.'),
+    PRECEDENT_DATA_DIR: z
+      .string()
+      .default('.precedent')
+      .describe('The embedded streams and database, and the CSV logs.'),
+    PRECEDENT_PIPELINES_DIR: z.string().default('pipelines').describe('The folder of pipeline files.'),
+    PRECEDENT_LOG_LEVEL: z
+      .enum(['debug', 'info', 'warn', 'error', 'silent'])
+      .default('info')
+      .describe('The lowest level that is logged.'),
+    PRECEDENT_DRAIN_TIMEOUT: duration.prefault('25s').describe('How long work in hand may take after SIGTERM.'),
+  },
+  Access: {
+    PRECEDENT_INGEST_TOKEN: list.describe(
+      'The token for webhooks. Several, split by commas, all work, which allows rotation.',
+    ),
+    PRECEDENT_ADMIN_TOKEN: list.describe('The token for the API, the console and MCP. Several work as above.'),
+    PRECEDENT_ALLOWED_HOSTS: list.describe('Host names besides loopback that may reach a route which has no token.'),
+    PRECEDENT_TRUSTED_PROXIES: list.describe('Addresses and CIDR ranges whose `X-Forwarded-For` is believed.'),
+    PRECEDENT_REDACTION_KEY: secret.describe(
+      'Keys the pseudonyms of redacted values; otherwise one is made and kept on the bus. Changing it changes redacted ids.',
+    ),
+  },
+  Limits: {
+    PRECEDENT_MAX_BODY_BYTES: whole(1024)
+      .default(10_485_760)
+      .describe('The largest request body, before and after decompression, and the most text in a document.'),
+    PRECEDENT_MAX_BATCH: whole(1).default(1000).describe('The most events in one request.'),
+    PRECEDENT_MAX_DEPTH: whole(1, 500).default(64).describe('The deepest nesting in a payload.'),
+    PRECEDENT_MAX_RATE: whole(0)
+      .default(10_000)
+      .describe('Events a second for each pipeline and replica; 0 turns the limit off.'),
+  },
+  Bus: {
+    NATS_URL: list.describe('NATS servers (2.11 or later), split by commas. Unset, `up` runs its own.'),
+    NATS_USER: text.describe('The user name, with `NATS_PASSWORD`.'),
+    NATS_PASSWORD: secret.describe('The password.'),
+    NATS_TOKEN: secret.describe('A token, in place of a user.'),
+    NATS_CREDS: secret.describe('A credentials file: its path or its content.'),
+    NATS_TLS_CA: text.describe('The path of the certificate authority; setting it requires TLS.'),
+    NATS_TLS_CERT: text.describe('The path of a client certificate.'),
+    NATS_TLS_KEY: text.describe('The path of its key.'),
+    NATS_REPLICAS: whole(1, 5)
+      .optional()
+      .describe('Copies of each stream; otherwise 3 on a cluster and 1 on a single server.'),
+    NATS_ARCHIVE_MAX_BYTES: whole(0)
+      .default(0)
+      .describe('The size at which the archive refuses events; 0 leaves it to the server.'),
+    NATS_ACK_WAIT: duration.prefault('10s').describe('How soon the messages of a dead worker go to another.'),
+    NATS_SERVER_BIN: text.describe('A nats-server binary for `up` to run in place of the packaged one.'),
+  },
+  Database: {
+    DATABASE_URL: secret.describe(
+      'Postgres with pgvector 0.8 or later. With neither this nor Supabase, `up` runs its own.',
+    ),
+    DATABASE_POOL_SIZE: whole(1).default(4).describe('Connections for each process.'),
+    SUPABASE_URL: httpUrl.optional().describe('A Supabase project, used unless `DATABASE_URL` is set.'),
+    SUPABASE_SECRET_KEY: secret.describe('Its secret key.'),
+  },
+  Embeddings: {
+    PRECEDENT_EMBEDDER: z
+      .enum(['builtin', 'cohere', 'openai'])
+      .default('builtin')
+      .describe('What turns text into vectors.'),
+    PRECEDENT_RERANKER: z.enum(['none', 'cohere']).default('none').describe('What reorders search results.'),
+    COHERE_API_KEY: secret.describe('The Cohere key.'),
+    COHERE_BASE_URL: httpUrl.default('https://api.cohere.com').describe('Where Cohere is.'),
+    COHERE_MODEL: z.string().default('embed-english-v3.0').describe('The embedding model.'),
+    COHERE_RERANK_MODEL: z.string().default('rerank-v3.5').describe('The rerank model.'),
+    COHERE_INPUTS_PER_MINUTE: whole(0).default(2000).describe('The quota that all replicas share; 0 turns pacing off.'),
+    EMBEDDINGS_BASE_URL: httpUrl
+      .optional()
+      .describe('An OpenAI-compatible endpoint, such as `http://127.0.0.1:11434/v1`.'),
+    EMBEDDINGS_MODEL: text.describe('Its model.'),
+    EMBEDDINGS_API_KEY: secret.describe('Its key, if it wants one.'),
+  },
+  Agent: {
+    PRECEDENT_AGENT: z
+      .enum(['none', 'anthropic'])
+      .default('none')
+      .describe('What decides when rules and precedent cannot.'),
+    ANTHROPIC_API_KEY: secret.describe('The Anthropic key.'),
+    ANTHROPIC_BASE_URL: httpUrl.default('https://api.anthropic.com').describe('Where Anthropic is.'),
+    ANTHROPIC_MODEL: z.string().default('claude-haiku-5-5').describe('The model.'),
+    PRECEDENT_AGENT_CONCURRENCY: whole(1, 1024)
+      .default(64)
+      .describe('Live events that one `rag-agent` replica decides at once.'),
+    PRECEDENT_AGENT_MAX_TURNS: whole(1, 50).default(6).describe('The most model calls for one attempt at an event.'),
+    PRECEDENT_AGENT_MAX_TOKENS: whole(256)
+      .default(4096)
+      .describe('The most output tokens for one model call, thinking included.'),
+    PRECEDENT_AGENT_TIMEOUT: duration.prefault('120s').describe('The deadline of one model call.'),
+    PRECEDENT_AGENT_PATIENCE: duration
+      .prefault('10m')
+      .describe('How long Claude may be down before events go to review.'),
+    PRECEDENT_AGENT_DAILY_TOKENS: whole(0)
+      .default(50_000_000)
+      .describe('Tokens a day (UTC) for all replicas; 0 is no limit.'),
+  },
+  'Log and alerts': {
+    GOOGLE_SHEETS_ID: text.describe('The spreadsheet. Unset, rows go to `log/PIPELINE.csv` in the data folder.'),
+    GOOGLE_SERVICE_ACCOUNT: secret.describe("The service account's key: its JSON or its path."),
+    GOOGLE_SHEETS_BASE_URL: httpUrl.default('https://sheets.googleapis.com').describe('Where Sheets is.'),
+    GOOGLE_SHEETS_WRITES_PER_MINUTE: whole(0).default(60).describe('The write quota; 0 turns pacing off.'),
+    SLACK_BOT_TOKEN: secret.describe(
+      'A bot token with `chat:write`. Unset, alerts go to the log and the console only.',
+    ),
+    SLACK_CHANNEL: z.string().default('#alerts').describe('The channel for alerts.'),
+    SLACK_BASE_URL: httpUrl.default('https://slack.com/api/').describe('Where Slack is; ends in `/api/`.'),
+  },
+} as const;
+
+export const settingsSchema = z.object({
+  ...SETTING_GROUPS.Server,
+  ...SETTING_GROUPS.Access,
+  ...SETTING_GROUPS.Limits,
+  ...SETTING_GROUPS.Bus,
+  ...SETTING_GROUPS.Database,
+  ...SETTING_GROUPS.Embeddings,
+  ...SETTING_GROUPS.Agent,
+  ...SETTING_GROUPS['Log and alerts'],
+});

@@ -1,0 +1,87 @@
+import type { Pipeline } from '#contracts/pipeline';
+import type { AgentUsage, DecidedBy, Evidence, Fields, JsonObject } from '#platform/core';
+
+/** The day's tokens, shared between replicas. It is asked before each model call and told after it. */
+export interface TokenBudget {
+  exhausted(): Promise<boolean>;
+  spend(tokens: number): Promise<void>;
+}
+
+export interface Passage {
+  id: string;
+  text: string;
+  score: number;
+  kind: 'event' | 'case' | 'knowledge';
+  title?: string;
+  page?: number;
+  time?: string;
+  /** Confirmed answers only. */
+  fields?: Fields;
+  metadata?: Record<string, string>;
+}
+
+/** `since` and `until` are ISO 8601 in UTC. */
+export type Search = (request: {
+  query: string;
+  filter?: Record<string, string>;
+  since?: string;
+  until?: string;
+}) => Promise<Passage[]>;
+
+/** An earlier event under the same memory key. */
+export interface Remembered {
+  id: string;
+  time: string;
+  text: string;
+  fields?: Fields;
+  decidedBy?: DecidedBy;
+}
+
+export interface DecideTask {
+  pipeline: Pipeline;
+  event: { id: string; payload: JsonObject; time: string };
+  /** The fields to decide, each with every allowed value. An empty list allows any text. */
+  choices: Record<string, string[]>;
+  /** Fields that rules have set already. */
+  fixed: Fields;
+  neighbours: Passage[];
+  knowledge: Passage[];
+  memory: Remembered[];
+  search: Search;
+}
+
+export interface Judgement {
+  outcome: 'decided' | 'unsure' | 'unusable';
+  /** A value for each of the task's `choices`; the best guess when unsure, and absent when unusable. */
+  fields?: Fields;
+  reason: string;
+  /** The model's own estimate. */
+  confidence: number;
+  evidence: Evidence[];
+  usage?: AgentUsage;
+}
+
+export interface Question {
+  pipeline: Pipeline;
+  question: string;
+  /** Oldest first. */
+  history: { question: string; answer: string }[];
+  passages: Passage[];
+  search: Search;
+}
+
+export interface Answer {
+  /** Undefined when the model gave nothing usable; `reason` then says why. */
+  answer: string | undefined;
+  cited: Passage[];
+  reason?: string;
+  usage?: AgentUsage;
+}
+
+/** An outage of the provider or of `search` is thrown. Whatever goes wrong with one task alone is an outcome. */
+export interface Agent {
+  decide(task: DecideTask): Promise<Judgement>;
+  answer(task: Question): Promise<Answer>;
+  /** Makes one small model call, and says what it found. */
+  check(): Promise<string>;
+}

@@ -1,0 +1,19 @@
+import type { JsonObject } from '#platform/core';
+import type Anthropic from '@anthropic-ai/sdk';
+
+export interface Tool {
+  definition: Anthropic.Tool;
+  /** Returns what the model is shown. */
+  run(input: JsonObject): Promise<string>;
+}
+
+/** A failure that the model is told about and can work round. Anything else a tool throws ends the attempt. */
+export class ToolError extends Error {
+  constructor(
+    message: string,
+    /** More for the model to read, which is not recorded with the decision. */
+    readonly detail = '',
+  ) {
+    super(message);
+  }
+}

@@ -1,0 +1,36 @@
+import type { Pipeline, SeriesSpec } from '#contracts/pipeline';
+import { judgeSeries } from '#decision/series';
+import type { Verdict } from '#platform/core';
+import type { EarlierEvent, Store } from '#platform/store';
+import type { Candidate } from './candidate.js';
+
+/** The events that came before this one under the pipeline's memory key, latest first. */
+export async function earlierEvents(
+  store: Store,
+  pipeline: Pipeline,
+  event: Candidate,
+  limit: number,
+): Promise<EarlierEvent[]> {
+  if (event.memoryKey === undefined) return [];
+  const { memoryKey: memory_key, key: except_key, occurredAt: occurred_at, revision } = event;
+  return store.events.earlier({ pipeline: pipeline.name, memory_key, except_key, occurred_at, revision, limit });
+}
+
+/** Judges a number by those before it. Arithmetic on exact values is a rule, whatever the text says. */
+export async function seriesVerdict(
+  store: Store,
+  pipeline: Pipeline,
+  series: SeriesSpec,
+  event: Candidate,
+): Promise<Verdict> {
+  if (event.value === undefined)
+    return { status: 'needs_review', decision: null, note: `There is no number in ${series.value}.` };
+  const earlier = (await earlierEvents(store, pipeline, event, series.window)).flatMap(({ id, value }) =>
+    value === null ? [] : [{ id, value }],
+  );
+  const { verdict, reason, confidence, evidence } = judgeSeries(event.value, earlier, series);
+  return {
+    status: verdict === 'needs_review' ? 'needs_review' : 'decided',
+    decision: { fields: { [series.field]: verdict }, reason, confidence, decided_by: 'rule', evidence },
+  };
+}

@@ -1,0 +1,102 @@
+import type { DecisionSpec, Pipeline } from '#contracts/pipeline';
+import { FeatureCache, Judge, SHORTLIST, type Calibration, type Judgement } from '#decision/classifier';
+import { splitText } from '#ingest/chunking';
+import { clip, listedAs, meanVector, type Fields } from '#platform/core';
+import { isSemantic, modelOf, TEXT_KEPT, type PipelineState, type Store } from '#platform/store';
+import type { Embedders } from '#providers/embeddings';
+import type { Candidate } from './candidate.js';
+
+/** Keeps a value for each pipeline until the stamp that it was loaded for changes. */
+class Latest<T> {
+  private readonly entries = new Map<string, { stamp: unknown; value: Promise<T> }>();
+
+  get(pipeline: string, stamp: unknown, load: () => Promise<T>): Promise<T> {
+    const entry = this.entries.get(pipeline);
+    if (entry && entry.stamp === stamp) return entry.value;
+    const value = load();
+    this.entries.set(pipeline, { stamp, value });
+    value.catch(() => this.entries.delete(pipeline));
+    return value;
+  }
+}
+
+const passedOn = (reason: string): Judgement => ({
+  fields: null,
+  confident: false,
+  confidence: 0,
+  reason,
+  evidence: [],
+  nearest: [],
+});
+
+/** What a pipeline's confirmed cases say about an event. Cases are read for each event, so a correction counts at once. */
+export class Precedents {
+  private readonly features = new FeatureCache();
+  private readonly judges = new Latest<Judge>();
+  private readonly knownLabels = new Latest<Record<string, string[]>>();
+
+  constructor(
+    private readonly store: Store,
+    private readonly embedders: Embedders,
+  ) {}
+
+  async consult(
+    pipeline: Pipeline,
+    state: PipelineState,
+    event: Candidate,
+    fields: DecisionSpec['fields'],
+  ): Promise<Judgement> {
+    const { space } = state;
+    if (space === null || state.cases === 0) return passedOn('There are no confirmed cases to go by yet.');
+    const near = await this.vectorIn(space, pipeline, event);
+    if (!near)
+      return passedOn('The confirmed cases are being embedded again with another model, and cannot be compared yet.');
+
+    const neighbours = await this.store.cases.nearest({
+      pipeline: pipeline.name,
+      space,
+      near,
+      exceptKey: event.key,
+      wanted: SHORTLIST,
+    });
+    const judge = await this.judges.get(
+      pipeline.name,
+      state.calibratedAt,
+      async () => new Judge(await this.store.pipelines.calibration<Calibration>(pipeline.name), this.features),
+    );
+    const probe = { text: clip(event.text, TEXT_KEPT), vector: isSemantic(space) ? near : undefined };
+    const judgement = judge.judge(probe, neighbours, { fields, target: pipeline.decision?.target_accuracy ?? 1 });
+    return { ...judgement, fields: judgement.fields && (await this.spelledAsKnown(pipeline, state, judgement.fields)) };
+  }
+
+  /** The values that each field can take. For an open field, those that confirmed cases have. */
+  async choices(pipeline: Pipeline, state: PipelineState): Promise<Record<string, string[]>> {
+    const fields = Object.entries(pipeline.decision?.fields ?? {});
+    const open = fields.some(([, values]) => values === 'open');
+    const known = open
+      ? await this.knownLabels.get(pipeline.name, state.casesVersion, () => this.store.pipelines.labels(pipeline.name))
+      : {};
+    return Object.fromEntries(
+      fields.map(([name, values]) => [
+        name,
+        values === 'open' ? (Object.hasOwn(known, name) ? known[name]! : []) : values,
+      ]),
+    );
+  }
+
+  /** One label has one spelling, however its cases were typed. */
+  async spelledAsKnown(pipeline: Pipeline, state: PipelineState, fields: Fields): Promise<Fields> {
+    const choices = await this.choices(pipeline, state);
+    return Object.fromEntries(
+      Object.entries(fields).map(([name, value]) => [name, listedAs(choices[name] ?? [], value) ?? value]),
+    );
+  }
+
+  async vectorIn(space: string, pipeline: Pipeline, event: Candidate): Promise<Float32Array | undefined> {
+    const model = modelOf(space);
+    const embedder = event.vectors.has(model) ? undefined : this.embedders.of(model, event.lane);
+    if (embedder)
+      event.vectors.set(model, meanVector(await embedder.embed(splitText(event.text, pipeline.chunk), 'document')));
+    return event.vectors.get(model);
+  }
+}

@@ -1,2 +1,0 @@
-export { Embedders } from './embedders.js';
-export { EmbeddersModule } from './embedders.module.js';

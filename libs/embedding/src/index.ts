@@ -1,4 +1,0 @@
-export { builtinEmbedder } from './builtin.js';
-export { createEmbedder, createReranker, embeddingModel } from './create.js';
-export type { Embedder, Quota, Reranker } from './embedder.js';
-export { TextEmbedder } from './text-embedder.js';

@@ -1,0 +1,21 @@
+import type { EventRecord } from '#contracts/api';
+import { holds, type Pipeline } from '#contracts/pipeline';
+import { prepareEvent } from '#ingest/payload';
+import { BadInput } from '#platform/core';
+
+/** Whether a settled event meets the `when` of the sheet or an action. No condition is always met. */
+export function meets(pipeline: Pipeline, condition: string | undefined, record: EventRecord): boolean {
+  if (condition === undefined) return true;
+  const { payload, status, decision } = record;
+  return holds(pipeline, condition, { payload, status, decision, text: textOfEvent(pipeline, record) });
+}
+
+/** Empty for a payload that the pipeline no longer accepts, which may be why the event failed. */
+export function textOfEvent(pipeline: Pipeline, { payload, id }: EventRecord): string {
+  try {
+    return prepareEvent(pipeline, payload, id).text;
+  } catch (error) {
+    if (error instanceof BadInput) return '';
+    throw error;
+  }
+}

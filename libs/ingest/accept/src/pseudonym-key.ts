@@ -1,0 +1,25 @@
+import { randomBytes } from 'node:crypto';
+import type { Pipeline } from '#contracts/pipeline';
+import { Records, type Bus } from '#platform/bus';
+
+/** Redacted values become keyed digests, which without a secret key could be guessed back. Every replica needs the same one. */
+export class PseudonymKey {
+  private shared: Promise<string> | undefined;
+
+  constructor(private readonly bus: Bus) {}
+
+  async for({ redact }: Pipeline): Promise<string> {
+    if (!redact) return '';
+    return this.bus.settings.PRECEDENT_REDACTION_KEY ?? (this.shared ??= this.load());
+  }
+
+  private async load(): Promise<string> {
+    try {
+      const records = new Records<string>(this.bus, 'state', 'keys');
+      return (await records.update('pseudonyms', (key) => (key ? undefined : randomBytes(32).toString('hex'))))!;
+    } catch (error) {
+      this.shared = undefined;
+      throw error;
+    }
+  }
+}

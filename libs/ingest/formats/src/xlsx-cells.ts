@@ -1,0 +1,46 @@
+import { parseJson, type Json } from '#platform/core';
+
+/** What a number's display format says of its meaning. `digits` pads with zeros, as for a postcode. */
+export type CellFormat = 'number' | 'date' | 'clock' | { digits: number };
+
+const DAY_MS = 86_400_000;
+const DAYS_BEFORE_1970 = 25_569;
+const DAYS_1900_TO_1904 = 1462;
+
+const within = (id: number, ...ranges: [number, number][]): boolean => ranges.some(([a, b]) => id >= a && id <= b);
+
+/** `code` is absent for the formats that are built into Excel and known by their id. */
+export function formatOf(id: number, code: string | undefined): CellFormat {
+  if (code === undefined) {
+    if (within(id, [18, 21], [32, 33], [45, 47])) return 'clock';
+    return within(id, [14, 22], [27, 36], [50, 58]) ? 'date' : 'number';
+  }
+  if (/^00+$/.test(code)) return { digits: code.length };
+  const symbols = code.replace(/"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|General/gi, '');
+  if (/[dy]|mmm/i.test(symbols)) return 'date';
+  return /[hs]/i.test(symbols) ? 'clock' : 'number';
+}
+
+/** A spreadsheet's count of days as an ISO date or time. Like the cell, it names no time zone. */
+export function dateOfSerial(days: number): string | undefined {
+  const date = new Date(Math.round((days - DAYS_BEFORE_1970) * DAY_MS));
+  if (Number.isNaN(date.getTime())) return undefined;
+  return date.toISOString().replace(/(?:T00:00:00)?\.000Z$|Z$/, '');
+}
+
+export function numberCell(text: string, format: CellFormat, countsFrom1904: boolean): Json {
+  const value = Number(text);
+  if (!Number.isFinite(value)) return text;
+  if (format === 'date') return dateOfSerial(value + (countsFrom1904 ? DAYS_1900_TO_1904 : 0)) ?? value;
+  if (format === 'clock' && value >= 0) return clockOf(Math.round(value * 86_400));
+  if (typeof format === 'object' && /^\d+$/.test(text)) return text.padStart(format.digits, '0');
+  if (Math.abs(value) > Number.MAX_SAFE_INTEGER && /^-?[1-9]\d*(?:\.\d+)?(?:e\+?\d+)?$/i.test(text))
+    return parseJson(text);
+  // Excel stores 17 digits and shows 15: the last two are the noise of binary fractions.
+  return Number.isInteger(value) ? value : Number(value.toPrecision(15));
+}
+
+function clockOf(seconds: number): string {
+  const parts = [seconds / 3600, (seconds / 60) % 60, seconds % 60];
+  return parts.map((part) => String(Math.floor(part)).padStart(2, '0')).join(':');
+}

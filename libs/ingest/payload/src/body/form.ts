@@ -1,0 +1,68 @@
+import { BadInput, isJsonObject, type Json, type JsonObject } from '#platform/core';
+import { getMember, setMember } from '../members.js';
+import { tooDeep, type BodyLimits, type DecodedBody } from './body.js';
+import { readJson } from './json-body.js';
+
+export type FormField = [name: string, value: Json];
+
+/** Names under which senders put the whole event. Any other field counts only when it is alone. */
+const ENVELOPE = /^(?:payload|json|data|events?|rawrequest)$/i;
+const JSON_START = /^\s*(?:\{\s*["}]|\[\s*\{)/;
+
+/** A form as one event, or the events that one of its fields holds as JSON. */
+export function readForm(fields: FormField[], limits: BodyLimits): DecodedBody {
+  const envelope = fields.find(
+    ([name, value]) =>
+      typeof value === 'string' && JSON_START.test(value) && (fields.length === 1 || ENVELOPE.test(name)),
+  );
+  const inner = envelope && openEnvelope(envelope[0], envelope[1] as string, limits);
+  // Fields beside a batch belong to no one event, and copying them to each would multiply the body.
+  if (inner?.batch) return inner;
+
+  const outer = objectOf(inner ? fields.filter((field) => field !== envelope) : fields, limits);
+  return { batch: false, items: [{ ...outer, ...(inner?.items[0] as JsonObject | undefined) }] };
+}
+
+function openEnvelope(name: string, json: string, limits: BodyLimits): DecodedBody | undefined {
+  try {
+    return readJson(json, limits, false);
+  } catch (error) {
+    // An ordinary field may well start with a brace.
+    if (error instanceof BadInput && error.code === 'bad_json' && !ENVELOPE.test(name)) return undefined;
+    throw error;
+  }
+}
+
+/** A repeated name or `tags[]` makes a list, and `customer[tier]` an object. */
+function objectOf(fields: FormField[], limits: BodyLimits): JsonObject {
+  const form: JsonObject = {};
+  for (const [name, value] of fields) {
+    const listed = name.endsWith('[]');
+    const steps = stepsOf(listed ? name.slice(0, -2) : name, limits);
+    const last = steps.pop() ?? name;
+    const nested = steps.reduce(childOf, form);
+    const [holder, key] = nested ? [nested, last] : [form, name];
+
+    const earlier = getMember(holder, key);
+    if (Array.isArray(earlier)) earlier.push(value);
+    else if (earlier !== undefined) setMember(holder, key, [earlier, value]);
+    else setMember(holder, key, listed ? [value] : value);
+  }
+  return form;
+}
+
+function stepsOf(name: string, limits: BodyLimits): string[] {
+  const bracket = name.indexOf('[');
+  if (bracket < 1 || !name.endsWith(']')) return [name];
+  const steps = [name.slice(0, bracket), ...name.slice(bracket + 1, -1).split('][', limits.maxDepth)];
+  if (steps.length > limits.maxDepth) throw tooDeep(limits);
+  return steps;
+}
+
+/** Undefined when the name is taken by something that is not an object. */
+function childOf(holder: JsonObject | undefined, key: string): JsonObject | undefined {
+  if (!holder) return undefined;
+  if (!Object.hasOwn(holder, key)) setMember(holder, key, {});
+  const child = holder[key];
+  return isJsonObject(child) ? child : undefined;
+}

@@ -1,0 +1,82 @@
+import type { Settings } from '#contracts/settings';
+import { backoff, explain, pause } from '#platform/core';
+import { log } from '#platform/telemetry';
+import { jetstream, jetstreamManager, type JetStreamClient, type JetStreamManager } from '@nats-io/jetstream';
+import { connect, type NatsConnection } from '@nats-io/transport-node';
+import { busFault, onBus } from './bus-fault.js';
+import { connectionOptions } from './connection-options.js';
+import { FORMAT, STREAMS } from './streams.js';
+
+export interface Link {
+  nc: NatsConnection;
+  js: JetStreamClient;
+  jsm: JetStreamManager;
+}
+
+/** The connection to NATS. While it is down, whatever needs it fails at once with an outage. */
+export class Bus {
+  private opened: Link | undefined;
+  private failure: Error | undefined = busFault(new Error('not connected yet'));
+  private readonly closing = new AbortController();
+
+  constructor(
+    readonly settings: Settings,
+    private readonly name: string,
+  ) {}
+
+  get link(): Link {
+    if (this.failure || !this.opened) throw busFault(this.failure);
+    return this.opened;
+  }
+
+  /** Why the bus cannot be used, if it cannot. */
+  get fault(): Error | undefined {
+    return this.failure;
+  }
+
+  /** Tries once. After that the client reconnects by itself for ever. */
+  async connect(): Promise<this> {
+    const nc = await onBus(() => connect(connectionOptions(this.settings, this.name)));
+    this.opened = { nc, js: jetstream(nc), jsm: await jetstreamManager(nc, { checkAPI: false }) };
+    this.failure = undefined;
+    void this.follow(nc);
+    return this;
+  }
+
+  /** For a service, which waits for NATS rather than exit. */
+  async keepConnecting(): Promise<void> {
+    for (let failures = 1; !this.opened && !this.closing.signal.aborted; failures++) {
+      try {
+        await this.connect();
+      } catch (error) {
+        this.failure = busFault(error);
+        log.warn(explain(error));
+        await pause(backoff(failures, 3000), this.closing.signal);
+      }
+    }
+  }
+
+  /** Throws an outage unless the streams are there to be used. */
+  async check(): Promise<void> {
+    const { config } = await onBus(() => this.link.jsm.streams.info(STREAMS.received));
+    if (Number(config.metadata?.['format']) < Number(FORMAT))
+      throw busFault(new Error('its streams are of an earlier format'));
+  }
+
+  async close(): Promise<void> {
+    this.closing.abort();
+    // Acknowledgements are buffered, and one that is lost costs a redelivery.
+    if (!this.failure) await Promise.race([this.opened?.nc.flush().catch(() => undefined), pause(1000)]);
+    await this.opened?.nc.close();
+  }
+
+  private async follow(nc: NatsConnection): Promise<void> {
+    for await (const { type } of nc.status()) {
+      if (type === 'reconnect') this.failure = undefined;
+      else if (type === 'disconnect') this.failure = busFault(new Error('the connection was lost'));
+      else continue;
+      if (!this.closing.signal.aborted)
+        log.warn(this.failure ? 'Lost the connection to NATS.' : 'Connected to NATS again.');
+    }
+  }
+}

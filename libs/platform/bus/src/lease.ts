@@ -1,0 +1,72 @@
+import { randomUUID } from 'node:crypto';
+import { pause } from '#platform/core';
+import type { Bus } from './bus.js';
+import { Records } from './records.js';
+
+/**
+ * Runs `work` on one replica at a time, until `stop` aborts. Its own signal aborts as well when the
+ * lease is in doubt, and it is run again if the lease comes back. A holder that is frozen cannot
+ * notice, so work that must never overlap also guards its writes with a version.
+ */
+export async function whileHolding(
+  bus: Bus,
+  name: string,
+  stop: AbortSignal,
+  work: (held: AbortSignal) => Promise<void>,
+): Promise<void> {
+  const lease = new Lease(bus, name);
+  while (!stop.aborted) {
+    if (!(await lease.claim().catch(() => false))) {
+      await pause(lease.lifetime / 10, stop);
+      continue;
+    }
+    const [lost, finished] = [new AbortController(), new AbortController()];
+    const renewing = lease.keep(finished.signal).finally(() => lost.abort());
+    try {
+      await work(AbortSignal.any([stop, lost.signal]));
+    } finally {
+      finished.abort();
+      await renewing;
+      await lease.release().catch(() => undefined);
+    }
+  }
+}
+
+class Lease {
+  readonly lifetime: number;
+  private readonly holder = randomUUID();
+  private readonly records: Records<string>;
+
+  constructor(
+    bus: Bus,
+    private readonly name: string,
+  ) {
+    this.lifetime = bus.settings.NATS_ACK_WAIT;
+    this.records = new Records(bus, 'leases', 'lease');
+  }
+
+  /** Takes it if it is free, and renews it if it is ours. */
+  async claim(): Promise<boolean> {
+    const current = await this.records.get(this.name);
+    if (current && current.value !== this.holder) return false;
+    return (await this.records.swap(this.name, this.holder, current?.version)) !== undefined;
+  }
+
+  /** Renews it until told to finish, and returns early once it is lost or about to expire. */
+  async keep(finished: AbortSignal): Promise<void> {
+    let renewedAt = Date.now();
+    while (Date.now() - renewedAt < this.lifetime * 0.8) {
+      await pause(this.lifetime / 4, finished);
+      if (finished.aborted) return;
+      const askedAt = Date.now();
+      const ours = await this.claim().catch(() => undefined);
+      if (ours === false) return;
+      if (ours) renewedAt = askedAt;
+    }
+  }
+
+  async release(): Promise<void> {
+    const current = await this.records.get(this.name);
+    if (current?.value === this.holder) await this.records.delete(this.name, current.version);
+  }
+}

@@ -1,0 +1,119 @@
+import { BadInput } from '#platform/core';
+import {
+  AckPolicy,
+  DiscardPolicy,
+  JetStreamApiCodes,
+  JetStreamApiError,
+  RetentionPolicy,
+  StorageType,
+  type StreamConfig,
+} from '@nats-io/jetstream';
+import { Kvm } from '@nats-io/kv';
+import { nanos } from '@nats-io/transport-node';
+import { onBus } from './bus-fault.js';
+import type { Bus, Link } from './bus.js';
+import { ALL_STAGES } from './stages.js';
+import { ANY, BUCKETS, FORMAT, LANES, OBJECT_BUCKETS, QUEUES, STREAMS, subjects } from './streams.js';
+
+type StreamSpec = Partial<StreamConfig> & { name: string };
+
+const DAY_MS = 86_400_000;
+/** A full queue holds back the stage before it, and so leaves the backlog in the archive. */
+const QUEUE_LENGTH = { live: 100_000, bulk: 2000 };
+
+function streamSpecs(archiveMaxBytes: number): StreamSpec[] {
+  const queue = (name: string, subject: string, length: number): StreamSpec => ({
+    name,
+    subjects: [subject],
+    retention: RetentionPolicy.Workqueue,
+    max_msgs: length,
+  });
+  return [
+    { name: STREAMS.received, subjects: [subjects.received('*', ANY, '*')], max_bytes: archiveMaxBytes || -1 },
+    queue(STREAMS.replayed, subjects.replayed(ANY), QUEUE_LENGTH.live),
+    ...QUEUES.flatMap((name) =>
+      LANES.map((lane) => queue(STREAMS.queue(name, lane), subjects.queue(name, lane, ANY), QUEUE_LENGTH[lane])),
+    ),
+    { name: STREAMS.decided, subjects: [subjects.decided(ANY, '*', '*'), subjects.retried('*', ANY)] },
+    { name: STREAMS.dead, subjects: [subjects.dead(ANY, '*')] },
+    {
+      name: STREAMS.notices,
+      subjects: [subjects.notice(ANY)],
+      discard: DiscardPolicy.Old,
+      max_msgs: 100_000,
+      max_age: nanos(30 * DAY_MS),
+    },
+  ];
+}
+
+/**
+ * Creates or updates the streams, buckets and consumers.
+ * @param lastRevision is asked only when the archive has to be created. Revisions are archive
+ * sequences, so an archive that replaces a lost one must start above those in the database.
+ */
+export function migrateBus(bus: Bus, lastRevision: () => Promise<number>): Promise<void> {
+  return onBus(async () => {
+    const { nc, js, jsm } = bus.link;
+    const { NATS_ACK_WAIT, NATS_ARCHIVE_MAX_BYTES, NATS_REPLICAS } = bus.settings;
+    checkVersion(nc.info?.version ?? '');
+    const replicas = NATS_REPLICAS ?? (nc.info?.cluster ? 3 : 1);
+
+    for (const spec of streamSpecs(NATS_ARCHIVE_MAX_BYTES)) {
+      await putStream(bus.link, { discard: DiscardPolicy.New, num_replicas: replicas, ...spec }, lastRevision);
+    }
+    const lifetimes = { [BUCKETS.state]: 0, [BUCKETS.marks]: 7 * DAY_MS, [BUCKETS.leases]: NATS_ACK_WAIT };
+    for (const [name, ttl] of Object.entries(lifetimes)) {
+      await new Kvm(js).create(name, { replicas, ttl, allow_direct: false });
+      const window = nanos(Math.min(ttl || Infinity, 120_000));
+      await jsm.streams.update(`KV_${name}`, { num_replicas: replicas, max_age: nanos(ttl), duplicate_window: window });
+    }
+    const { Objm } = await import('@nats-io/obj');
+    for (const name of Object.values(OBJECT_BUCKETS)) {
+      await new Objm(js).create(name, { replicas });
+      // A follower that is behind would call a body missing, which counts as erased.
+      await jsm.streams.update(`OBJ_${name}`, { num_replicas: replicas, allow_direct: false });
+    }
+
+    for (const { stream, consumer, filters } of ALL_STAGES.flatMap(({ inputs }) => inputs)) {
+      // No max_deliver and no backoff: the transport counts attempts and chooses delays itself.
+      const config = {
+        durable_name: consumer,
+        ack_policy: AckPolicy.Explicit,
+        ack_wait: nanos(NATS_ACK_WAIT),
+        max_ack_pending: 200_000,
+        ...(filters && { filter_subjects: filters }),
+      };
+      await jsm.consumers.info(stream, consumer).then(
+        () => jsm.consumers.update(stream, consumer, config),
+        () => jsm.consumers.add(stream, config),
+      );
+    }
+  });
+}
+
+async function putStream({ jsm }: Link, spec: StreamSpec, lastRevision: () => Promise<number>): Promise<void> {
+  const found = await jsm.streams.info(spec.name).catch((error: unknown) => {
+    if (error instanceof JetStreamApiError && error.code === JetStreamApiCodes.StreamNotFound) return undefined;
+    throw error;
+  });
+  if (Number(found?.config.metadata?.['format']) > Number(FORMAT)) {
+    throw new BadInput('newer_format', `The stream ${spec.name} was migrated by a later release of Precedent.`, {
+      remedy: 'Use that release.',
+    });
+  }
+  const config = { ...spec, metadata: { format: FORMAT } };
+  if (found) {
+    await jsm.streams.update(spec.name, config);
+    return;
+  }
+  const last = spec.name === STREAMS.received ? await lastRevision() : 0;
+  await jsm.streams.add({ ...config, storage: StorageType.File, ...(last > 0 && { first_seq: last + 1 }) });
+}
+
+function checkVersion(version: string): void {
+  const [major = 0, minor = 0] = version.split('.').map(Number);
+  if (major > 2 || minor >= 11) return;
+  throw new BadInput('old_nats', `This NATS server is version ${version}.`, {
+    remedy: 'Precedent needs 2.11 or later.',
+  });
+}

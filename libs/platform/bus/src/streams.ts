@@ -1,0 +1,53 @@
+import type { Header } from '#contracts/messages';
+
+/** Imports and replays travel in the bulk lane, so that they never stand in front of live events. */
+export const LANES = ['live', 'bulk'] as const;
+export type Lane = (typeof LANES)[number];
+
+/** The version of the messages, subjects and streams. A release reads every version up to its own. */
+export const FORMAT = '1';
+
+export const QUEUES = ['chunked', 'embedded', 'stored'] as const;
+export type Queue = (typeof QUEUES)[number];
+
+export const STREAMS = {
+  /** The archive: every accepted payload, case and document. */
+  received: 'PRECEDENT_RECEIVED',
+  /** Archived events on their way back to the chunker. */
+  replayed: 'PRECEDENT_REPLAYED',
+  queue: (queue: Queue, lane: Lane) => `PRECEDENT_${queue}_${lane}`.toUpperCase(),
+  /** Every settlement, kept as long as its event. With the archive it can restore the database. */
+  decided: 'PRECEDENT_DECIDED',
+  dead: 'PRECEDENT_DEAD',
+  notices: 'PRECEDENT_NOTICES',
+};
+
+export const BUCKETS = {
+  /** A few long-lived records: the sheet's ledger, quotas, outages. */
+  state: 'precedent_state',
+  /** Records that expire after a week: jobs, crash counts, actions already taken. */
+  marks: 'precedent_marks',
+  /** Records that expire within seconds unless they are renewed. */
+  leases: 'precedent_leases',
+};
+
+/** The bodies of messages too large to travel as they are: those that stay in a stream, and those in a queue. */
+export const OBJECT_BUCKETS = { kept: 'precedent_kept', passing: 'precedent_passing' };
+
+export type About = Pick<Header, 'pipeline' | 'key'>;
+
+/** Each subject holds the pipeline and the event's key, so that one event can be found and erased everywhere. */
+export const subjects = {
+  received: (lane: Lane | '*', { pipeline, key }: About, fingerprint: string) =>
+    `precedent.received.${lane}.${pipeline}.${key}.${fingerprint}`,
+  replayed: ({ pipeline, key }: About) => `precedent.replayed.${pipeline}.${key}`,
+  queue: (queue: Queue, lane: Lane, { pipeline, key }: About) => `precedent.${queue}.${lane}.${pipeline}.${key}`,
+  decided: ({ pipeline, key }: About, revision: number | '*', name: string) =>
+    `precedent.decided.${pipeline}.${key}.${revision}.${name}`,
+  /** A settlement that only one of its readers should see again. */
+  retried: (stage: string, { pipeline, key }: About) => `precedent.retried.${stage}.${pipeline}.${key}`,
+  dead: ({ pipeline, key }: About, origin: string) => `precedent.dead.${pipeline}.${key}.${origin}`,
+  notice: ({ pipeline, key }: About) => `precedent.notices.${pipeline}.${key}`,
+};
+
+export const ANY: About = { pipeline: '*', key: '*' };

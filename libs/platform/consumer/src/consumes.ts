@@ -1,0 +1,22 @@
+import type { BusMessage, Stage } from '#platform/bus';
+import { Catch, UseFilters, type RpcExceptionFilter } from '@nestjs/common';
+import { Ctx, MessagePattern, Payload } from '@nestjs/microservices';
+import { throwError, type Observable } from 'rxjs';
+
+/** Nest would log a handler's error and replace it; the transport needs the error itself to sort it. */
+@Catch()
+class PassOn implements RpcExceptionFilter {
+  catch(error: unknown): Observable<never> {
+    return throwError(() => error);
+  }
+}
+
+/** Makes a controller's method the handler of a stage: `(batch: Delivery[], turn: Turn) => Outcomes`. */
+export function Consumes<M extends BusMessage>(stage: Stage<M>): MethodDecorator {
+  return (target, key, descriptor) => {
+    Payload()(target, key, 0);
+    Ctx()(target, key, 1);
+    UseFilters(new PassOn())(target, key, descriptor);
+    MessagePattern(stage.name, { stage })(target, key, descriptor);
+  };
+}

@@ -1,0 +1,57 @@
+import type { Header } from '#contracts/messages';
+import type { Pipeline } from '#contracts/pipeline';
+import type { BusMessage, Lane, Letter } from '#platform/bus';
+import { context, type Context } from '@opentelemetry/api';
+
+export interface Delivery<M extends BusMessage = BusMessage> {
+  message: M;
+  header: Header;
+  /** The pipeline that the header names. Stages that have no dead letters must not rely on it. */
+  pipeline: Pipeline;
+  lane: Lane;
+  /** Its place in the stream, and the time it was put there. */
+  sequence: number;
+  queuedAt: number;
+  /** Grows with each delivery, whatever the reason for it. */
+  deliveries: number;
+  trace: Context;
+}
+
+export type Outcome =
+  { kind: 'done'; next: Letter | undefined } | { kind: 'later'; delayMs: number } | { kind: 'failed'; error: unknown };
+
+/** One for each delivery, in order. A promise lets its message settle by itself; a rejection counts as `failed`. */
+export type Outcomes = (Outcome | Promise<Outcome>)[];
+
+export interface Turn {
+  /** Aborts when the replica is told to stop. */
+  stopping: AbortSignal;
+  /** Holds back the next batch, but not the acknowledgements of this one, so that messages gather meanwhile. */
+  restUntil(ready: Promise<unknown>): void;
+}
+
+/** What it throws applies to the whole batch; unless that is an outage, each message is then tried alone. */
+export type Handler = (batch: Delivery[], turn: Turn) => Promise<Outcomes>;
+
+/** Acknowledges the message, once `next` has been stored. */
+export function done(next?: Letter): Outcome {
+  return { kind: 'done', next };
+}
+
+/** Gives the message back for a while, so that others can pass it. It uses up no attempt. */
+export function later(delayMs: number): Outcome {
+  return { kind: 'later', delayMs };
+}
+
+/** An outage halts the stage until it passes, bad input is dead-lettered, anything else is tried again first. */
+export function failed(error: unknown): Outcome {
+  return { kind: 'failed', error };
+}
+
+/** Handles each delivery by itself, inside its own trace. */
+export function each<M extends BusMessage>(
+  batch: Delivery<M>[],
+  handle: (delivery: Delivery<M>) => Outcome | Promise<Outcome>,
+): Outcomes {
+  return batch.map((delivery) => context.with(delivery.trace, async () => handle(delivery)));
+}

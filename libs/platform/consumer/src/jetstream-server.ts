@@ -1,0 +1,66 @@
+import { bePresent, whileHolding, type Stage } from '#platform/bus';
+import { pause } from '#platform/core';
+import { Server, type CustomTransportStrategy, type MessageHandler } from '@nestjs/microservices';
+import { isObservable, lastValueFrom } from 'rxjs';
+import type { Handler, Outcomes } from './handler.js';
+import { Worker, type Surroundings } from './worker.js';
+
+const OUTAGE_REFRESH_MS = 15_000;
+
+/** The Nest transport: runs a worker for each input of each `@Consumes` method. */
+export class JetStreamServer extends Server implements CustomTransportStrategy {
+  private readonly stopping = new AbortController();
+  private readonly running: Promise<void>[] = [];
+
+  constructor(private readonly surroundings: Surroundings) {
+    super();
+  }
+
+  listen(listening: () => void): void {
+    const handlers = [...this.getHandlers().values()];
+    for (const handler of handlers) this.start(handler.extras?.['stage'] as Stage, unwrapped(handler));
+    if (handlers.length > 0) void this.followOutages([...this.getHandlers().keys()]);
+    listening();
+  }
+
+  /** Takes no more messages, finishes those in hand and gives back the rest. */
+  async close(): Promise<void> {
+    this.stopping.abort();
+    await Promise.all(this.running);
+  }
+
+  on(): void {
+    throw new Error('This transport has no events; ask the Bus about its connection.');
+  }
+
+  unwrap<T>(): T {
+    return this.surroundings.post.bus as T;
+  }
+
+  private start(stage: Stage, handler: Handler): void {
+    const { bus } = this.surroundings.post;
+    const { signal } = this.stopping;
+    void bePresent(bus, stage.name, signal);
+    for (const input of stage.inputs) {
+      const work = (until: AbortSignal): Promise<void> =>
+        new Worker(this.surroundings, stage, input, handler, until).run();
+      this.running.push(stage.exclusive ? whileHolding(bus, input.consumer, signal, work) : work(signal));
+    }
+  }
+
+  private async followOutages(stages: string[]): Promise<void> {
+    const { outages, post } = this.surroundings;
+    while (!this.stopping.signal.aborted) {
+      const connected = !post.bus.fault;
+      if (connected) await outages.refresh(stages);
+      await pause(connected ? OUTAGE_REFRESH_MS : 50, this.stopping.signal);
+    }
+  }
+}
+
+function unwrapped(handler: MessageHandler): Handler {
+  return async (batch, turn) => {
+    const result: unknown = await handler(batch, turn);
+    return (isObservable(result) ? await lastValueFrom(result) : result) as Outcomes;
+  };
+}

@@ -1,0 +1,119 @@
+import { execFileSync, spawn, type ChildProcess } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
+import { closeSync, existsSync, mkdirSync, openSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { explain, pause } from '#platform/core';
+import { log } from '#platform/telemetry';
+
+/** Becomes the server, beside a watcher that stops it when our end of the pipe closes, as it does even on SIGKILL. */
+const WITH_WATCHER = 'exec 3<&0; (read -r _ <&3; kill $$ 2>/dev/null) & exec "$0" "$@" 3<&-';
+
+/** A real nats-server on a free loopback port, which only this process has the token for. */
+export class NatsServer {
+  readonly token = randomBytes(24).toString('hex');
+  private readonly config: string;
+  private port = -1;
+  private child: ChildProcess | undefined;
+  private stopping = false;
+
+  constructor(
+    private readonly binary: string,
+    private readonly folder: string,
+  ) {
+    this.config = join(folder, 'server.conf');
+  }
+
+  get url(): string {
+    return `nats://127.0.0.1:${this.port}`;
+  }
+
+  async start(): Promise<this> {
+    mkdirSync(this.folder, { recursive: true });
+    await this.endLeftovers();
+    writeFileSync(this.config, this.settings(), { mode: 0o600 });
+    const output = openSync(join(this.folder, 'server.log'), 'w');
+    // Detached, so that Ctrl-C reaches only us, and the server outlasts the draining.
+    const child = spawn('/bin/sh', ['-c', WITH_WATCHER, this.binary, '-c', this.config], {
+      detached: true,
+      stdio: ['pipe', output, output],
+      env: {},
+    });
+    closeSync(output);
+    this.child = child;
+    writeFileSync(join(this.folder, 'server.pid'), String(child.pid));
+    this.port = await this.announcedPort(child);
+    child.once('exit', () => void this.restart());
+    return this;
+  }
+
+  async stop(): Promise<void> {
+    this.stopping = true;
+    if (this.child?.kill()) await once(this.child, 'exit');
+  }
+
+  private settings(): string {
+    return JSON.stringify({
+      host: '127.0.0.1',
+      port: this.port,
+      ports_file_dir: this.folder,
+      authorization: { token: this.token },
+      // Without this a publish is acknowledged up to two minutes before it is on disk.
+      jetstream: { store_dir: this.folder, sync_interval: 'always' },
+    });
+  }
+
+  private async restart(): Promise<void> {
+    while (!this.stopping) {
+      log.error('The embedded NATS server has stopped, and is being started again.');
+      try {
+        return void (await this.start());
+      } catch (error) {
+        log.error(explain(error));
+        await pause(2000);
+      }
+    }
+  }
+
+  private async announcedPort(child: ChildProcess): Promise<number> {
+    while (child.exitCode === null && child.signalCode === null) {
+      const file = this.portFiles().find(({ pid }) => pid === child.pid);
+      const port = file && /:(\d+)"/.exec(readFileSync(file.path, 'utf8'))?.[1];
+      if (port) return Number(port);
+      await pause(10);
+    }
+    const said = readFileSync(join(this.folder, 'server.log'), 'utf8').trim().split('\n').at(-1);
+    throw new Error(`The embedded NATS server did not start: ${said}`);
+  }
+
+  /** Two servers on one store would corrupt it. A process counts as ours only if it runs this folder's configuration. */
+  private async endLeftovers(): Promise<void> {
+    const pidFile = join(this.folder, 'server.pid');
+    const pid = existsSync(pidFile) ? Number(readFileSync(pidFile, 'utf8')) : 0;
+    while (pid > 0 && commandOf(pid).includes(this.config)) {
+      try {
+        process.kill(pid, 'SIGKILL');
+      } catch {
+        // It has just ended by itself.
+      }
+      await pause(20);
+    }
+    for (const { path } of this.portFiles()) rmSync(path, { force: true });
+  }
+
+  private portFiles(): { path: string; pid: number }[] {
+    return readdirSync(this.folder).flatMap((name) => {
+      const pid = /_(\d+)\.ports$/.exec(name)?.[1];
+      return pid ? [{ path: join(this.folder, name), pid: Number(pid) }] : [];
+    });
+  }
+}
+
+function commandOf(pid: number): string {
+  try {
+    if (process.platform === 'linux') return readFileSync(`/proc/${pid}/cmdline`, 'utf8');
+    return execFileSync('ps', ['-ww', '-p', String(pid), '-o', 'command='], { encoding: 'utf8' });
+  } catch {
+    return '';
+  }
+}

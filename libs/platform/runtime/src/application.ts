@@ -1,0 +1,86 @@
+import 'reflect-metadata';
+import { Pipelines } from '#contracts/pipeline';
+import { Settings } from '#contracts/settings';
+import { Archive, Bus, DecisionLog, Outages, Post } from '#platform/bus';
+import { JetStreamServer } from '#platform/consumer';
+import { within } from '#platform/core';
+import { log } from '#platform/telemetry';
+import type { DynamicModule, Provider } from '@nestjs/common';
+import { NestFactory } from '@nestjs/core';
+import type { NestFastifyApplication } from '@nestjs/platform-fastify';
+import { HealthController } from './health.controller.js';
+import { createHttpAdapter } from './http-adapter.js';
+import { Lifecycle } from './lifecycle.js';
+import { ProblemFilter } from './problem.filter.js';
+import { provide, type Service } from './service.js';
+
+export interface Platform {
+  settings: Settings;
+  pipelines: Pipelines;
+  bus: Bus;
+  lifecycle: Lifecycle;
+  /** What only some services need, such as the store. */
+  providers: Provider[];
+}
+
+export interface Application {
+  port: number;
+  /** Finishes the requests and messages in hand, for as long as the drain time-out allows. */
+  close(): Promise<void>;
+}
+
+class PlatformModule {}
+
+/** Runs one service, as a pod does, or all of them behind one port. Either way they meet only on the bus. */
+export async function startApplication(services: Service[], platform: Platform): Promise<Application> {
+  const { settings, pipelines, bus, lifecycle } = platform;
+  lifecycle.addCheck(() => bus.check());
+
+  const options = { logger: false as const, abortOnError: false, bodyParser: false };
+  const app = await NestFactory.create<NestFastifyApplication>(
+    rootModule(services, platform),
+    createHttpAdapter(settings, pipelines),
+    options,
+  );
+  app.useGlobalFilters(new ProblemFilter());
+  app.connectMicroservice({
+    strategy: new JetStreamServer({ pipelines, post: app.get(Post), outages: app.get(Outages) }),
+  });
+  await app.listen({ host: settings.PRECEDENT_HOST, port: settings.PRECEDENT_PORT, backlog: 4096 });
+  await app.startAllMicroservices();
+
+  return {
+    port: (app.getHttpServer().address() as { port: number }).port,
+    async close() {
+      lifecycle.stop();
+      // A keep-alive connection turns idle only once its request is answered.
+      const closer = setInterval(() => app.getHttpServer().closeIdleConnections(), 100);
+      const drained = await within(settings.PRECEDENT_DRAIN_TIMEOUT, app.close());
+      clearInterval(closer);
+      if (!drained) log.warn('Stopping with work in hand; it will be delivered again.');
+    },
+  };
+}
+
+function rootModule(services: Service[], { settings, pipelines, bus, lifecycle, providers }: Platform): DynamicModule {
+  const shared = [
+    { provide: Settings, useValue: settings },
+    { provide: Pipelines, useValue: pipelines },
+    { provide: Bus, useValue: bus },
+    { provide: Lifecycle, useValue: lifecycle },
+    provide(Post, [Bus]),
+    provide(Archive, [Post]),
+    provide(DecisionLog, [Post]),
+    provide(Outages, [Post]),
+    ...providers,
+  ];
+  const imports = services.map(({ module }) => module);
+  return {
+    module: PlatformModule,
+    global: true,
+    imports,
+    controllers: [HealthController],
+    providers: shared,
+    exports: shared,
+  };
+}

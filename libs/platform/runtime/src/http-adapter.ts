@@ -1,0 +1,57 @@
+import { routes, type Route } from '#contracts/api';
+import type { Pipelines } from '#contracts/pipeline';
+import type { Settings } from '#contracts/settings';
+import { metrics } from '#platform/telemetry';
+import { FastifyAdapter } from '@nestjs/platform-fastify';
+import { authorize } from './authorize.js';
+import { sendProblem } from './problem.filter.js';
+
+declare module 'fastify' {
+  interface FastifyInstance {
+    settings: Settings;
+    pipelines: Pipelines;
+  }
+}
+
+const MAX_FILE_BYTES = 100 * 2 ** 20;
+const MEDIA_TYPE = /^[\w.+-]+\/[\w.+-]+ *(?:;|$)/;
+const FILE_ROUTES = (Object.values(routes) as Route[]).filter(({ body }) => body === 'file');
+
+export function createHttpAdapter(settings: Settings, pipelines: Pipelines): FastifyAdapter {
+  const adapter = new FastifyAdapter({
+    bodyLimit: settings.PRECEDENT_MAX_BODY_BYTES,
+    requestTimeout: 300_000,
+    // An id of 512 characters, each percent-encoded.
+    routerOptions: { maxParamLength: 6200, ignoreTrailingSlash: true },
+    frameworkErrors: sendProblem,
+    // Fastify's own answer while closing is no problem document.
+    return503OnClosing: false,
+  });
+  const server = adapter.getInstance();
+  server.decorate('settings', settings).decorate('pipelines', pipelines);
+
+  // Bodies stay bytes: signatures are over them, and senders often name the wrong type.
+  server.removeAllContentTypeParsers();
+  server.addContentTypeParser('*', { parseAs: 'buffer' }, (_request, body, parsed) => parsed(null, body));
+  server.addHook('onRequest', ({ headers }, _reply, next) => {
+    // Fastify refuses a malformed type before any parser sees it. A charset in it still counts.
+    const type = headers['content-type'];
+    if (type !== undefined && !MEDIA_TYPE.test(type)) headers['content-type'] = `text/plain; ${type}`;
+    next();
+  });
+  server.addHook('onRoute', (route) => {
+    if (!FILE_ROUTES.some(({ method, path }) => method === route.method && path === route.url)) return;
+    route.bodyLimit = MAX_FILE_BYTES;
+    // Guards run once the body is in memory, which is too late for one of this size.
+    route.onRequest = (request, _reply, next) => {
+      authorize(request, 'PRECEDENT_ADMIN_TOKEN');
+      next();
+    };
+  });
+  server.addHook('onResponse', (request, reply, next) => {
+    const labels = { route: request.routeOptions.url ?? 'unknown', method: request.method, status: reply.statusCode };
+    metrics.httpRequests.observe(labels, reply.elapsedTime / 1000);
+    next();
+  });
+  return adapter;
+}

@@ -1,0 +1,49 @@
+import { once } from 'node:events';
+import { Worker } from 'node:worker_threads';
+import { packagePath } from '#platform/core';
+import type { Connection } from './connection.js';
+import type { Reply, Request } from './embedded-worker.js';
+
+/** PGlite in a worker thread, so that a query never holds up a webhook. It opens in the background. */
+export function connectEmbedded(folder: string, onCrash: (error: Error) => void): Connection {
+  const worker = new Worker(packagePath('dist/libs/platform/store/src/embedded-worker.js'), {
+    workerData: folder,
+    resourceLimits: { maxYoungGenerationSizeMb: 12 },
+  });
+  // The worker answers in the order it is asked.
+  const waiting: PromiseWithResolvers<string | null>[] = [];
+  let crash: Error | undefined;
+
+  worker.on('message', (reply: Reply) => {
+    const caller = waiting.shift();
+    if (reply.error) caller?.reject(Object.assign(new Error(reply.error.message), reply.error));
+    else caller?.resolve(reply.result);
+  });
+  worker.on('error', (error: Error) => {
+    crash = error;
+    for (const caller of waiting.splice(0)) caller.reject(error);
+    onCrash(error);
+  });
+
+  function ask(request: Request): Promise<string | null> {
+    if (crash) return Promise.reject(crash);
+    const caller = Promise.withResolvers<string | null>();
+    waiting.push(caller);
+    worker.postMessage(request);
+    return caller.promise;
+  }
+
+  return {
+    description: `embedded Postgres in ${folder}`,
+    call: async (name, args) => JSON.parse((await ask({ name, args })) ?? 'null') as unknown,
+    async script(sql) {
+      await ask({ sql });
+    },
+    async close() {
+      if (crash) return;
+      worker.postMessage('close' satisfies Request);
+      crash = new Error('The database is closed.');
+      await once(worker, 'exit');
+    },
+  };
+}

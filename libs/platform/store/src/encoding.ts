@@ -1,0 +1,63 @@
+import { digest, foldCase } from '#platform/core';
+import { searchTerms, sketch } from '#retrieval/lexical';
+
+const [ZERO, MINUS, COMMA] = [48, 45, 44];
+
+/** JSON without what `jsonb` refuses: NUL and half a surrogate pair, which a query or a model's answer can hold. */
+export function storableJson(value: unknown): string {
+  const json = JSON.stringify(value);
+  return !json.includes('\\u')
+    ? json
+    : json.replace(/\\\\|\\u(?:0000|d[89a-f]..)/g, (escape) => (escape.length === 2 ? escape : ''));
+}
+
+/** The model and the chunking that made a vector. Vectors are compared only inside one space. */
+export function spaceOf(model: string, chunking: string): string {
+  return `${model} ${chunking}`;
+}
+
+export function modelOf(space: string): string {
+  return space.slice(0, space.lastIndexOf(' '));
+}
+
+/** Seeded by pipeline and model, so that others' vectors land far away in the index that all share. */
+export function sketchLiteral(pipeline: string, space: string, vector: Float32Array): string {
+  return `x${Buffer.from(sketch(vector, `${pipeline} ${modelOf(space)}`)).toString('hex')}`;
+}
+
+/** Sixteen bits a number, as `to_vector` expects: finer than pgvector's `halfvec`. */
+export function vectorLiteral(vector: Float32Array): string {
+  let largest = 0;
+  for (let i = 0; i < vector.length; i++) largest = Math.max(largest, Math.abs(vector[i]!));
+  const scale = 32_767 / (largest || 1);
+  // Digits are written from the end into one buffer; `join` would make a string of each number.
+  const text = Buffer.allocUnsafe(vector.length * 7);
+  let at = text.length;
+  for (let i = vector.length - 1; i >= 0; i--) {
+    let rest = (Math.abs(vector[i]!) * scale + 0.5) | 0;
+    do text[--at] = ZERO + (rest % 10);
+    while ((rest = (rest / 10) | 0));
+    if (vector[i]! < 0) text[--at] = MINUS;
+    text[--at] = COMMA;
+  }
+  return `{${text.toString('latin1', at + 1)}}`;
+}
+
+/** Reads pgvector's binary form: four bytes of header, then big-endian floats. */
+export function readVector(base64: string): Float32Array {
+  return new Float32Array(new Uint8Array(Buffer.from(base64, 'base64').subarray(4).swap32()).buffer);
+}
+
+/** A metadata value as one more term of the full-text index, which then serves filters too. */
+export function tagOf(field: string, value: string): string {
+  return `#${digest(`${foldCase(field)}=${foldCase(value)}`).slice(0, 16)}`;
+}
+
+export function termsOf(text: string): string[] {
+  const { words, identifiers } = searchTerms(text);
+  return [...words, ...identifiers];
+}
+
+const quoted = (term: string): string => `'${term.replace(/['\\]/g, '$&$&')}'`;
+export const allOf = (terms: string[]): string => terms.map(quoted).join(' & ');
+export const anyOf = (terms: string[]): string => `(${terms.map(quoted).join(' | ')})`;

@@ -1,0 +1,77 @@
+import type { Content, Header, Passage } from '#contracts/messages';
+import { groupsWithin, meanVector, type Decision } from '#platform/core';
+import { searchTerms } from '#retrieval/lexical';
+import { caseVector } from './cases.js';
+import type { Database } from './database.js';
+import { sketchLiteral, tagOf, termsOf, vectorLiteral } from './encoding.js';
+import { eventColumns, revisionOf } from './rows.js';
+
+export interface EventToWrite {
+  header: Header;
+  content: Content;
+  space: string;
+  chunks: Passage[];
+  vectors: Float32Array[];
+  /** The outcome that an imported case arrives with. */
+  decision?: Decision | undefined;
+}
+
+export type WriteResult = 'erased' | 'superseded' | 'settled' | 'unsettled';
+
+/** Keeps each statement far below Supabase's time limit, and lets other calls in between. */
+const CHUNKS_A_CALL = 128;
+
+/** Writes events and their vectors. A repeat changes nothing, and an older revision never replaces a newer one. */
+export class EventWriter {
+  constructor(private readonly database: Database) {}
+
+  async write(events: EventToWrite[]): Promise<WriteResult[]> {
+    const results: WriteResult[] = [];
+    for (const group of groupsWithin(CHUNKS_A_CALL, events, ({ chunks }) => chunks.length)) {
+      results.push(...(await this.database.call<WriteResult[]>('write_events', group.map(eventItem))));
+    }
+    for (const event of events) await this.writeRemainingChunks(event);
+    return results;
+  }
+
+  private async writeRemainingChunks(event: EventToWrite): Promise<void> {
+    for (let from = CHUNKS_A_CALL; from < event.chunks.length; from += CHUNKS_A_CALL) {
+      const args = { ...revisionOf(event.header), space: event.space, chunks: chunkItems(event, from) };
+      if (!(await this.database.call<boolean>('write_chunks', args))) return;
+    }
+  }
+}
+
+function eventItem(event: EventToWrite): object {
+  const { header, content, space, vectors, decision } = event;
+  return {
+    ...eventColumns(header, content),
+    space,
+    total: event.chunks.length,
+    chunks: chunkItems(event, 0),
+    decision: decision && JSON.stringify(decision),
+    history: header.run?.history,
+    // Only the database knows whether it is a confirmed case.
+    mean: vectors.length > 0 ? caseVector(header.pipeline, space, meanVector(vectors)) : undefined,
+  };
+}
+
+function chunkItems({ header, content, space, chunks, vectors }: EventToWrite, from: number): object[] {
+  const tags = Object.entries(content.metadata).map(([field, value]) => tagOf(field, value));
+  return chunks.slice(from, from + CHUNKS_A_CALL).map(({ text, heading, page }, index) => {
+    const ordinal = from + index;
+    const vector = vectors[ordinal]!;
+    // An event is found by its own id and by identifiers in its metadata, as well as by its text.
+    const names =
+      ordinal === 0 ? searchTerms([header.id, ...Object.values(content.metadata)].join(' ')).identifiers : [];
+    return {
+      ordinal,
+      text,
+      heading: heading || undefined,
+      page: page || undefined,
+      terms: [...termsOf(`${heading} ${text}`), ...names, ...tags].join(' '),
+      sketch: sketchLiteral(header.pipeline, space, vector),
+      vector: vectorLiteral(vector),
+    };
+  });
+}

@@ -1,0 +1,71 @@
+import type { SourceName } from '#contracts/messages';
+import { coalesce, type DecidedBy, type Status } from '#platform/core';
+import type { Database } from './database.js';
+import { readVector } from './encoding.js';
+import type { EventKey, EventRow } from './rows.js';
+
+export interface EventListing {
+  pipeline: string;
+  source: SourceName;
+  status?: Status | undefined;
+  decided_by?: DecidedBy | undefined;
+  key?: string | undefined;
+  since?: number | undefined;
+  until?: number | undefined;
+  order: 'newest' | 'oldest';
+  cursor?: string | undefined;
+  limit: number;
+}
+
+export interface MemoryQuery {
+  pipeline: string;
+  memory_key: string;
+  except_key: string;
+  occurred_at: number;
+  revision: number;
+  limit: number;
+}
+
+export type EarlierEvent = Pick<EventRow, 'id' | 'text' | 'status' | 'decision'> & {
+  value: number | null;
+  occurred_at: number;
+};
+
+/** Reads events. */
+export class Events {
+  /** The events under a memory key that came before this one by event time, latest first. */
+  readonly earlier = coalesce(
+    (queries: MemoryQuery[]) => this.database.call<EarlierEvent[][]>('earlier_events', queries),
+    64,
+  );
+
+  constructor(private readonly database: Database) {}
+
+  get({ pipeline, key }: EventKey): Promise<{ event: EventRow | null; erasedUpTo: number }> {
+    return this.database.call('get_event', { pipeline, key });
+  }
+
+  async list(listing: EventListing): Promise<{ items: EventRow[]; next: string | null }> {
+    const { items, more } = await this.database.call<{ items: EventRow[]; more: boolean }>('list_events', listing);
+    return { items, next: more ? String(items.at(-1)?.revision) : null };
+  }
+
+  async *all(pipeline: string, source: SourceName): AsyncGenerator<EventRow> {
+    let cursor: string | undefined;
+    do {
+      const page = await this.list({ pipeline, source, order: 'oldest', limit: 500, cursor });
+      yield* page.items;
+      cursor = page.next ?? undefined;
+    } while (cursor);
+  }
+
+  /** The mean of an event's chunks, in each space that it has been embedded in. */
+  async meanVectors({ pipeline, key }: EventKey): Promise<Map<string, Float32Array>> {
+    const packed = await this.database.call<Record<string, string>>('mean_vectors', { pipeline, key });
+    return new Map(Object.entries(packed).map(([space, vector]) => [space, readVector(vector)]));
+  }
+
+  lastRevision(): Promise<number> {
+    return this.database.call('last_revision');
+  }
+}

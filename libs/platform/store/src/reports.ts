@@ -1,0 +1,28 @@
+import type { DecidedBy } from '#platform/core';
+import type { Database } from './database.js';
+
+export interface Agreement {
+  decided_by: DecidedBy;
+  status: string;
+  reviewed: number;
+  agreed: number;
+}
+
+/** Counts and sums by name; `n` is the bucket's position. Buckets in which nothing happened are left out. */
+export type Bucket = Record<string, number> & { n: number };
+
+export class Reports {
+  constructor(private readonly database: Database) {}
+
+  agreement(pipeline: string): Promise<Agreement[]> {
+    return this.database.call('agreement', { pipeline });
+  }
+
+  stats(pipeline: string, since: number, width: number): Promise<{ needs_review: number; buckets: Bucket[] }> {
+    return this.database.call('stats', { pipeline, since, width });
+  }
+
+  changesBy(pipeline: string, run: string, since: number): Promise<number> {
+    return this.database.call('count_changes', { pipeline, run, since });
+  }
+}

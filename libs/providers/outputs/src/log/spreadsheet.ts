@@ -1,0 +1,127 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { BadInput, httpFault, messageOf, Outage } from '#platform/core';
+import { leanFetch } from '#platform/http-client';
+import { observeCall } from '#platform/telemetry';
+import { sheets, type MethodOptions } from '@googleapis/sheets';
+import { AccessToken } from './access-token.js';
+import type { Cell } from './cells.js';
+import type { ServiceAccount } from './service-account.js';
+import { WritePacer } from './write-pacer.js';
+
+const TIMEOUT_MS = 60_000;
+
+type Operation = 'get' | 'append' | 'add_tab';
+
+export interface SpreadsheetOptions {
+  id: string;
+  account: ServiceAccount;
+  baseUrl: string;
+  writesPerMinute: number;
+}
+
+/** A 400 from Sheets. Cells are made to fit before they are sent, so the fault lies with the spreadsheet. */
+export class Refusal extends Outage {
+  constructor(message: string) {
+    const remedy =
+      'Check that GOOGLE_SHEETS_ID is a Google spreadsheet that is not full and whose tab is not protected.';
+    super('sheets', message, { remedy, setup: true });
+  }
+}
+
+/** The calls that the log makes to one spreadsheet: signed in, paced and measured. */
+export class Spreadsheet {
+  // Left unset, the domain would be taken from the environment.
+  readonly #api = sheets({ version: 'v4', universeDomain: 'googleapis.com' }).spreadsheets;
+  readonly #fetch = leanFetch(TIMEOUT_MS);
+  readonly #token: AccessToken;
+  readonly #pacer: WritePacer;
+
+  constructor(private readonly options: SpreadsheetOptions) {
+    this.#token = new AccessToken(options.account);
+    this.#pacer = new WritePacer(options.writesPerMinute);
+  }
+
+  async ready(): Promise<void> {
+    for (let ms; (ms = this.#pacer.delay(performance.now())) > 0;) await sleep(Math.ceil(ms));
+  }
+
+  /** With no tab, the range is in the first one. */
+  async read(tab: string | undefined, cells: string): Promise<Cell[][]> {
+    const range = tab === undefined ? cells : rangeOf(tab, cells);
+    const params = { spreadsheetId: this.options.id, range, valueRenderOption: 'UNFORMATTED_VALUE' };
+    const { data } = await this.#call('get', (options) => this.#api.values.get(params, options));
+    if (typeof data?.range !== 'string') throw this.#fault(200, 'the reply is not a range of cells');
+    return (data.values ?? []) as Cell[][];
+  }
+
+  /** Returns the number of the last row written. */
+  async append(tab: string, values: Cell[][]): Promise<number> {
+    const params = {
+      spreadsheetId: this.options.id,
+      range: rangeOf(tab, 'A1'),
+      valueInputOption: 'RAW',
+      insertDataOption: 'INSERT_ROWS',
+      requestBody: { values },
+    };
+    const { data } = await this.#call('append', (options) => this.#api.values.append(params, options));
+    const lastRow = /\d+$/.exec(data?.updates?.updatedRange ?? '');
+    if (!lastRow) throw this.#fault(200, 'the reply does not say where the rows went');
+    return Number(lastRow[0]);
+  }
+
+  async addTab(title: string, columnCount: number): Promise<void> {
+    // Empty cells count towards a spreadsheet's limit, so the tab is no wider than its rows.
+    const requests = [{ addSheet: { properties: { title, gridProperties: { columnCount, frozenRowCount: 1 } } } }];
+    const params = { spreadsheetId: this.options.id, requestBody: { requests } };
+    await this.#call('add_tab', (options) => this.#api.batchUpdate(params, options));
+  }
+
+  /** A token can be withdrawn before its time. A request that it fails has had no effect, so it is safe to repeat. */
+  async #call<T>(operation: Operation, run: (options: MethodOptions) => Promise<T>): Promise<T> {
+    for (let renewed = false; ; renewed = true) {
+      const options = await this.#prepare(operation);
+      try {
+        return await observeCall({ provider: 'sheets', operation }, () => run(options));
+      } catch (error) {
+        const { status, headers } = (error as { response?: Response }).response ?? {};
+        if (status === 401) this.#token.forget();
+        if (status !== 401 || renewed) throw this.#fault(status, messageOf(error), headers?.get('retry-after'));
+      }
+    }
+  }
+
+  async #prepare(operation: Operation): Promise<MethodOptions> {
+    const token = await this.#token.get();
+    if (operation !== 'get') {
+      // Asked again after each wait, since another write may have taken the turn.
+      while (this.#pacer.delay(performance.now()) > 0) await this.ready();
+      this.#pacer.record(performance.now());
+    }
+    return {
+      // Set on the client, the root would lose its path.
+      rootUrl: this.options.baseUrl,
+      headers: { authorization: `Bearer ${token}` },
+      retry: false,
+      responseType: 'json',
+      fetchImplementation: this.#fetch,
+    };
+  }
+
+  #fault(status: number | undefined, detail: string, retryAfter?: string | null): Error {
+    const setupRemedy = `Check GOOGLE_SHEETS_ID, enable the Sheets API, and share the spreadsheet with ${this.options.account.email} as an editor.`;
+    const fault = httpFault({
+      dependency: 'sheets',
+      provider: 'Google Sheets',
+      status,
+      detail,
+      retryAfter,
+      setupRemedy,
+    });
+    const tooLarge = status === 413 || /payload size/i.test(detail);
+    return fault instanceof BadInput && !tooLarge ? new Refusal(fault.message) : fault;
+  }
+}
+
+function rangeOf(tab: string, cells: string): string {
+  return `'${tab.replaceAll("'", "''")}'!${cells}`;
+}

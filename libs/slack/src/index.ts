@@ -1,2 +1,0 @@
-export { createNotifier } from './create.js';
-export type { Notifier } from './notifier.js';

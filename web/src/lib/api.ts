@@ -1,0 +1,60 @@
+import type { PipelineSummary, Problem } from '#contracts/api';
+import { parseJson } from '#platform/core';
+import { token, TOKEN_REFUSED } from './session.js';
+
+export class ApiError extends Error {
+  constructor(
+    /** 0 when there was no answer. */
+    readonly status: number,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+/** A path under a pipeline. Paths are relative, so the console also works below a proxy's prefix. */
+export function pathOf(pipeline: PipelineSummary, ...parts: string[]): string {
+  return ['v1/pipelines', ...[pipeline.name, ...parts].map(encodeURIComponent)].join('/');
+}
+
+export function withQuery(path: string, query: Record<string, string | number | undefined>): string {
+  const given = Object.entries(query).flatMap(([name, value]) => (value ? [[name, String(value)]] : []));
+  return given.length > 0 ? `${path}?${new URLSearchParams(given).toString()}` : path;
+}
+
+export const get = <T>(path: string): Promise<T> => send<T>('GET', path);
+
+/** Text and files go as they are, anything else as JSON. It is no `fetch`, which cannot report an upload's progress. */
+export async function send<T>(
+  method: string,
+  path: string,
+  body?: object | string,
+  onProgress?: (share: number) => void,
+): Promise<T> {
+  const request = new XMLHttpRequest();
+  request.open(method, path);
+  if (token.get()) request.setRequestHeader('authorization', `Bearer ${token.get()}`);
+  if (body !== undefined)
+    request.setRequestHeader('content-type', body instanceof Blob ? 'application/octet-stream' : 'application/json');
+  if (onProgress) request.upload.onprogress = ({ loaded, total }) => onProgress(total ? loaded / total : 1);
+  await new Promise((resolve) => {
+    request.onloadend = resolve;
+    request.send(typeof body === 'string' || body instanceof Blob ? body : JSON.stringify(body));
+  });
+  return answerOf(request) as T;
+}
+
+function answerOf(request: XMLHttpRequest): unknown {
+  const { status, responseText } = request;
+  if (status === 0)
+    throw new ApiError(0, 'Precedent cannot be reached. Check that it is running, and your connection.');
+  if (status === 401) dispatchEvent(new Event(TOKEN_REFUSED));
+  if (status === 204) return undefined;
+  const answer: unknown = request.getResponseHeader('content-type')?.includes('json') && parseJson(responseText);
+  if (answer && status < 300) return answer;
+  const detail = (answer as Partial<Problem>).detail;
+  throw new ApiError(
+    status,
+    detail ?? `Something other than Precedent answered, with status ${status}. Reload the page.`,
+  );
+}

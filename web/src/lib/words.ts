@@ -1,0 +1,57 @@
+import type { EventRecord, PipelineSummary } from '#contracts/api';
+import { clip, textOf, valueAt, type DecidedBy, type Fields, type Status } from '#platform/core';
+
+export const STATUS_WORDS: Record<Status, string> = {
+  accepted: 'In progress',
+  decided: 'Decided',
+  needs_review: 'Needs review',
+  stored: 'Stored',
+  failed: 'Failed',
+};
+
+export const DECIDER_WORDS: Record<DecidedBy, string> = {
+  rule: 'A rule',
+  precedent: 'Precedent',
+  agent: 'Claude',
+  human: 'A person',
+};
+
+export const PERIODS = { '1h': 'Last hour', '24h': 'Last 24 hours', '7d': 'Last 7 days', '30d': 'Last 30 days' };
+
+export const number = (value: number): string => value.toLocaleString('en', { maximumFractionDigits: 1 });
+
+export const counted = (count: number, noun: string): string => `${number(count)} ${noun}${count === 1 ? '' : 's'}`;
+
+/** Never rounds up to 100%, which would claim certainty. */
+export function percent(share: number | null, decimals = 0): string {
+  if (share === null || Number.isNaN(share)) return '–';
+  const rounded = Number((share * 100).toFixed(decimals));
+  return `${rounded === 100 && share < 1 ? 100 - 10 ** -decimals : rounded}%`;
+}
+
+export function dollars(amount: number): string {
+  const digits = amount > 0 && amount < 0.1 ? { maximumSignificantDigits: 2 } : {};
+  return amount.toLocaleString('en', { style: 'currency', currency: 'USD', ...digits });
+}
+
+export function duration(seconds: number): string {
+  if (seconds < 60) return `${Math.round(seconds)} s`;
+  if (seconds < 3600) return `${Math.floor(seconds / 60)} min`;
+  return seconds < 86_400 ? `${Math.floor(seconds / 3600)} h` : counted(Math.floor(seconds / 86_400), 'day');
+}
+
+/** `assigned_team` as "Assigned team". */
+export function fieldName(name: string): string {
+  const spaced = clip(name, 80).replaceAll('_', ' ');
+  return spaced.charAt(0).toUpperCase() + spaced.slice(1);
+}
+
+export const valuesIn = (fields: Fields): string => clip(Object.values(fields).join(', '), 200);
+
+/** An id that is a hash is known by its start. */
+export const shortId = (id: string): string => (/^(case-)?[\da-f]{20,}$/.test(id) ? clip(id, 12) : clip(id, 40));
+
+export function gistOf({ text }: PipelineSummary, { payload }: EventRecord): string {
+  const parts = text.map((path) => clip(textOf(valueAt(payload, path)), 200));
+  return parts.filter(Boolean).join(' · ');
+}

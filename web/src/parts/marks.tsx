@@ -1,0 +1,72 @@
+import { clip, type Fields, type Status } from '#platform/core';
+import type { VNode } from 'preact';
+import { linkTo } from '../lib/route.js';
+import { duration, fieldName, shortId, STATUS_WORDS } from '../lib/words.js';
+
+export type Tone = 'good' | 'warn' | 'bad' | 'plain';
+
+const STATUS_TONES: Record<Status, Tone> = {
+  accepted: 'plain',
+  decided: 'good',
+  needs_review: 'warn',
+  stored: 'plain',
+  failed: 'bad',
+};
+
+export function Badge({ tone, children }: { tone: Tone; children: string }): VNode {
+  return <span class={`badge ${tone}`}>{children}</span>;
+}
+
+export function StatusBadge({ status }: { status: Status }): VNode {
+  return <Badge tone={STATUS_TONES[status]}>{STATUS_WORDS[status]}</Badge>;
+}
+
+/** A decision's value. One such as `card_payment_not_recognised` wraps between its words. */
+export function Label({ value }: { value: string }): VNode {
+  const words = clip(value, 120).split(/(?<=_)/);
+  return <span>{words.flatMap((word) => [word, <wbr />])}</span>;
+}
+
+export function Values({ fields }: { fields: Fields | null | undefined }): VNode {
+  return (
+    <span class="values">
+      {Object.entries(fields ?? {}).map(([name, value]) => (
+        <span class="value" title={fieldName(name)}>
+          <Label value={value} />
+        </span>
+      ))}
+    </span>
+  );
+}
+
+export function Score({ score }: { score: number }): VNode {
+  return (
+    <span class="score" role="img" aria-label={`Score ${score.toFixed(2)}`}>
+      <svg width="44" height="6">
+        <rect class="track" width="100%" height="6" rx="3" />
+        <rect width={`${Math.min(1, Math.max(0, score)) * 100}%`} height="6" rx="3" />
+      </svg>
+      {score.toFixed(2)}
+    </span>
+  );
+}
+
+export function Time({ at }: { at: string }): VNode {
+  const [date, seconds] = [new Date(at), (Date.now() - Date.parse(at)) / 1000];
+  const recent = seconds < 60 ? 'just now' : `${duration(seconds)} ago`;
+  return (
+    <time dateTime={at} title={date.toLocaleString()}>
+      {seconds > -60 && seconds < 86_400
+        ? recent
+        : date.toLocaleString([], { dateStyle: 'medium', timeStyle: 'short' })}
+    </time>
+  );
+}
+
+export function EventLink({ pipeline, id }: { pipeline: string; id: string }): VNode {
+  return (
+    <a class="id" href={linkTo({ name: pipeline }, 'events', id)} title={id}>
+      {shortId(id)}
+    </a>
+  );
+}

@@ -1,0 +1,69 @@
+import type { PipelineSummary, Stats } from '#contracts/api';
+import type { VNode } from 'preact';
+import { useEffect, useErrorBoundary } from 'preact/hooks';
+import { get, pathOf } from '../lib/api.js';
+import { linkTo, useRoute } from '../lib/route.js';
+import { useLoad } from '../lib/use-load.js';
+import { Empty, Failure } from '../parts/states.js';
+import { decides } from '../views/view.js';
+import { Sidebar } from './sidebar.js';
+import { VIEWS } from './views.js';
+
+const LAST_PIPELINE = 'precedent-pipeline';
+
+/** The sidebar, and beside it the view that the address names. The server never starts without a pipeline. */
+export function Frame({
+  pipelines,
+  reloadPipelines,
+}: {
+  pipelines: PipelineSummary[];
+  reloadPipelines: () => void;
+}): VNode {
+  const route = useRoute();
+  const named = (wanted: string | null): PipelineSummary | undefined =>
+    pipelines.find(({ name, aliases }) => [name, ...aliases].some((one) => one === wanted));
+  const pipeline =
+    named(route.pipeline) ?? named(localStorage.getItem(LAST_PIPELINE)) ?? pipelines.find(decides) ?? pipelines[0]!;
+  useEffect(() => localStorage.setItem(LAST_PIPELINE, pipeline.name), [pipeline.name]);
+
+  const known = !route.pipeline || named(route.pipeline);
+  const view = known && VIEWS.find(({ name }) => name === (route.view || 'overview'));
+  const queue = useLoad(
+    pipeline.name,
+    () => get<Stats>(`${pathOf(pipeline, 'stats')}?since=1s&buckets=1`),
+    () => 10_000,
+  );
+  const waiting = queue.data?.needs_review;
+  // Imports and colleagues add values to an open field while this page is open.
+  const reloadValues = (): void => {
+    if (Object.values(pipeline.fields).some(({ open }) => open)) reloadPipelines();
+  };
+  useEffect(reloadValues, [pipeline.name, route.view]);
+  const onChange = (): void => {
+    queue.reload();
+    reloadValues();
+  };
+
+  return (
+    <div class="frame">
+      <Sidebar pipelines={pipelines} pipeline={pipeline} view={view?.name} waiting={waiting} />
+      <main class="stack">
+        <Contained key={`${pipeline.name}/${route.view}`}>
+          {view ? (
+            <view.Component {...{ pipeline, route, waiting, onChange }} />
+          ) : (
+            <Empty title={known ? 'There is no such page' : `There is no pipeline named ${route.pipeline}`}>
+              <a href={linkTo(pipeline, 'overview')}>Go to the overview</a>
+            </Empty>
+          )}
+        </Contained>
+      </main>
+    </div>
+  );
+}
+
+/** A view that breaks leaves the others within reach. */
+function Contained({ children }: { children: VNode }): VNode {
+  const [error, reset] = useErrorBoundary(reportError) as [unknown, () => void];
+  return error ? <Failure message="This view could not be shown." onRetry={reset} /> : children;
+}

@@ -1,0 +1,59 @@
+import type { PipelineSummary } from '#contracts/api';
+import type { VNode } from 'preact';
+import { linkTo } from '../lib/route.js';
+import { token } from '../lib/session.js';
+import { number } from '../lib/words.js';
+import { Select } from '../parts/controls.js';
+import { VIEWS } from './views.js';
+
+interface Props {
+  pipelines: PipelineSummary[];
+  pipeline: PipelineSummary;
+  view: string | undefined;
+  waiting: number | undefined;
+}
+
+export function Sidebar({ pipelines, pipeline, view, waiting = 0 }: Props): VNode {
+  return (
+    <header class="sidebar">
+      <button type="button" class="unseen" onClick={() => document.querySelector('h1')?.focus()}>
+        Skip to the content
+      </button>
+      <a class="brand" href={linkTo(pipeline, 'overview')}>
+        <img src="icon.svg" alt="" width="26" height="26" />
+        Precedent
+      </a>
+      <Select
+        label="Pipeline"
+        options={Object.fromEntries(pipelines.map(({ name }) => [name, name]))}
+        value={pipeline.name}
+        onChange={(name) => (location.hash = linkTo({ name }, view ?? 'overview'))}
+      />
+      <nav aria-label="Views">
+        {[...Map.groupBy(VIEWS, ({ group }) => group)].map(([group, views]) => (
+          <div role="group" aria-label={group}>
+            {views.map(({ name, label, icon }) => (
+              <a href={linkTo(pipeline, name)} aria-current={name === view ? 'page' : undefined}>
+                <svg viewBox="0 0 20 20" width="18" height="18" aria-hidden="true">
+                  <path d={icon} />
+                </svg>
+                {label}
+                {name === 'review' && waiting > 0 && <span class="badge warn">{number(waiting)}</span>}
+              </a>
+            ))}
+          </div>
+        ))}
+      </nav>
+      {token.get() && (
+        <button type="button" class="link" onClick={signOut}>
+          Sign out
+        </button>
+      )}
+    </header>
+  );
+}
+
+function signOut(): void {
+  token.forget();
+  location.reload();
+}

@@ -1,0 +1,94 @@
+import type { EventRecord, Story } from '#contracts/api';
+import { clip } from '#platform/core';
+import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import { get, pathOf, send } from '../../lib/api.js';
+import { linkTo } from '../../lib/route.js';
+import { useLoad } from '../../lib/use-load.js';
+import { useTask } from '../../lib/use-task.js';
+import { CarefulButton } from '../../parts/controls.js';
+import { Card, Columns, Page } from '../../parts/layout.js';
+import { StatusBadge } from '../../parts/marks.js';
+import { Neighbours } from '../../parts/passages.js';
+import { Payload } from '../../parts/payload.js';
+import { Failure, Loaded } from '../../parts/states.js';
+import { Verdict } from '../../parts/verdict.js';
+import { AnswerForm } from '../review/answer-form.js';
+import { decides, type ViewProps } from '../view.js';
+import { Timeline } from './timeline.js';
+
+export function EventStory({ pipeline, route, onChange }: ViewProps): VNode {
+  const path = pathOf(pipeline, 'events', route.item);
+  const loading = useLoad(
+    path,
+    () => get<Story>(`${path}/story`),
+    ({ event }) => (event.status === 'accepted' ? 2000 : undefined),
+  );
+  const [answering, setAnswering] = useState(false);
+  const erasing = useTask();
+
+  const saved = (): void => {
+    setAnswering(false);
+    loading.reload();
+    onChange();
+  };
+  const erase = async (): Promise<void> => {
+    await send('DELETE', path);
+    onChange();
+    location.replace(linkTo(pipeline, 'events'));
+  };
+
+  const event = loading.data?.event;
+  const tools = event && (
+    <>
+      {decides(pipeline) && event.status !== 'accepted' && (
+        <button class={answering ? undefined : 'primary'} onClick={() => setAnswering(!answering)}>
+          {answering ? 'Cancel' : 'Confirm or correct'}
+        </button>
+      )}
+      <CarefulButton
+        label="Erase"
+        question="Erase this event for good, with its revisions and what was learned from it? Rows already logged stay."
+        disabled={erasing.busy}
+        onConfirm={() => erasing.run(erase)}
+      />
+    </>
+  );
+  return (
+    <Page title={clip(route.item, 80)} about={<a href={linkTo(pipeline, 'events')}>All events</a>} tools={tools}>
+      <Failure message={erasing.error} />
+      <Loaded from={loading}>
+        {(story) => (
+          <Columns>
+            <>
+              {answering && <AnswerForm pipeline={pipeline} story={story} onSaved={saved} />}
+              <Card title="Decision" tools={<StatusBadge status={story.event.status} />}>
+                <Verdict event={story.event} />
+              </Card>
+              <Card
+                title="Payload"
+                tools={
+                  <button class="link" onClick={() => download(story.event)}>
+                    Download
+                  </button>
+                }
+              >
+                <Payload payload={story.event.payload} />
+              </Card>
+            </>
+            <>
+              <Timeline story={story} />
+              {decides(pipeline) && <Neighbours pipeline={pipeline} story={story} />}
+            </>
+          </Columns>
+        )}
+      </Loaded>
+    </Page>
+  );
+}
+
+function download({ id, payload }: EventRecord): void {
+  const href = URL.createObjectURL(new Blob([JSON.stringify(payload, null, 2)], { type: 'application/json' }));
+  Object.assign(document.createElement('a'), { href, download: `${id}.json` }).click();
+  URL.revokeObjectURL(href);
+}

@@ -1,0 +1,68 @@
+import type { Story } from '#contracts/api';
+import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import { DECIDER_WORDS, STATUS_WORDS } from '../../lib/words.js';
+import { Card } from '../../parts/layout.js';
+import { Time, Values } from '../../parts/marks.js';
+import { Payload } from '../../parts/payload.js';
+import { Verdict } from '../../parts/verdict.js';
+
+export function Timeline({ story: { event, revisions, settlements } }: { story: Story }): VNode {
+  const arrivals = revisions.map(({ revision, received_at, payload }, index) => ({
+    at: received_at,
+    title: index === 0 ? 'Received' : 'Revised',
+    detail: revision !== event.revision && (
+      <Folded summary="The payload as it was">
+        <Payload payload={payload} />
+      </Folded>
+    ),
+  }));
+  const outcomes = settlements.map(({ status, decision, note, settled_at }, index) => ({
+    at: settled_at,
+    title: status === 'decided' && decision ? `${DECIDER_WORDS[decision.decided_by]} decided` : STATUS_WORDS[status],
+    detail: (
+      <>
+        {decision && <Values fields={decision.fields} />}
+        {index < settlements.length - 1 && (
+          <Folded summary="Why">
+            <Verdict event={{ ...event, status, decision, note }} />
+          </Folded>
+        )}
+      </>
+    ),
+  }));
+  return (
+    <Card title="History">
+      <ol class="timeline">
+        {[...arrivals, ...outcomes]
+          .sort((a, b) => Date.parse(a.at) - Date.parse(b.at))
+          .map(({ at, title, detail }) => (
+            <li>
+              <div class="row spread">
+                <strong>{title}</strong>
+                <Time at={at} />
+              </div>
+              <div class="small">{detail}</div>
+            </li>
+          ))}
+      </ol>
+      {event.trace_id && (
+        <dl class="facts">
+          <dt>Trace id</dt>
+          <dd class="code">{event.trace_id}</dd>
+        </dl>
+      )}
+    </Card>
+  );
+}
+
+/** Its content is not even built until it is opened, since an earlier payload may be huge. */
+function Folded({ summary, children }: { summary: string; children: VNode }): VNode {
+  const [open, setOpen] = useState(false);
+  return (
+    <details onToggle={(event) => setOpen(event.currentTarget.open)}>
+      <summary>{summary}</summary>
+      {open && <div class="stack">{children}</div>}
+    </details>
+  );
+}

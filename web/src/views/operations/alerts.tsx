@@ -1,0 +1,54 @@
+import type { Alert, SystemStatus } from '#contracts/api';
+import type { VNode } from 'preact';
+import { get } from '../../lib/api.js';
+import { useLoad } from '../../lib/use-load.js';
+import { Page } from '../../parts/layout.js';
+import { Badge, EventLink, Time, type Tone } from '../../parts/marks.js';
+import { Empty, Loaded } from '../../parts/states.js';
+import { Table } from '../../parts/table.js';
+import { Outages } from './outages.js';
+
+const KINDS: Record<Alert['kind'], [Tone, string]> = {
+  outage: ['warn', 'Outage'],
+  recovery: ['good', 'Recovered'],
+  dead_letter: ['bad', 'Dead letter'],
+  action: ['plain', 'Action'],
+};
+
+export function Alerts(): VNode {
+  const loading = useLoad(
+    'alerts',
+    () => Promise.all([get<{ items: Alert[] }>('v1/alerts'), get<SystemStatus>('v1/status')]),
+    () => 5000,
+  );
+  return (
+    <Page title="Alerts" about="The latest hundred, for all pipelines.">
+      <Loaded from={loading}>
+        {([{ items }, { outages }]) => (
+          <>
+            <Outages outages={outages} />
+            {items.length === 0 ? (
+              <Empty title="No alerts">Outages, recoveries and failed events are reported here.</Empty>
+            ) : (
+              <div class="card">
+                <Table
+                  label="Alerts"
+                  rows={items}
+                  wide="What happened"
+                  columns={{
+                    Kind: ({ kind }) => <Badge tone={KINDS[kind][0]}>{KINDS[kind][1]}</Badge>,
+                    'What happened': ({ message }) => message,
+                    Stage: ({ stage }) => stage,
+                    Event: ({ pipeline, event_id }) =>
+                      pipeline && event_id && <EventLink pipeline={pipeline} id={event_id} />,
+                    When: ({ at }) => <Time at={at} />,
+                  }}
+                />
+              </div>
+            )}
+          </>
+        )}
+      </Loaded>
+    </Page>
+  );
+}

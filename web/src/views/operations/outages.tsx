@@ -1,0 +1,21 @@
+import type { SystemStatus } from '#contracts/api';
+import type { VNode } from 'preact';
+import { Time } from '../../parts/marks.js';
+
+export function Outages({ outages }: Pick<SystemStatus, 'outages'>): VNode {
+  return (
+    <>
+      {outages.map(({ stage, dependency, message, since }) => (
+        <div class="notice warn">
+          <p>
+            <strong>
+              {stage} is waiting for {dependency}.
+            </strong>{' '}
+            {message}
+          </p>
+          <Time at={since} />
+        </div>
+      ))}
+    </>
+  );
+}

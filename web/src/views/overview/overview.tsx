@@ -1,0 +1,55 @@
+import type { Stats } from '#contracts/api';
+import type { VNode } from 'preact';
+import { get, pathOf } from '../../lib/api.js';
+import { linkTo } from '../../lib/route.js';
+import { useLoad } from '../../lib/use-load.js';
+import { counted, PERIODS } from '../../lib/words.js';
+import { Select } from '../../parts/controls.js';
+import { Page } from '../../parts/layout.js';
+import { Empty, Loaded } from '../../parts/states.js';
+import { decides, type ViewProps } from '../view.js';
+import { Figures } from './figures.js';
+import { Stages } from './stages.js';
+
+const BUCKETS: Record<string, number> = { '1h': 30, '24h': 24, '7d': 28, '30d': 30 };
+
+export function Overview({ pipeline, route, waiting }: ViewProps): VNode {
+  const period = Object.keys(BUCKETS).find((one) => one === route.query['period']) ?? '24h';
+  const path = `${pathOf(pipeline, 'stats')}?since=${period}&buckets=${BUCKETS[period]}`;
+  const stats = useLoad(
+    path,
+    () => get<Stats>(path),
+    () => 15_000,
+  );
+  const choose = (period: string): string => (location.hash = linkTo(pipeline, 'overview', '', { period }));
+  return (
+    <Page
+      title="Overview"
+      about={pipeline.description}
+      tools={<Select label="Period" options={PERIODS} value={period} onChange={choose} />}
+    >
+      {!!waiting && (
+        <div class="notice warn">
+          <p>
+            <strong>{counted(waiting, 'event')}</strong> {waiting === 1 ? 'is' : 'are'} waiting for a person.
+          </p>
+          <a class="button" href={linkTo(pipeline, 'review')}>
+            Start reviewing
+          </a>
+        </div>
+      )}
+      <Loaded from={stats}>
+        {({ buckets }) =>
+          buckets.some(({ events, reviewed, tokens }) => events + reviewed + tokens > 0) ? (
+            <Figures buckets={buckets} decides={decides(pipeline)} />
+          ) : (
+            <Empty title="No events in this period">
+              Post one to <code>/webhook/{pipeline.name}</code>, or <a href={linkTo(pipeline, 'try')}>send a sample</a>.
+            </Empty>
+          )
+        }
+      </Loaded>
+      <Stages pipeline={pipeline} />
+    </Page>
+  );
+}

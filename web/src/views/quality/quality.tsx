@@ -1,0 +1,59 @@
+import type { Quality as Report } from '#contracts/api';
+import type { VNode } from 'preact';
+import { get, pathOf } from '../../lib/api.js';
+import { linkTo } from '../../lib/route.js';
+import { useLoad } from '../../lib/use-load.js';
+import { counted, DECIDER_WORDS, number, percent } from '../../lib/words.js';
+import { Card, Page } from '../../parts/layout.js';
+import { Empty, Loaded } from '../../parts/states.js';
+import { Table } from '../../parts/table.js';
+import { decides, type ViewProps } from '../view.js';
+import { Tradeoff } from './tradeoff.js';
+
+export function Quality({ pipeline }: ViewProps): VNode {
+  const report = useLoad('quality', () => get<Report>(pathOf(pipeline, 'quality')));
+  return (
+    <Page title="Quality" about="How much precedent can decide alone, and how often it is right.">
+      {decides(pipeline) ? (
+        <Loaded from={report}>
+          {(data) => (
+            <>
+              {data.tradeoff.some(({ coverage }) => coverage > 0) ? (
+                <Tradeoff report={data} />
+              ) : (
+                <Empty title="Precedent decides nothing here yet">
+                  There is no estimate from its {counted(data.cases, 'confirmed case')}. Unless this pipeline judges
+                  numbers, <a href={linkTo(pipeline, 'teach')}>uploading history</a> or reviewing events will give one.
+                </Empty>
+              )}
+              <Agreement rows={data.agreement} />
+            </>
+          )}
+        </Loaded>
+      ) : (
+        <Empty title="Nothing to measure">This pipeline only stores events.</Empty>
+      )}
+    </Page>
+  );
+}
+
+function Agreement({ rows }: { rows: Report['agreement'] }): VNode {
+  return (
+    <Card title="Agreement with feedback" about="Only events that a person checked, which tend to be the hard ones.">
+      {rows.length === 0 ? (
+        <p class="quiet">Nobody has confirmed or corrected an event yet.</p>
+      ) : (
+        <Table
+          label="Agreement with feedback"
+          rows={rows}
+          columns={{
+            From: ({ decided_by, status }) =>
+              `${DECIDER_WORDS[decided_by]}, ${status === 'decided' ? 'deciding alone' : 'suggesting'}`,
+            Checked: ({ reviewed }) => number(reviewed),
+            Agreed: ({ agreed, reviewed }) => `${number(agreed)} (${percent(agreed / reviewed)})`,
+          }}
+        />
+      )}
+    </Card>
+  );
+}

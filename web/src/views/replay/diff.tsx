@@ -1,0 +1,69 @@
+import type { PipelineSummary, Preview } from '#contracts/api';
+import { clip, type Fields, type Status } from '#platform/core';
+import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import { counted, number } from '../../lib/words.js';
+import { Card } from '../../parts/layout.js';
+import { EventLink, StatusBadge, Values } from '../../parts/marks.js';
+import { Table } from '../../parts/table.js';
+
+const ROWS_AT_ONCE = 50;
+
+export function joined(sum: Preview, page: Preview): Preview {
+  return {
+    total: sum.total + page.total,
+    skipped: sum.skipped + page.skipped,
+    changed: [...sum.changed, ...page.changed],
+    feedback: {
+      total: sum.feedback.total + page.feedback.total,
+      right_before: sum.feedback.right_before + page.feedback.right_before,
+      right_after: sum.feedback.right_after + page.feedback.right_after,
+    },
+    next: page.next,
+  };
+}
+
+export function Diff({ pipeline, preview }: { pipeline: PipelineSummary; preview: Preview }): VNode {
+  const { total, skipped, changed, feedback, next } = preview;
+  const [shown, setShown] = useState(ROWS_AT_ONCE);
+  return (
+    <Card title="What would change" about="Nothing has been saved.">
+      <p role="status">
+        <strong>
+          {number(changed.length)} of {next && 'the first '}
+          {counted(total, 'event')} would change.
+        </strong>
+        {skipped > 0 && ` ${number(skipped)} were left out, since only Claude could decide them.`}
+        {feedback.total > 0 &&
+          ` Of ${counted(feedback.total, 'event')} that a person answered, it had ${number(feedback.right_before)} right and would have ${number(feedback.right_after)} right.`}
+      </p>
+      {changed.length > 0 && (
+        <Table
+          label="Changed decisions"
+          rows={changed.slice(0, shown)}
+          wide="Why"
+          columns={{
+            Event: ({ id }) => <EventLink pipeline={pipeline.name} id={id} />,
+            Before: ({ before, status_before }) => <Outcome fields={before} status={status_before} />,
+            After: ({ after, status_after }) => <Outcome fields={after} status={status_after} />,
+            Why: ({ reason }) => clip(reason, 400),
+          }}
+        />
+      )}
+      {changed.length > shown && (
+        <button class="link" onClick={() => setShown(shown + 4 * ROWS_AT_ONCE)}>
+          Show more ({number(changed.length - shown)} left)
+        </button>
+      )}
+    </Card>
+  );
+}
+
+function Outcome({ fields, status }: { fields: Fields | null; status: Status }): VNode {
+  return (
+    <div class="outcome">
+      <StatusBadge status={status} />
+      <Values fields={fields} />
+    </div>
+  );
+}

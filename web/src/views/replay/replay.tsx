@@ -1,0 +1,136 @@
+import type { Job, Preview } from '#contracts/api';
+import type { VNode } from 'preact';
+import { useRef, useState } from 'preact/hooks';
+import { get, pathOf, send } from '../../lib/api.js';
+import { submitted, valuesOf } from '../../lib/form.js';
+import { useLoad } from '../../lib/use-load.js';
+import { useTask } from '../../lib/use-task.js';
+import { PERIODS } from '../../lib/words.js';
+import { CarefulButton, Field, Select } from '../../parts/controls.js';
+import { Page } from '../../parts/layout.js';
+import { Failure, Waiting } from '../../parts/states.js';
+import type { ViewProps } from '../view.js';
+import { Diff, joined } from './diff.js';
+import { Jobs } from './jobs.js';
+
+type Values = Record<string, string | undefined>;
+
+const STARTS = {
+  chunker: 'Splitting the text',
+  'ingest-webhook': 'Checking the payload',
+  embedder: 'Embedding',
+  'vector-writer': 'Storing',
+  'rag-agent': 'Deciding',
+  'sheet-logger': 'Logging',
+};
+
+export function Replay({ pipeline }: ViewProps): VNode {
+  const [period, setPeriod] = useState('24h');
+  const [candidate, setCandidate] = useState('');
+  const [preview, setPreview] = useState<Preview>();
+  const form = useRef<HTMLFormElement>(null);
+  const [previewing, starting] = [useTask(), useTask()];
+  const jobs = useLoad(
+    'jobs',
+    () => get<{ items: Job[] }>('v1/jobs'),
+    ({ items }) => (items.some(({ state }) => state === 'running') ? 1000 : 10_000),
+  );
+
+  const look = async (values: Values, signal: AbortSignal): Promise<void> => {
+    const request = { ...selectionOf(values), with: values['with'], agent: 'agent' in values };
+    let sum: Preview | undefined;
+    setPreview(undefined);
+    do {
+      const page = await send<Preview>('POST', pathOf(pipeline, 'replays', 'preview'), {
+        ...request,
+        cursor: sum?.next ?? undefined,
+      });
+      setPreview((sum = sum ? joined(sum, page) : page));
+    } while (sum.next && !signal.aborted);
+  };
+  const start = async (): Promise<void> => {
+    if (!form.current?.reportValidity()) return;
+    const values = valuesOf(form.current);
+    await send('POST', pathOf(pipeline, 'replays'), { ...selectionOf(values), from: values['from'] });
+    setPreview(undefined);
+    jobs.reload();
+  };
+
+  return (
+    <Page
+      title="Replay"
+      about="Decide past events again with today’s rules and cases. A person’s answer is never overruled."
+    >
+      <form ref={form} class="card" onSubmit={submitted((values) => previewing.run((signal) => look(values, signal)))}>
+        <div class="fields">
+          <Select
+            label="Events"
+            name="period"
+            options={{ ...PERIODS, all: 'All of them', between: 'Between two times', one: 'One event' }}
+            value={period}
+            onChange={setPeriod}
+          />
+          {period === 'between' && (
+            <>
+              <Field label="From">
+                <input type="datetime-local" name="since" required />
+              </Field>
+              <Field label="Until">
+                <input type="datetime-local" name="until" />
+              </Field>
+            </>
+          )}
+          {period === 'one' && (
+            <Field label="Event id">
+              <input type="text" name="id" required pattern=".*\S.*" />
+            </Field>
+          )}
+          <Select label="Start the replay at" name="from" options={STARTS} />
+        </div>
+        <label class="row">
+          <input type="checkbox" name="agent" /> Let the preview ask Claude, which costs tokens
+        </label>
+        <details>
+          <summary>Preview with a changed pipeline</summary>
+          <Field label="The pipeline’s YAML. It is only previewed: to replay with it, change the file and restart.">
+            <textarea
+              class="code"
+              name="with"
+              rows={10}
+              spellcheck={false}
+              onInput={(e) => setCandidate(e.currentTarget.value)}
+            />
+          </Field>
+        </details>
+        <div class="row">
+          <button class="primary" aria-disabled={previewing.busy}>
+            Preview changes
+          </button>
+          {previewing.busy && (
+            <button type="button" onClick={previewing.stop}>
+              Stop
+            </button>
+          )}
+          <CarefulButton
+            label="Replay"
+            question="Replay these events? Decisions that change are saved and logged, and Claude may be asked."
+            disabled={starting.busy || candidate.trim() !== ''}
+            onConfirm={() => starting.run(start)}
+          />
+        </div>
+        <Failure message={previewing.error} />
+        <Failure message={starting.error} />
+      </form>
+      {previewing.busy && <Waiting>Deciding again, without saving…</Waiting>}
+      {preview && <Diff pipeline={pipeline} preview={preview} />}
+      <Jobs pipeline={pipeline} jobs={jobs} />
+    </Page>
+  );
+}
+
+function selectionOf({ period = '', since, until, id }: Values): Values {
+  if (period in PERIODS) return { since: period };
+  // The boxes hold local time, and the API reads a time without a zone as UTC.
+  const zoned = (local: string | undefined): string | undefined => local && new Date(local).toISOString();
+  return { since: zoned(since), until: zoned(until), id: id?.trim() };
+}

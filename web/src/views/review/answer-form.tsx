@@ -1,0 +1,125 @@
+import type { EventRecord, PipelineSummary, Story } from '#contracts/api';
+import type { VNode } from 'preact';
+import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
+import { pathOf, send } from '../../lib/api.js';
+import { useTask } from '../../lib/use-task.js';
+import { fieldName, percent } from '../../lib/words.js';
+import { Card } from '../../parts/layout.js';
+import { LongText } from '../../parts/long-text.js';
+import { Badge, Label } from '../../parts/marks.js';
+import { Failure } from '../../parts/states.js';
+import { choicesFor } from './choices.js';
+import { useKeys } from './use-keys.js';
+import { useSeen } from './use-seen.js';
+import { ValueFinder } from './value-finder.js';
+
+type Draft = Record<string, string | undefined>;
+
+interface Props {
+  pipeline: PipelineSummary;
+  story: Story;
+  onSaved: (event: EventRecord) => void;
+}
+
+/** Confirms or corrects one event's decision. */
+export function AnswerForm({ pipeline, story, onSaved }: Props): VNode {
+  const { id, decision, note, status } = story.event;
+  // Fixed while the event is shown, so that no number key changes its meaning.
+  const offered = useMemo(() => choicesFor(pipeline, story).map((choice) => choice.offered), []);
+  const choices = choicesFor(pipeline, story).map((choice, at) => ({ ...choice, offered: offered[at] ?? [] }));
+  const [draft, setDraft] = useState<Draft>(
+    Object.fromEntries(choices.map(({ name, suggested }) => [name, suggested])),
+  );
+  const [active, setActive] = useState(0);
+  const [task, { seen, allows }] = [useTask(), useSeen()];
+  const form = useRef<HTMLDivElement>(null);
+  const takeFocus = (): void => form.current?.focus({ preventScroll: true });
+  useLayoutEffect(takeFocus, []);
+
+  const save = (fields: Draft): void =>
+    task.run(async () => {
+      const missing = choices.find(({ name }) => fields[name] === undefined);
+      if (missing) {
+        setActive(choices.indexOf(missing));
+        throw new Error(`Choose a value for “${fieldName(missing.name)}” first.`);
+      }
+      onSaved(await send<EventRecord>('PUT', pathOf(pipeline, 'events', id, 'feedback'), { fields }));
+    });
+
+  /** By key, the last field's value also saves. A click only selects. */
+  const choose = (at: number, value: string, byKey: boolean): void => {
+    const fields = { ...draft, [choices[at]!.name]: value };
+    setDraft(fields);
+    setActive(byKey ? Math.min(at + 1, choices.length - 1) : at);
+    if (byKey && at === choices.length - 1 && allows()) save(fields);
+  };
+
+  useKeys((event) => {
+    const { key, repeat } = event;
+    if (key === 'Enter' || /^\d$/.test(key)) {
+      event.preventDefault();
+      if (!allows() || repeat) return;
+      const value = choices[active]?.offered[Number(key) - 1];
+      if (key === 'Enter') save(draft);
+      else if (value !== undefined) choose(active, value, true);
+    } else if (choices.length > 1 && (key === 'ArrowDown' || key === 'ArrowUp')) {
+      event.preventDefault();
+      setActive((active + (key === 'ArrowDown' ? 1 : choices.length - 1)) % choices.length);
+    } else if (/^\p{L}$/u.test(key)) {
+      // The letter follows the focus into the box.
+      form.current?.querySelectorAll<HTMLElement>('[role=combobox]')[active]?.focus();
+    }
+  });
+
+  const unchanged = choices.every(({ name, suggested }) => suggested !== undefined && draft[name] === suggested);
+  const inReview = status === 'needs_review';
+  const suggests = inReview && choices.some(({ suggested }) => suggested !== undefined);
+  const sureness = suggests && decision && <Badge tone="warn">{`${percent(decision.confidence)} sure`}</Badge>;
+  return (
+    <Card title={suggests ? 'Suggestion' : 'Your answer'} tools={sureness}>
+      {inReview && (
+        <div class="quiet small">
+          <LongText text={decision?.reason ?? note ?? ''} first={500} />
+        </div>
+      )}
+      <div class="answer" ref={form} tabIndex={-1} role="group" aria-label={`Answer for ${id}`}>
+        {choices.map((choice, at) => (
+          <fieldset class={at === active ? 'active' : undefined} onFocusIn={() => setActive(at)}>
+            <legend>{fieldName(choice.name)}</legend>
+            {[...new Set([...choice.offered, draft[choice.name]])].map(
+              (value, index) =>
+                value !== undefined && (
+                  <label class="option" key={value}>
+                    <input
+                      type="radio"
+                      name={choice.name}
+                      checked={draft[choice.name] === value}
+                      onChange={() => choose(at, value, false)}
+                    />
+                    {index < choice.offered.length && <kbd aria-hidden="true">{index + 1}</kbd>}
+                    <Label value={value} />
+                  </label>
+                ),
+            )}
+            <ValueFinder choice={choice} onChoose={(value, byKey) => choose(at, value, byKey)} onDone={takeFocus} />
+          </fieldset>
+        ))}
+      </div>
+      <Failure message={task.error} />
+      <div class="row">
+        <button
+          type="button"
+          class="primary"
+          aria-disabled={!seen || task.busy}
+          aria-keyshortcuts="Enter"
+          onClick={() => allows() && save(draft)}
+        >
+          {unchanged ? 'Confirm' : 'Save'} <kbd aria-hidden="true">Enter</kbd>
+        </button>
+        <p class="quiet small keys">
+          Press a number or start typing to correct{choices.length > 1 && '; ↑ and ↓ change the field'}.
+        </p>
+      </div>
+    </Card>
+  );
+}

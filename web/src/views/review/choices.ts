@@ -1,0 +1,45 @@
+import type { PipelineSummary, Story } from '#contracts/api';
+import { foldCase } from '#platform/core';
+
+/** There are nine number keys. */
+const [KEYS, LIKELY, MATCHES] = [9, 6, 8];
+
+/** What a person can answer for one decision field. */
+export interface Choice {
+  name: string;
+  open: boolean;
+  values: string[];
+  /** The values that have a number key. */
+  offered: string[];
+  suggested: string | undefined;
+}
+
+export function choicesFor({ fields }: PipelineSummary, { event, neighbours }: Story): Choice[] {
+  return Object.entries(fields).map(([name, field]) => {
+    // A series' `needs_review` is the question, so it cannot be the answer.
+    const usable = (value: string | undefined): value is string =>
+      value !== undefined && value !== 'needs_review' && (field.open || field.values.includes(value));
+    const guess = event.decision?.fields[name];
+    const likely = [...new Set([guess, ...neighbours.map((near) => near.fields[name])].filter(usable))];
+    const values = [...new Set([...field.values.filter(usable), ...likely])];
+    // A short list keeps its order, so that fingers can learn it.
+    const offered = values.length <= KEYS ? values : likely.slice(0, LIKELY);
+    return { name, open: field.open, values, offered, suggested: usable(guess) ? guess : undefined };
+  });
+}
+
+const plain = (text: string): string => foldCase(text.replace(/[_-]/g, ' '));
+
+/** The values that hold every typed word, best first. An open field also offers the text itself. */
+export function matching({ values, open }: Choice, typed: string): string[] {
+  const wanted = plain(typed);
+  const rank = (value: string): number =>
+    [wanted === plain(value), plain(value).startsWith(wanted), true].indexOf(true);
+  const holding = (parts: string[]): string[] =>
+    values.filter((value) => parts.every((part) => ` ${plain(value)}`.includes(part)));
+  const atWordStarts = holding(wanted.split(' ').map((word) => ` ${word}`));
+  const found = (atWordStarts.length > 0 ? atWordStarts : holding(wanted.split(' '))).sort((a, b) => rank(a) - rank(b));
+  if (!wanted) return found;
+  const isNew = open && !found.some((value) => plain(value) === wanted);
+  return [...found.slice(0, MATCHES), ...(isNew ? [typed.trim()] : [])];
+}

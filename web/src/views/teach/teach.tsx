@@ -1,0 +1,106 @@
+import type { ImportReport, KnowledgeDocument } from '#contracts/api';
+import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import { get, pathOf, send, withQuery } from '../../lib/api.js';
+import { useLoad } from '../../lib/use-load.js';
+import { useTask } from '../../lib/use-task.js';
+import { counted, number } from '../../lib/words.js';
+import { CarefulButton } from '../../parts/controls.js';
+import { Card, Page } from '../../parts/layout.js';
+import { Time } from '../../parts/marks.js';
+import { Failure, Loaded } from '../../parts/states.js';
+import { Table } from '../../parts/table.js';
+import { decides, type ViewProps } from '../view.js';
+import { Uploader } from './uploader.js';
+
+export function Teach(props: ViewProps): VNode {
+  return (
+    <Page title="Teach" about="Upload past events with their right answers, and the documents your team works from.">
+      <History {...props} />
+      <Knowledge {...props} />
+    </Page>
+  );
+}
+
+function History({ pipeline, onChange }: ViewProps): VNode {
+  const [reports, setReports] = useState<(ImportReport & { file: string })[]>([]);
+  const upload = async (file: File, onProgress: (share: number) => void): Promise<void> => {
+    const path = withQuery(pathOf(pipeline, 'imports'), { name: file.name });
+    const report = await send<ImportReport>('POST', path, file, onProgress);
+    setReports((earlier) => [{ ...report, file: file.name }, ...earlier]);
+  };
+  const answers = decides(pipeline)
+    ? ` Columns for the right answers: ${Object.keys(pipeline.fields).join(', ')}.`
+    : '';
+  return (
+    <Card title="History" about={`One event a row. Columns for the text: ${pipeline.text.join(', ')}.${answers}`}>
+      <Uploader
+        label="Choose history files"
+        formats="CSV, Excel, JSON or JSON Lines"
+        {...{ pipeline, upload }}
+        onReady={onChange}
+      />
+      {reports.map(({ file, accepted, duplicates, rejected, problems }) => (
+        <div>
+          <p>
+            <strong>{file}</strong>: {counted(accepted, 'row')} added, {number(duplicates)} already known,{' '}
+            {number(rejected)} rejected.
+          </p>
+          {problems.length > 0 && (
+            <Table
+              label={`Rejected rows of ${file}`}
+              rows={problems}
+              wide="What is wrong"
+              columns={{ Line: ({ line }) => line, 'What is wrong': ({ message }) => message }}
+            />
+          )}
+        </div>
+      ))}
+    </Card>
+  );
+}
+
+function Knowledge({ pipeline }: ViewProps): VNode {
+  const documents = useLoad('knowledge', () => get<{ items: KnowledgeDocument[] }>(pathOf(pipeline, 'knowledge')));
+  const removing = useTask();
+  const upload = (file: File, onProgress: (share: number) => void): Promise<void> =>
+    send('PUT', pathOf(pipeline, 'knowledge', file.name), file, onProgress);
+  const remove = (id: string): void =>
+    removing.run(() => send('DELETE', pathOf(pipeline, 'knowledge', id)).then(documents.reload));
+  return (
+    <Card
+      title="Knowledge"
+      about="Policies and guides for search, questions and Claude. A file replaces one of the same name."
+    >
+      <Uploader
+        label="Choose documents"
+        formats="Markdown, text, HTML, PDF or Word"
+        {...{ pipeline, upload }}
+        onReady={documents.reload}
+      />
+      <Failure message={removing.error} />
+      <Loaded from={documents}>
+        {({ items }) =>
+          items.length === 0 ? (
+            <p class="quiet">There are no documents yet.</p>
+          ) : (
+            <Table
+              label="Documents"
+              rows={items}
+              keyOf={({ id }) => id}
+              wide="Title"
+              columns={{
+                Title: ({ title }) => title,
+                File: ({ id }) => <span class="id">{id}</span>,
+                Added: ({ received_at }) => <Time at={received_at} />,
+                Action: ({ id, title }) => (
+                  <CarefulButton label="Remove" question={`Remove “${title}”?`} onConfirm={() => remove(id)} />
+                ),
+              }}
+            />
+          )
+        }
+      </Loaded>
+    </Card>
+  );
+}

@@ -1,0 +1,90 @@
+import type { BatchReceipt, EventRecord, PipelineSummary, Receipt } from '#contracts/api';
+import { isJsonObject, type JsonObject } from '#platform/core';
+import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import { pathOf, send } from '../../lib/api.js';
+import { submitted } from '../../lib/form.js';
+import { linkTo } from '../../lib/route.js';
+import { useTask } from '../../lib/use-task.js';
+import { Field } from '../../parts/controls.js';
+import { Card, Columns } from '../../parts/layout.js';
+import { StatusBadge } from '../../parts/marks.js';
+import { Empty, Failure, Waiting } from '../../parts/states.js';
+import { Verdict } from '../../parts/verdict.js';
+import type { ViewProps } from '../view.js';
+
+type Outcome = BatchReceipt['items'][0];
+
+export function SendSample({ pipeline, onChange }: ViewProps): VNode {
+  const [json, setJson] = useState(() => sampleOf(pipeline));
+  const [outcomes, setOutcomes] = useState<Outcome[]>();
+  const task = useTask();
+  const submit = async (): Promise<void> => {
+    setOutcomes(undefined);
+    // Sent as typed: parsing it here would round long numbers.
+    const answer = await send<Receipt | EventRecord | BatchReceipt>(
+      'POST',
+      `${pathOf(pipeline, 'events')}?wait=30`,
+      json,
+    );
+    setOutcomes('items' in answer ? answer.items : [answer]);
+    onChange();
+  };
+  return (
+    <Columns>
+      <form class="card" onSubmit={submitted(() => task.run(submit))}>
+        <Field label="Event, as JSON">
+          <textarea
+            class="code"
+            rows={12}
+            spellcheck={false}
+            value={json}
+            onInput={(e) => setJson(e.currentTarget.value)}
+          />
+        </Field>
+        <div class="row">
+          <button class="primary" aria-disabled={task.busy}>
+            Send
+          </button>
+          <p class="quiet small">This is a real event: it is stored, logged and acted on.</p>
+        </div>
+      </form>
+      <div class="stack" aria-live="polite">
+        <Failure message={task.error} />
+        {task.busy && <Waiting>Deciding…</Waiting>}
+        {outcomes?.map((outcome) => (
+          <Result pipeline={pipeline} outcome={outcome} />
+        ))}
+        {!outcomes && !task.busy && !task.error && (
+          <Empty title="The decision appears here">Edit the event if you like, then send it.</Empty>
+        )}
+      </div>
+    </Columns>
+  );
+}
+
+function Result({ pipeline, outcome }: { pipeline: PipelineSummary; outcome: Outcome }): VNode {
+  if (outcome.status === 'rejected') return <Failure message={outcome.problem.detail} />;
+  return (
+    <Card title="Decision" tools={<StatusBadge status={outcome.status} />}>
+      {'payload' in outcome ? <Verdict event={outcome} /> : <p>The event is safe, and is taking a while to settle.</p>}
+      <a href={linkTo(pipeline, 'events', outcome.id)}>See this event’s story</a>
+    </Card>
+  );
+}
+
+function sampleOf({ sample, text, id }: PipelineSummary): string {
+  const event = sample ?? Object.fromEntries(text.map((path) => [path, '']));
+  return JSON.stringify(id === undefined ? event : withFreshId(event, id), null, 2);
+}
+
+/** Under the sample's own id, sending it could revise a real event. */
+function withFreshId(holder: JsonObject, path: string): JsonObject {
+  if (Object.hasOwn(holder, path)) {
+    const now = Date.now();
+    return { ...holder, [path]: typeof holder[path] === 'string' ? `TRY-${now.toString(36).toUpperCase()}` : now };
+  }
+  const [head = '', ...rest] = path.split('.');
+  const inner = holder[head];
+  return isJsonObject(inner) ? { ...holder, [head]: withFreshId(inner, rest.join('.')) } : holder;
+}

@@ -9,5 +9,6 @@ if (spawnSync('docker', ['info'], { stdio: 'ignore' }).status !== 0) {
 }
 const env = { ...process.env, PRECEDENT_TEST_CONTAINERS: '1' };
 process.exit(
-  spawnSync('npm', ['test', '--', 'platform/bus', 'platform/consumer', 'platform/store'], { stdio: 'inherit', env }).status ?? 1,
+  spawnSync('npm', ['test', '--', 'platform/bus', 'platform/consumer', 'platform/store'], { stdio: 'inherit', env })
+    .status ?? 1,
 );

@@ -2,7 +2,7 @@ import { readFile, stat } from 'node:fs/promises';
 import { buffer } from 'node:stream/consumers';
 import type { PipelineSummary } from '#contracts/api';
 import { nameKey, readRecords, unreadablePath, type FileHints, type FileRow, type Source } from '#ingest/formats';
-import { BadInput, clip } from '#platform/core';
+import { BadInput, truncate } from '#platform/core';
 import type { Api } from './api.js';
 
 export type FileOptions = Pick<FileHints, 'encoding' | 'delimiter' | 'dateOrder' | 'decimal' | 'sheet'>;
@@ -58,7 +58,7 @@ export async function requireLabels(rows: Rows, pipeline: PipelineSummary): Prom
     found ??= names;
   }
   if (!found) return;
-  const message = `No record has a right answer in ${fields.join(' or ')}; the first has ${clip(found.join(', '), 200)}.`;
+  const message = `No record has a right answer in ${fields.join(' or ')}; the first has ${truncate(found.join(', '), 200)}.`;
   throw new BadInput('no_labels', message, {
     remedy: `Name the columns like the decision fields of ${pipeline.name}, or check that this is the pipeline meant.`,
   });

@@ -12,7 +12,7 @@ const WAIT_SECONDS = 5;
 /** No answer, credentials refused, or no such route at that address. */
 const SHUT_OUT = new Set([0, 401, 403, 404, 405]);
 
-type Post = (batch: Entry[], waitSeconds?: number) => Promise<BatchReceipt['items']>;
+type MessageStore = (batch: Entry[], waitSeconds?: number) => Promise<BatchReceipt['items']>;
 type Settled = Record<Exclude<Status, 'accepted'>, number>;
 
 export async function send(
@@ -52,9 +52,9 @@ async function findPipelineIfAllowed({ api }: Client, name: string): Promise<Pip
 const isShutOut = (error: unknown): boolean => error instanceof BadInput && SHUT_OUT.has(error.status);
 
 /** Posts to the webhook, or with the admin token once the webhook has turned us away, as a signed one does. */
-function poster({ api, webhook, terminal }: Client, pipeline: string, isAdmin: boolean): Post {
+function poster({ api, webhook, terminal }: Client, pipeline: string, isAdmin: boolean): MessageStore {
   let useWebhook = true;
-  const post: Post = async (batch, wait) => {
+  const post: MessageStore = async (batch, wait) => {
     const [first] = batch;
     const content = first?.key
       ? { body: first.json, headers: { 'idempotency-key': first.key } }
@@ -74,7 +74,7 @@ function poster({ api, webhook, terminal }: Client, pipeline: string, isAdmin: b
 }
 
 /** Posts the file again with `?wait=`. A duplicate changes nothing, and this way needs no admin token. */
-async function waitUntilSettled(client: Client, rows: Rows, post: Post, total: number): Promise<Settled> {
+async function waitUntilSettled(client: Client, rows: Rows, post: MessageStore, total: number): Promise<Settled> {
   const { settings, terminal } = client;
   const settled = { decided: 0, needs_review: 0, stored: 0, failed: 0 };
   const rejections = new Rejections();

@@ -1,5 +1,5 @@
 import { stripVTControlCharacters } from 'node:util';
-import { clip, type Fields } from '#platform/core';
+import { truncate, type Fields } from '#platform/core';
 
 /** Control characters but line feed and tab, and the marks that reverse the direction of what follows. */
 const UNSAFE = /[^\P{Cc}\n\t]|[\u202A-\u202E\u2066-\u2069]/gu;
@@ -10,7 +10,7 @@ export function printable(text: string): string {
 }
 
 export function oneLine(text: string, length = 120): string {
-  return clip(printable(text).replace(/\s+/g, ' ').trim(), length);
+  return truncate(printable(text).replace(/\s+/g, ' ').trim(), length);
 }
 
 export const number = (value: number): string => value.toLocaleString('en-US');

@@ -1,7 +1,7 @@
 import { readSettings } from '#contracts/settings';
 import { explain } from '#platform/core';
 import { checksFor } from './checks.js';
-import type { Output } from './index.js';
+import type { OutputOptions } from './output-options.js';
 
 interface Result {
   name: string;
@@ -9,7 +9,7 @@ interface Result {
   detail: string;
 }
 
-export async function check({ json }: Output): Promise<void> {
+export async function check({ json }: OutputOptions): Promise<void> {
   const results = await run();
   const ok = results.every((result) => result.ok);
   const lines = results.map(

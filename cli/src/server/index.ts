@@ -1,9 +1,6 @@
 import { Argument, type Command } from 'commander';
+import type { OutputOptions } from './output-options.js';
 import { SERVICE_NAMES, type ServiceName } from './services.js';
-
-export interface Output {
-  json?: boolean;
-}
 
 const JSON_OPTION = ['--json', 'print one JSON value on standard output'] as const;
 
@@ -25,16 +22,18 @@ export function addServerCommands(program: Command): void {
     .description('create or upgrade the schema, streams and consumers')
     .option('--print-sql', "only print the schema's SQL, for Supabase's SQL editor")
     .option(...JSON_OPTION)
-    .action(async (options: Output & { printSql?: boolean }) => (await import('./migrate.js')).migrate(options));
+    .action(async (options: OutputOptions & { printSql?: boolean }) => (await import('./migrate.js')).migrate(options));
   program
     .command('init')
     .description('write the starter pipelines')
     .argument('[dir]', 'the project folder; they go into its pipelines folder')
     .option(...JSON_OPTION)
-    .action(async (folder: string | undefined, options: Output) => (await import('./init.js')).init(folder, options));
+    .action(async (folder: string | undefined, options: OutputOptions) =>
+      (await import('./init.js')).init(folder, options),
+    );
   program
     .command('check')
     .description('validate pipelines and settings, and try each configured provider')
     .option(...JSON_OPTION)
-    .action(async (options: Output) => (await import('./check.js')).check(options));
+    .action(async (options: OutputOptions) => (await import('./check.js')).check(options));
 }

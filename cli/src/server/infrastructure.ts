@@ -32,7 +32,7 @@ export async function openInfrastructure(settings: Settings, name: string): Prom
   return {
     bus,
     store,
-    busDescription: server ? `embedded NATS in ${folder().nats}` : `NATS at ${bus.link.nc.getServer()}`,
+    busDescription: server ? `embedded NATS in ${folder().nats}` : `NATS at ${bus.connection.nc.getServer()}`,
     async migrate() {
       const schema = store.database.migrate();
       const lastRevision = (): Promise<number> => schema.then(() => store.events.lastRevision());

@@ -2,10 +2,10 @@ import { copyFileSync, existsSync, mkdirSync, readdirSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { readSettings } from '#contracts/settings';
 import { packagePath } from '#platform/core';
-import type { Output } from './index.js';
+import type { OutputOptions } from './output-options.js';
 
 /** Never overwrites: a file that is there may hold somebody's work. */
-export function init(project: string | undefined, { json }: Output): void {
+export function init(project: string | undefined, { json }: OutputOptions): void {
   const folder =
     project === undefined ? resolve(readSettings(process.env).PRECEDENT_PIPELINES_DIR) : resolve(project, 'pipelines');
   mkdirSync(folder, { recursive: true });

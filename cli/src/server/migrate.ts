@@ -1,9 +1,9 @@
 import { readSettings } from '#contracts/settings';
 import { currentSchema } from '#platform/store';
-import type { Output } from './index.js';
 import { openInfrastructure } from './infrastructure.js';
+import type { OutputOptions } from './output-options.js';
 
-export async function migrate({ printSql, json }: Output & { printSql?: boolean }): Promise<void> {
+export async function migrate({ printSql, json }: OutputOptions & { printSql?: boolean }): Promise<void> {
   const { script, version } = currentSchema();
   if (printSql) return console.log('%s', json ? JSON.stringify({ sql: script }) : `begin;\n${script}commit;`);
 

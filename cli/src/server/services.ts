@@ -9,6 +9,7 @@ const LOADERS = {
   'rag-agent': () => import('#services/rag-agent'),
   'sheet-logger': () => import('#services/sheet-logger'),
   alerter: () => import('#services/alerter'),
+  'job-runner': () => import('#services/job-runner'),
   console: () => import('#services/console'),
 };
 

@@ -13,6 +13,7 @@ export const SERVICES = [
   'rag-agent',
   'sheet-logger',
   'alerter',
+  'job-runner',
   'console',
 ];
 

@@ -2,7 +2,7 @@ import 'reflect-metadata';
 import { eventKey, HeaderSchema, ReceivedSchema, Source } from '#contracts/messages';
 import { parsePipeline, Pipelines } from '#contracts/pipeline';
 import { readSettings } from '#contracts/settings';
-import { Archive, Bus, migrateBus, Outages, Post } from '#platform/bus';
+import { Archive, Bus, MessageStore, migrateBus, OutageTracker } from '#platform/bus';
 import { Consumes, JetStreamServer } from '#platform/consumer';
 import { create } from '@bufbuild/protobuf';
 import { Controller, Module } from '@nestjs/common';
@@ -12,8 +12,8 @@ import { NestFactory } from '@nestjs/core';
 export async function connectBus(url, env = {}) {
   const bus = await new Bus(readSettings({ NATS_URL: url, NATS_ACK_WAIT: '1s', ...env }), 'test').connect();
   await migrateBus(bus, async () => 0);
-  const post = new Post(bus);
-  return { bus, post, archive: new Archive(post), outages: new Outages(post) };
+  const messageStore = new MessageStore(bus);
+  return { bus, messageStore, archive: new Archive(messageStore), outages: new OutageTracker(messageStore) };
 }
 
 export function received(id, payloadJson = '{}', pipeline = 'test') {
@@ -22,7 +22,7 @@ export function received(id, payloadJson = '{}', pipeline = 'test') {
 }
 
 /** A Nest microservice whose one handler is `handle`. Closing it drains it. */
-export async function startWorker({ post, outages }, stage, handle) {
+export async function startWorker({ messageStore, outages }, stage, handle) {
   @Controller()
   class Handler {
     @Consumes(stage)
@@ -35,7 +35,7 @@ export async function startWorker({ post, outages }, stage, handle) {
 
   const pipelines = new Pipelines([parsePipeline('name: test\ntext: text', 'test.yaml')]);
   const worker = await NestFactory.createMicroservice(WorkerModule, {
-    strategy: new JetStreamServer({ post, outages, pipelines }),
+    strategy: new JetStreamServer({ messageStore, outages, pipelines }),
     logger: false,
   });
   await worker.listen();

@@ -2,10 +2,10 @@ import type { EventRecord } from '#contracts/api';
 import { recordOf, type Decided } from '#contracts/messages';
 import { Pipelines, type Action } from '#contracts/pipeline';
 import { required, Settings } from '#contracts/settings';
-import { meets, textOfEvent } from '#ingest/accept';
-import { notice, Outages, Post, Records, stages } from '#platform/bus';
+import { meetsCondition, textOfEvent } from '#ingest/accept';
+import { KeyValueStore, MessageStore, noticeMessage, OutageTracker, stages } from '#platform/bus';
 import { Consumes, done, each, later, type Delivery, type Outcome, type Outcomes } from '#platform/consumer';
-import { backoff, BadInput, clip, digest, Outage } from '#platform/core';
+import { backoff, BadInput, digest, Outage, truncate } from '#platform/core';
 import { log } from '#platform/telemetry';
 import { Controller, Inject } from '@nestjs/common';
 import { callWebhook } from './call-webhook.js';
@@ -17,17 +17,17 @@ const STAGE = stages.actions.name;
 /** Carries out a pipeline's actions for each settlement. */
 @Controller()
 export class Actions {
-  private readonly taken: Records<true>;
+  private readonly taken: KeyValueStore<true>;
   private readonly failing = new FailingActions();
 
   constructor(
     @Inject(Settings) private readonly settings: Settings,
     pipelines: Pipelines,
-    private readonly post: Post,
-    private readonly outages: Outages,
+    private readonly messageStore: MessageStore,
+    private readonly outages: OutageTracker,
     private readonly slack: Slack,
   ) {
-    this.taken = new Records(post.bus, 'marks', 'action');
+    this.taken = new KeyValueStore(messageStore.bus, 'marks', 'action');
     // A missing secret stops the start, not the first delivery.
     for (const action of pipelines.all.flatMap(({ actions }) => actions)) if (action.webhook) this.secretOf(action);
   }
@@ -43,7 +43,7 @@ export class Actions {
   private async takeAll(delivery: Delivery<Decided>): Promise<Outcome> {
     const { pipeline, header, message } = delivery;
     const record = recordOf(header, message.payloadJson, message.settlement);
-    const due = pipeline.actions.filter(({ when }) => meets(pipeline, when, record));
+    const due = pipeline.actions.filter(({ when }) => meetsCondition(pipeline, when, record));
     const results = await Promise.allSettled(due.map((action) => this.takeOnce(action, record, delivery)));
 
     const errors = results.flatMap((result): unknown[] => (result.status === 'rejected' ? [result.reason] : []));
@@ -98,14 +98,14 @@ export class Actions {
     const fields = Object.entries(record.decision?.fields ?? {}).map(([name, value]) => `${name}: ${value}`);
     const headline = `${action.name}: ${record.pipeline} ${record.id} is ${[record.status, ...fields].join(', ')}.`;
     if (this.slack.notifier && action.slack) {
-      const lines = [headline, clip(textOfEvent(pipeline, record), 500), record.decision?.reason ?? record.note];
+      const lines = [headline, truncate(textOfEvent(pipeline, record), 500), record.decision?.reason ?? record.note];
       return this.slack.notifier.post(action.slack.channel, lines.filter(Boolean).join('\n'));
     }
     log.info(
       { pipeline: record.pipeline, trace_id: record.trace_id },
       `Action ${action.name} is shown in the console, as Slack is not set up.`,
     );
-    await this.post.send(notice('action', STAGE, headline, { header }));
+    await this.messageStore.send(noticeMessage('action', STAGE, headline, { header }));
   }
 
   private secretOf({ name, webhook }: Action): string {

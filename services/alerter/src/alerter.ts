@@ -1,6 +1,6 @@
 import type { Notice } from '#contracts/messages';
 import { alertOf, stages } from '#platform/bus';
-import { Consumes, done, type Delivery, type Outcomes, type Turn } from '#platform/consumer';
+import { Consumes, done, type Delivery, type HandlerContext, type Outcomes } from '#platform/consumer';
 import { pause } from '#platform/core';
 import { Controller } from '@nestjs/common';
 import { Slack } from './slack.js';
@@ -17,12 +17,14 @@ export class Alerter {
   constructor(private readonly slack: Slack) {}
 
   @Consumes(stages.alerter)
-  async alert(batch: Delivery<Notice>[], turn: Turn): Promise<Outcomes> {
+  async alert(batch: Delivery<Notice>[], handlerContext: HandlerContext): Promise<Outcomes> {
     const text = summarise(batch.map(({ message, queuedAt }) => alertOf(message, queuedAt)));
     if (text && this.slack.notifier) {
       await this.slack.alert(text);
       this.paidUntil = Math.max(this.paidUntil, Date.now()) + STEADY_GAP_MS;
-      turn.restUntil(pause(Math.max(MIN_GAP_MS, this.paidUntil - Date.now() - BURST * STEADY_GAP_MS), turn.stopping));
+      handlerContext.delayNextBatch(
+        pause(Math.max(MIN_GAP_MS, this.paidUntil - Date.now() - BURST * STEADY_GAP_MS), handlerContext.stopping),
+      );
     }
     return batch.map(() => done());
   }

@@ -1,5 +1,5 @@
 import type { Alert } from '#contracts/api';
-import { clip } from '#platform/core';
+import { truncate } from '#platform/core';
 
 const LINES_OF_A_KIND = 5;
 
@@ -22,8 +22,8 @@ export function summarise(alerts: Alert[]): string {
 }
 
 function lineOf({ kind, stage, dependency, pipeline, event_id, trace_id, message }: Alert): string {
-  const about = pipeline ? ` (pipeline ${pipeline}, event ${clip(event_id ?? '', 100)}, trace ${trace_id})` : '';
+  const about = pipeline ? ` (pipeline ${pipeline}, event ${truncate(event_id ?? '', 100)}, trace ${trace_id})` : '';
   if (kind === 'recovery') return `Recovered: ${stage} can reach ${dependency}. ${message}`;
   if (kind === 'outage') return `Outage: ${stage} is waiting for ${dependency}. ${message}${about}`;
-  return `Failed: ${stage} gave up on an event. ${clip(message, 400)}${about}`;
+  return `Failed: ${stage} gave up on an event. ${truncate(message, 400)}${about}`;
 }

@@ -1,8 +1,8 @@
 import { ChunkedSchema, chunkingOf, Source, type Received } from '#contracts/messages';
 import { droppedBy } from '#contracts/pipeline';
-import { contentOf, reread } from '#ingest/accept';
+import { contentOf, prepareArchived } from '#ingest/accept';
 import { splitText } from '#ingest/chunking';
-import { letter, stages, subjects } from '#platform/bus';
+import { outgoingMessage, stages, subjects } from '#platform/bus';
 import { Consumes, done, each, type Delivery, type Outcomes } from '#platform/consumer';
 import type { MessageInitShape } from '@bufbuild/protobuf';
 import { Controller } from '@nestjs/common';
@@ -17,13 +17,13 @@ export class Chunker {
       const { header, pipeline, lane } = delivery;
       const parts = header.source === Source.KNOWLEDGE ? ofDocument(delivery) : ofEvent(delivery);
       const chunked = { header, chunking: chunkingOf(pipeline.chunk), ...parts };
-      return done(letter(subjects.queue('chunked', lane, header), ChunkedSchema, chunked));
+      return done(outgoingMessage(subjects.queue('chunked', lane, header), ChunkedSchema, chunked));
     });
   }
 }
 
 function ofEvent({ message, header, pipeline }: Delivery<Received>): Parts {
-  const event = reread(pipeline, header, message.payloadJson);
+  const event = prepareArchived(pipeline, header, message.payloadJson);
   // A dropped event travels on with no chunks, so that it is settled but costs no embedding.
   const dropped = header.source === Source.WEBHOOK && droppedBy(pipeline, event);
   return {

@@ -1,4 +1,4 @@
-import { authorize } from '#platform/runtime';
+import { authorize } from '#ingest/routing';
 import { Injectable, type CanActivate, type ExecutionContext } from '@nestjs/common';
 
 @Injectable()

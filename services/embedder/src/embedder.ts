@@ -1,5 +1,5 @@
 import { EmbeddedSchema, type Chunked } from '#contracts/messages';
-import { letter, stages, subjects } from '#platform/bus';
+import { outgoingMessage, stages, subjects } from '#platform/bus';
 import { Consumes, done, each, type Delivery, type Outcomes } from '#platform/consumer';
 import { packVectors } from '#platform/core';
 import { Embedders } from '#providers/embeddings';
@@ -17,7 +17,7 @@ export class Embedder {
       const texts = chunks.map(({ heading, text }) => (heading ? `${heading}\n${text}` : text));
       const vectors = packVectors(await embedder.embed(texts, 'document'));
       const embedded = { header, content, chunks, chunking, model: embedder.model, vectors };
-      return done(letter(subjects.queue('embedded', lane, header), EmbeddedSchema, embedded));
+      return done(outgoingMessage(subjects.queue('embedded', lane, header), EmbeddedSchema, embedded));
     });
   }
 }

@@ -1,10 +1,10 @@
-import { InboxModule } from '#ingest/accept';
+import { AcceptModule } from '#ingest/accept';
 import type { Service } from '#platform/runtime';
 import { Module } from '@nestjs/common';
-import { Gate } from './gate.js';
 import { WebhookController } from './webhook.controller.js';
+import { WebhookGuard } from './webhook.guard.js';
 
-@Module({ imports: [InboxModule], controllers: [WebhookController], providers: [Gate] })
+@Module({ imports: [AcceptModule], controllers: [WebhookController], providers: [WebhookGuard] })
 class IngestWebhookModule {}
 
 export const service: Service = {

@@ -1,17 +1,17 @@
 import { routes } from '#contracts/api';
-import { answerSubmission, Inbox } from '#ingest/accept';
-import { Serves, type Call } from '#platform/runtime';
+import { answerSubmission, EventAcceptor } from '#ingest/accept';
+import { ServesRoute, type RouteRequest } from '#ingest/routing';
 import { Controller, Res, UseGuards } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
-import { Gate } from './gate.js';
+import { WebhookGuard } from './webhook.guard.js';
 
 @Controller()
-@UseGuards(Gate)
+@UseGuards(WebhookGuard)
 export class WebhookController {
-  constructor(private readonly inbox: Inbox) {}
+  constructor(private readonly acceptor: EventAcceptor) {}
 
-  @Serves(routes.webhook)
-  receive(call: Call<typeof routes.webhook>, @Res() reply: FastifyReply): Promise<void> {
-    return answerSubmission(this.inbox, call, reply);
+  @ServesRoute(routes.webhook)
+  receive(call: RouteRequest<typeof routes.webhook>, @Res() reply: FastifyReply): Promise<void> {
+    return answerSubmission(this.acceptor, call, reply);
   }
 }

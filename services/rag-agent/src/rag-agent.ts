@@ -1,13 +1,13 @@
 import type { Stored } from '#contracts/messages';
-import { Ladder, type Candidate, type Ruling } from '#decision/flow';
-import { announcement, Archive, DecisionLog, stages } from '#platform/bus';
+import { Ladder, type EventToDecide } from '#decision/flow';
+import { Archive, DecisionLog, settlementMessage, stages } from '#platform/bus';
 import { Consumes, done, each, later, type Delivery, type Outcome, type Outcomes } from '#platform/consumer';
-import { parseJson, pause, Turns, unpackVectors, type JsonObject } from '#platform/core';
+import { KeyedMutex, parseJson, pause, unpackVectors, type DecisionResult, type JsonObject } from '#platform/core';
 import { Lifecycle } from '#platform/runtime';
-import { Store, type Standing } from '#platform/store';
+import { Store, type SettlementState } from '#platform/store';
 import { log, metrics } from '#platform/telemetry';
 import { Controller } from '@nestjs/common';
-import { AgentPatience, NotNow } from './agent-patience.js';
+import { AgentCircuitBreaker, RetryLater } from './agent-circuit-breaker.js';
 
 /** On a first start, how long an event waits for its pipeline's examples rather than go to review without them. */
 const EXAMPLES_WAIT_MS = 60_000;
@@ -15,13 +15,13 @@ const EXAMPLES_WAIT_MS = 60_000;
 @Controller()
 export class RagAgent {
   /** Revisions of one event are decided in order, so that each of them is logged. */
-  private readonly turns = new Turns();
+  private readonly mutex = new KeyedMutex();
   private readonly taught = new Set<string>();
 
   constructor(
     private readonly store: Store,
     private readonly ladder: Ladder,
-    private readonly patience: AgentPatience,
+    private readonly breaker: AgentCircuitBreaker,
     private readonly archive: Archive,
     private readonly decisions: DecisionLog,
     private readonly lifecycle: Lifecycle,
@@ -30,9 +30,11 @@ export class RagAgent {
   @Consumes(stages.ragAgent)
   decideAll(batch: Delivery<Stored>[]): Outcomes {
     return each(batch, (delivery) =>
-      this.turns
-        .take(`${delivery.header.pipeline} ${delivery.header.key}`, () => this.decide(delivery))
-        .catch((error: unknown) => (error instanceof NotNow ? later(error.delayMs) : Promise.reject(error as Error))),
+      this.mutex
+        .run(`${delivery.header.pipeline} ${delivery.header.key}`, () => this.decide(delivery))
+        .catch((error: unknown) =>
+          error instanceof RetryLater ? later(error.delayMs) : Promise.reject(error as Error),
+        ),
     );
   }
 
@@ -42,18 +44,21 @@ export class RagAgent {
     if (!standing.open) return this.conclude(delivery, standing);
 
     await this.awaitExamples(delivery);
-    const ruling = await this.ladder.decide(
+    const result = await this.ladder.decide(
       pipeline,
-      candidateOf(delivery),
-      this.patience.accessFor(delivery, standing.open !== 'first'),
+      eventIn(delivery),
+      this.breaker.accessFor(delivery, standing.open !== 'first'),
     );
-    const settlement = await this.store.settlements.settle(header, ruling, ruling.dropped);
-    if (settlement && standing.open === 'first') report(delivery, ruling);
+    const settlement = await this.store.settlements.settle(header, result);
+    if (settlement && standing.open === 'first') report(delivery, result);
     return this.conclude(delivery, settlement ? { settlement } : await this.store.settlements.standing(header));
   }
 
-  private async conclude({ header, message }: Delivery<Stored>, { settlement, missing }: Standing): Promise<Outcome> {
-    if (settlement) return done(announcement(header, message.content!.payloadJson, settlement));
+  private async conclude(
+    { header, message }: Delivery<Stored>,
+    { settlement, missing }: SettlementState,
+  ): Promise<Outcome> {
+    if (settlement) return done(settlementMessage(header, message.content!.payloadJson, settlement));
     const archived = missing ? await this.archive.get(header.revision) : undefined;
     if (archived?.header.key !== header.key) return done();
     return done(await this.decisions.replayOf(archived, header.run ?? { id: 'restore', decide: false }));
@@ -64,13 +69,13 @@ export class RagAgent {
     while (lane === 'live' && pipeline.examples.length > 0 && !this.taught.has(pipeline.name)) {
       if ((await this.store.pipelines.get(pipeline.name)).seed !== null) this.taught.add(pipeline.name);
       else if (Date.now() - queuedAt > EXAMPLES_WAIT_MS) return;
-      else if (this.lifecycle.stopping.aborted) throw new NotNow(0);
+      else if (this.lifecycle.stopping.aborted) throw new RetryLater(0);
       else await pause(200);
     }
   }
 }
 
-function candidateOf({ message: { content, model, vector }, header, lane }: Delivery<Stored>): Candidate {
+function eventIn({ message: { content, model, vector }, header, lane }: Delivery<Stored>): EventToDecide {
   const { payloadJson, text, occurredAt = header.receivedAt, memoryKey, value } = content!;
   const vectors = new Map(vector.length > 0 ? [[model, unpackVectors(vector, 1)[0]!]] : []);
   const { id, key, revision } = header;
@@ -88,7 +93,7 @@ function candidateOf({ message: { content, model, vector }, header, lane }: Deli
   };
 }
 
-function report({ header }: Delivery, { status, decision }: Ruling): void {
+function report({ header }: Delivery, { status, decision }: DecisionResult): void {
   const labels = { pipeline: header.pipeline, status, decided_by: decision?.decided_by ?? 'none' };
   metrics.decisions.inc(labels);
   metrics.endToEnd.observe({ pipeline: header.pipeline, until: 'settled' }, (Date.now() - header.receivedAt) / 1000);

@@ -1,5 +1,5 @@
-import { Records, type Bus } from '#platform/bus';
-import { groupsWithin, Outage } from '#platform/core';
+import { KeyValueStore, type Bus } from '#platform/bus';
+import { batchBySize, Outage } from '#platform/core';
 import { markOf, type Attempt, type LogBook, type Page } from '#providers/outputs';
 import { includes, withNumbers, type Ranges } from './ranges.js';
 import type { Row } from './rows.js';
@@ -24,7 +24,7 @@ const MAX_APPEND_BYTES = 1_500_000;
  * is made; if that note is still open at the next write, the sheet itself is asked whether it arrived.
  */
 export class Ledger {
-  private readonly records: Records<State>;
+  private readonly records: KeyValueStore<State>;
   private readonly ends = new Map<string, number>();
   private state: State = { logged: [] };
   private version: number | undefined;
@@ -33,7 +33,7 @@ export class Ledger {
     private readonly book: LogBook,
     bus: Bus,
   ) {
-    this.records = new Records(bus, 'state', 'ledger');
+    this.records = new KeyValueStore(bus, 'state', 'ledger');
   }
 
   ready(): Promise<void> {
@@ -51,7 +51,7 @@ export class Ledger {
       (entry): entry is Entry & { row: Row } => !includes(this.state.logged, entry.sequence) && !!entry.row,
     );
     for (const onPage of Map.groupBy(due, ({ row }) => this.book.nameOf(row.page)).values()) {
-      for (const part of groupsWithin(MAX_APPEND_BYTES, onPage, bytesOf)) await this.append(part);
+      for (const part of batchBySize(MAX_APPEND_BYTES, onPage, bytesOf)) await this.append(part);
     }
   }
 
@@ -84,7 +84,7 @@ export class Ledger {
 
   /** The version fences off a replica that has lost its lease without knowing. */
   private async save(state: State): Promise<void> {
-    const version = await this.records.swap(KEY, state, this.version);
+    const version = await this.records.compareAndSwap(KEY, state, this.version);
     if (version === undefined) {
       throw new Outage('nats', 'Another sheet-logger has written meanwhile.', { remedy: 'This passes by itself.' });
     }

@@ -1,7 +1,7 @@
 import type { EventRecord } from '#contracts/api';
 import { recordOf, type Decided, type Header } from '#contracts/messages';
 import type { Pipeline } from '#contracts/pipeline';
-import { meets } from '#ingest/accept';
+import { meetsCondition } from '#ingest/accept';
 import { textOf, valueAt, type Json } from '#platform/core';
 import type { Cell, Page } from '#providers/outputs';
 
@@ -27,7 +27,7 @@ export function rowFor(pipeline: Pipeline, header: Header, { payloadJson, settle
   const { sheet } = pipeline;
   if (!sheet || settlement?.quiet) return undefined;
   const record = recordOf(header, payloadJson, settlement);
-  if (!meets(pipeline, sheet.when, record)) return undefined;
+  if (!meetsCondition(pipeline, sheet.when, record)) return undefined;
 
   const fields = Object.keys(pipeline.decision?.fields ?? {});
   const columns = sheet.columns ?? ['id', 'status', ...fields, 'reason', 'time'];

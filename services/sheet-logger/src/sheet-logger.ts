@@ -1,6 +1,6 @@
 import type { Decided } from '#contracts/messages';
 import { stages } from '#platform/bus';
-import { Consumes, done, type Delivery, type Outcomes, type Turn } from '#platform/consumer';
+import { Consumes, done, type Delivery, type HandlerContext, type Outcomes } from '#platform/consumer';
 import { metrics } from '#platform/telemetry';
 import { Controller } from '@nestjs/common';
 import { Ledger } from './ledger.js';
@@ -11,14 +11,14 @@ export class SheetLogger {
   constructor(private readonly ledger: Ledger) {}
 
   @Consumes(stages.sheetLogger)
-  async log(batch: Delivery<Decided>[], turn: Turn): Promise<Outcomes> {
+  async log(batch: Delivery<Decided>[], handlerContext: HandlerContext): Promise<Outcomes> {
     const entries = batch.map(({ sequence, pipeline, header, message }) => ({
       sequence,
       row: rowFor(pipeline, header, message),
     }));
     await this.ledger.write(entries);
     // Rows gather while the quota recovers, so a busy system makes few, large appends.
-    turn.restUntil(this.ledger.ready());
+    handlerContext.delayNextBatch(this.ledger.ready());
 
     return batch.map(({ header, message }, index) => {
       if (entries[index]?.row && message.settlement?.name === 'first') {

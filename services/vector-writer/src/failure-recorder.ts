@@ -1,6 +1,6 @@
 import { ContentSchema, recordOf, Source, type DeadLetter } from '#contracts/messages';
 import { textOfEvent } from '#ingest/accept';
-import { announcement, Archive, stages } from '#platform/bus';
+import { Archive, settlementMessage, stages } from '#platform/bus';
 import { Consumes, done, each, type Delivery, type Outcomes } from '#platform/consumer';
 import { Store } from '#platform/store';
 import { metrics } from '#platform/telemetry';
@@ -31,7 +31,7 @@ export class FailureRecorder {
       if (!settlement || header.source !== Source.WEBHOOK) return done();
 
       if (!settlement.quiet) metrics.decisions.inc({ pipeline: header.pipeline, status: 'failed', decided_by: 'none' });
-      return done(announcement(header, payloadJson, settlement));
+      return done(settlementMessage(header, payloadJson, settlement));
     });
   }
 }

@@ -1,5 +1,5 @@
 import { Source, StoredSchema, withoutHistory, type Embedded } from '#contracts/messages';
-import { letter, stages, subjects } from '#platform/bus';
+import { outgoingMessage, stages, subjects } from '#platform/bus';
 import { Consumes, done, type Delivery, type Outcomes } from '#platform/consumer';
 import { meanVector, packVectors, unpackVectors, type Decision } from '#platform/core';
 import { spaceOf, Store, type EventToWrite } from '#platform/store';
@@ -21,7 +21,7 @@ export class VectorWriter {
 
       const vector = packVectors([meanVector(events[index]!.vectors)]);
       const stored = { header: withoutHistory(header), content, model, vector };
-      return done(letter(subjects.queue('stored', lane, header), StoredSchema, stored));
+      return done(outgoingMessage(subjects.queue('stored', lane, header), StoredSchema, stored));
     });
   }
 }

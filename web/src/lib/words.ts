@@ -1,5 +1,5 @@
 import type { EventRecord, PipelineSummary } from '#contracts/api';
-import { clip, textOf, valueAt, type DecidedBy, type Fields, type Status } from '#platform/core';
+import { textOf, truncate, valueAt, type DecidedBy, type Fields, type Status } from '#platform/core';
 
 export const STATUS_WORDS: Record<Status, string> = {
   accepted: 'In progress',
@@ -42,16 +42,17 @@ export function duration(seconds: number): string {
 
 /** `assigned_team` as "Assigned team". */
 export function fieldName(name: string): string {
-  const spaced = clip(name, 80).replaceAll('_', ' ');
+  const spaced = truncate(name, 80).replaceAll('_', ' ');
   return spaced.charAt(0).toUpperCase() + spaced.slice(1);
 }
 
-export const valuesIn = (fields: Fields): string => clip(Object.values(fields).join(', '), 200);
+export const valuesIn = (fields: Fields): string => truncate(Object.values(fields).join(', '), 200);
 
 /** An id that is a hash is known by its start. */
-export const shortId = (id: string): string => (/^(case-)?[\da-f]{20,}$/.test(id) ? clip(id, 12) : clip(id, 40));
+export const shortId = (id: string): string =>
+  /^(case-)?[\da-f]{20,}$/.test(id) ? truncate(id, 12) : truncate(id, 40);
 
 export function gistOf({ text }: PipelineSummary, { payload }: EventRecord): string {
-  const parts = text.map((path) => clip(textOf(valueAt(payload, path)), 200));
+  const parts = text.map((path) => truncate(textOf(valueAt(payload, path)), 200));
   return parts.filter(Boolean).join(' · ');
 }

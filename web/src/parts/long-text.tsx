@@ -1,4 +1,4 @@
-import { clip } from '#platform/core';
+import { truncate } from '#platform/core';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { number } from '../lib/words.js';
@@ -10,7 +10,7 @@ export function LongText({ text, first = 1500 }: { text: string; first?: number 
   const [length, setLength] = useState(first);
   return (
     <div class="text">
-      <div dir="auto">{clip(text, length)}</div>
+      <div dir="auto">{truncate(text, length)}</div>
       {text.length > length && (
         <button type="button" class="link" onClick={() => setLength(length + STEP)}>
           Show more ({number(text.length - length + 1)} characters left)

@@ -1,4 +1,4 @@
-import { clip, type Fields, type Status } from '#platform/core';
+import { truncate, type Fields, type Status } from '#platform/core';
 import type { VNode } from 'preact';
 import { linkTo } from '../lib/route.js';
 import { duration, fieldName, shortId, STATUS_WORDS } from '../lib/words.js';
@@ -23,7 +23,7 @@ export function StatusBadge({ status }: { status: Status }): VNode {
 
 /** A decision's value. One such as `card_payment_not_recognised` wraps between its words. */
 export function Label({ value }: { value: string }): VNode {
-  const words = clip(value, 120).split(/(?<=_)/);
+  const words = truncate(value, 120).split(/(?<=_)/);
   return <span>{words.flatMap((word) => [word, <wbr />])}</span>;
 }
 

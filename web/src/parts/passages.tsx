@@ -1,5 +1,5 @@
 import type { Passage, PipelineSummary, Story } from '#contracts/api';
-import { clip, type Fields } from '#platform/core';
+import { truncate, type Fields } from '#platform/core';
 import type { VNode } from 'preact';
 import { Card } from './layout.js';
 import { LongText } from './long-text.js';
@@ -17,7 +17,7 @@ export function Passages({ pipeline, items }: { pipeline: PipelineSummary; items
               {fields && <Values fields={inOrderOf(pipeline, fields)} />}
               {kind === 'knowledge' ? (
                 <strong>
-                  {clip(title ?? id, 200)}
+                  {truncate(title ?? id, 200)}
                   {page !== undefined && `, page ${page}`}
                 </strong>
               ) : (

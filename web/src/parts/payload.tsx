@@ -1,4 +1,4 @@
-import { clip, type Json, type JsonObject } from '#platform/core';
+import { truncate, type Json, type JsonObject } from '#platform/core';
 import type { VNode } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
 import { number } from '../lib/words.js';
@@ -30,7 +30,7 @@ function Member({ name, value }: { name: string; value: Json }): VNode {
   const text = useMemo(() => (typeof value === 'string' ? value : JSON.stringify(value, null, 2)), [value]);
   return (
     <>
-      <dt>{clip(name, 80)}</dt>
+      <dt>{truncate(name, 80)}</dt>
       <dd class={typeof value === 'string' ? undefined : 'code'}>
         <LongText text={text} first={600} />
       </dd>

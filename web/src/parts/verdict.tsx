@@ -1,5 +1,5 @@
 import type { EventRecord } from '#contracts/api';
-import { clip } from '#platform/core';
+import { truncate } from '#platform/core';
 import type { VNode } from 'preact';
 import { counted, DECIDER_WORDS, dollars, fieldName, number, percent, shortId } from '../lib/words.js';
 import { LongText } from './long-text.js';
@@ -23,7 +23,7 @@ export function Verdict({ event }: { event: EventRecord }): VNode {
         {Object.entries(fields).map(([name, value]) => (
           <div>
             <dt>{fieldName(name)}</dt>
-            <dd>{clip(value, 200)}</dd>
+            <dd>{truncate(value, 200)}</dd>
           </div>
         ))}
       </dl>

@@ -92,7 +92,7 @@ function* checkSeries({ decision, memory }: Pipeline): Problems {
   const values = Object.hasOwn(fields, series.field) ? fields[series.field] : undefined;
   if (!values) {
     yield at([...path, 'field'], `is not a decision field. ${suggest(series.field, Object.keys(fields))}`);
-  } else if (values === 'open' || !VERDICTS.every((verdict) => values.includes(verdict))) {
+  } else if (values === 'open' || !VERDICTS.every((result) => values.includes(result))) {
     yield at(['decision', 'fields', series.field], `takes the series' verdict. Write [${VERDICTS.join(', ')}].`);
   }
   if (series.review_above > series.reject_above) {

@@ -1,4 +1,4 @@
-import { clip } from '#platform/core';
+import { truncate } from '#platform/core';
 import type { z } from 'zod';
 import { spell, suggest, type Problem } from './problem.js';
 import { keysAt } from './shapes.js';
@@ -60,7 +60,7 @@ function wrongKind(issue: Issue): string {
   if (typeof input === 'object')
     return `cannot be ${Array.isArray(input) ? 'a list' : 'a set of keys'}. Write ${wanted}.`;
   const choices = issue.code === 'invalid_value' && issue.values.length > 1 ? issue.values.map(String) : undefined;
-  const written = clip(JSON.stringify(input), 60);
+  const written = truncate(JSON.stringify(input), 60);
   return `cannot be ${written}. ${choices && typeof input === 'string' ? suggest(input, choices) : `Write ${wanted}.`}`;
 }
 

@@ -1,4 +1,4 @@
-import { clip } from '#platform/core';
+import { truncate } from '#platform/core';
 import type { ParseResult } from '@marcbachmann/cel-js';
 import { parseCondition, summaryOf } from './cel.js';
 import type { Pipeline } from './schema.js';
@@ -13,7 +13,7 @@ export function evaluate(pipeline: Pipeline, condition: string, variables: Varia
     return typeof result === 'boolean' ? result : { error: 'it gave something other than true or false' };
   } catch (error) {
     const absent = ['no_such_key', 'index_out_of_bounds'].includes((error as { code?: string }).code ?? '');
-    return absent ? false : { error: clip(summaryOf(error), 200) };
+    return absent ? false : { error: truncate(summaryOf(error), 200) };
   }
 }
 

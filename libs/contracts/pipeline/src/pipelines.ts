@@ -1,4 +1,4 @@
-import { BadInput, clip } from '#platform/core';
+import { BadInput, truncate } from '#platform/core';
 import type { Pipeline } from './schema.js';
 
 /** The loaded pipelines. Names and aliases are found in any letter case. */
@@ -18,10 +18,14 @@ export class Pipelines {
   get(nameOrAlias: string): Pipeline {
     const pipeline = this.find(nameOrAlias);
     if (pipeline) return pipeline;
-    throw new BadInput('unknown_pipeline', `There is no pipeline called ${JSON.stringify(clip(nameOrAlias, 80))}.`, {
-      field: 'pipeline',
-      remedy: `Use one of: ${this.all.map(({ name }) => name).join(', ')}.`,
-      status: 404,
-    });
+    throw new BadInput(
+      'unknown_pipeline',
+      `There is no pipeline called ${JSON.stringify(truncate(nameOrAlias, 80))}.`,
+      {
+        field: 'pipeline',
+        remedy: `Use one of: ${this.all.map(({ name }) => name).join(', ')}.`,
+        status: 404,
+      },
+    );
   }
 }

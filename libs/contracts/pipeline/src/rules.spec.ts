@@ -1,4 +1,4 @@
-import { parseJson, type Decision, type JsonObject, type Verdict } from '#platform/core';
+import { parseJson, type Decision, type DecisionResult, type JsonObject } from '#platform/core';
 import { parsePipeline } from './parse-pipeline.js';
 import { droppedBy, holds, rulesAfter, rulesBefore } from './rules.js';
 
@@ -14,8 +14,8 @@ const GUESS: Decision = {
   decided_by: 'agent',
   evidence: [{ id: 'EX-1', score: 0.8 }],
 };
-const DECIDED: Verdict = { status: 'decided', decision: GUESS };
-const NO_GUESS: Verdict = { status: 'needs_review', decision: null, note: 'No case is similar.' };
+const DECIDED: DecisionResult = { status: 'decided', decision: GUESS };
+const NO_GUESS: DecisionResult = { status: 'needs_review', decision: null, note: 'No case is similar.' };
 const SUBJECT = { payload: { amount: 'lots' }, text: 'A gas leak' };
 const BROKEN = 'payload.amount > 100';
 
@@ -119,11 +119,11 @@ describe('after the decision', () => {
   });
 
   it('shows each rule what those above it did', () => {
-    const verdict = settle([
+    const result = settle([
       { name: 'raise', when: "decision.priority == 'low'", override: { priority: 'medium' } },
       { name: 'check', when: "decision.priority == 'medium'", review: true },
     ]);
-    expect(verdict).toMatchObject({ status: 'needs_review', decision: { rules: ['raise', 'check'] } });
+    expect(result).toMatchObject({ status: 'needs_review', decision: { rules: ['raise', 'check'] } });
   });
 
   it('does not repeat what a draft made from the rules already says', () => {
@@ -157,7 +157,7 @@ describe('after the decision', () => {
   });
 
   it('never overrules a person', () => {
-    const draft: Verdict = { status: 'decided', decision: { ...GUESS, decided_by: 'human' } };
+    const draft: DecisionResult = { status: 'decided', decision: { ...GUESS, decided_by: 'human' } };
     expect(settle([safety], draft)).toEqual(draft);
   });
 

@@ -1,4 +1,4 @@
-import type { Decision, Fields, Verdict } from '#platform/core';
+import type { Decision, DecisionResult, Fields } from '#platform/core';
 import { evaluate } from './evaluate.js';
 import type { Pipeline, Rule } from './schema.js';
 import { subjectVariables, withSettlement, type Settlement, type Subject } from './variables.js';
@@ -27,9 +27,9 @@ export function rulesBefore(pipeline: Pipeline, subject: Subject): RulesBefore {
   const before: RulesBefore = { fixed: {}, rules: [], reason: '' };
   for (const rule of pipeline.rules) {
     if (!rule.decide && !rule.drop) continue;
-    const result = evaluate(pipeline, rule.when, variables);
-    if (typeof result === 'object') (before.broken ??= []).push({ name: rule.name, error: result.error });
-    if (result !== true) continue;
+    const matched = evaluate(pipeline, rule.when, variables);
+    if (typeof matched === 'object') (before.broken ??= []).push({ name: rule.name, error: matched.error });
+    if (matched !== true) continue;
 
     const changes = Object.entries(rule.decide ?? {}).filter(([field]) => !Object.hasOwn(before.fixed, field));
     if (changes.length === 0) continue;
@@ -44,55 +44,64 @@ export function rulesBefore(pipeline: Pipeline, subject: Subject): RulesBefore {
  * Lays the fixed fields over the draft, then runs the `override` and `review` rules in order, each
  * seeing what those above it did. No override changes a fixed field, and no rule overrules a person.
  */
-export function rulesAfter(pipeline: Pipeline, subject: Subject, draft: Verdict, before: RulesBefore): Verdict {
+export function rulesAfter(
+  pipeline: Pipeline,
+  subject: Subject,
+  draft: DecisionResult,
+  before: RulesBefore,
+): DecisionResult {
   if (draft.status === 'failed' || draft.decision?.decided_by === 'human') return draft;
   const variables = subjectVariables(subject);
-  let verdict = draft;
+  let result = draft;
 
-  if (before.rules.length > 0) verdict = amend(verdict, before.rules, before.reason, before.fixed);
-  for (const { name, error } of before.broken ?? [])
-    verdict = review(verdict, [name], failure(`Rule "${name}"`, error));
+  if (before.rules.length > 0) result = amend(result, before.rules, before.reason, before.fixed);
+  for (const { name, error } of before.broken ?? []) result = review(result, [name], failure(`Rule "${name}"`, error));
 
   for (const rule of pipeline.rules) {
     if (!rule.override && !rule.review) continue;
-    const result = evaluate(pipeline, rule.when, withSettlement(variables, verdict));
-    if (result === true) verdict = apply(rule, verdict, before.fixed);
-    else if (result) verdict = review(verdict, [rule.name], failure(`Rule "${rule.name}"`, result.error));
+    const matched = evaluate(pipeline, rule.when, withSettlement(variables, result));
+    if (matched === true) result = apply(rule, result, before.fixed);
+    else if (matched) result = review(result, [rule.name], failure(`Rule "${rule.name}"`, matched.error));
   }
 
   // An action whose condition fails does not fire, which must not pass unseen.
   for (const { name, when } of pipeline.actions) {
-    const result = when !== undefined && evaluate(pipeline, when, withSettlement(variables, verdict));
-    if (typeof result === 'object') verdict = review(verdict, [], failure(`Action "${name}"`, result.error));
+    const matched = when !== undefined && evaluate(pipeline, when, withSettlement(variables, result));
+    if (typeof matched === 'object') result = review(result, [], failure(`Action "${name}"`, matched.error));
   }
-  return verdict;
+  return result;
 }
 
 /** Whether a settled event meets the `when` of an action or of the sheet. */
 export function holds(pipeline: Pipeline, condition: string, subject: Subject & Settlement): boolean {
-  const result = evaluate(pipeline, condition, withSettlement(subjectVariables(subject), subject));
-  if (typeof result === 'boolean') return result;
+  const matched = evaluate(pipeline, condition, withSettlement(subjectVariables(subject), subject));
+  if (typeof matched === 'boolean') return matched;
   // In doubt, a row too many is better than one too few, whereas an action cannot be taken back.
   return pipeline.sheet !== false && condition === pipeline.sheet.when;
 }
 
-function apply(rule: Rule, verdict: Verdict, fixed: Fields): Verdict {
+function apply(rule: Rule, result: DecisionResult, fixed: Fields): DecisionResult {
   const changes = Object.entries(rule.override ?? {}).filter(
-    ([field, value]) => !Object.hasOwn(fixed, field) && verdict.decision?.fields[field] !== value,
+    ([field, value]) => !Object.hasOwn(fixed, field) && result.decision?.fields[field] !== value,
   );
   const changed =
     changes.length > 0
-      ? amend(verdict, [rule.name], reasonOf(rule, describe(changes)), Object.fromEntries(changes))
-      : verdict;
+      ? amend(result, [rule.name], reasonOf(rule, describe(changes)), Object.fromEntries(changes))
+      : result;
   return rule.review ? review(changed, [rule.name], reasonOf(rule, 'asks for review')) : changed;
 }
 
-function review(verdict: Verdict, rules: string[], reason: string): Verdict {
-  if (verdict.decision) return { ...amend(verdict, rules, reason, {}), status: 'needs_review' };
-  return { status: 'needs_review', decision: null, note: extend(verdict.note ?? '', reason) };
+function review(result: DecisionResult, rules: string[], reason: string): DecisionResult {
+  if (result.decision) return { ...amend(result, rules, reason, {}), status: 'needs_review' };
+  return { status: 'needs_review', decision: null, note: extend(result.note ?? '', reason) };
 }
 
-function amend({ status, decision, note }: Verdict, rules: string[], reason: string, fields: Fields): Verdict {
+function amend(
+  { status, decision, note }: DecisionResult,
+  rules: string[],
+  reason: string,
+  fields: Fields,
+): DecisionResult {
   const base = decision ?? { fields: {}, reason: note ?? '', confidence: 0, decided_by: 'rule', evidence: [] };
   return {
     status: decision ? status : 'needs_review',

@@ -50,7 +50,7 @@ export interface DecideTask {
   search: Search;
 }
 
-export interface Judgement {
+export interface AgentDecision {
   outcome: 'decided' | 'unsure' | 'unusable';
   /** A value for each of the task's `choices`; the best guess when unsure, and absent when unusable. */
   fields?: Fields;
@@ -80,7 +80,7 @@ export interface Answer {
 
 /** An outage of the provider or of `search` is thrown. Whatever goes wrong with one task alone is an outcome. */
 export interface Agent {
-  decide(task: DecideTask): Promise<Judgement>;
+  decide(task: DecideTask): Promise<AgentDecision>;
   answer(task: Question): Promise<Answer>;
   /** Makes one small model call, and says what it found. */
   check(): Promise<string>;

@@ -1,6 +1,6 @@
 import type { Pipeline } from '#contracts/pipeline';
 import type { Settings } from '#contracts/settings';
-import type { Agent, Answer, DecideTask, Judgement, Question, Search, TokenBudget } from './agent.js';
+import type { Agent, AgentDecision, Answer, DecideTask, Question, Search, TokenBudget } from './agent.js';
 import { Claude } from './claude.js';
 import { Conversation } from './conversation.js';
 import { ANSWER_FORMAT, decisionFormat } from './formats.js';
@@ -21,7 +21,7 @@ export class ClaudeAgent implements Agent {
     this.#claude = new Claude(settings, key);
   }
 
-  async decide(task: DecideTask): Promise<Judgement> {
+  async decide(task: DecideTask): Promise<AgentDecision> {
     const shown = new Shown(task.event.id);
     const conversation = this.#converse(decisionInstructions(task.pipeline), this.#tools(task, shown));
     const result = await conversation.run(decisionPrompt(task, shown), decisionFormat(task.choices));

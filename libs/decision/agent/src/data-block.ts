@@ -1,4 +1,4 @@
-import { clip } from '#platform/core';
+import { truncate } from '#platform/core';
 
 const MIN_STRING_LENGTH = 100;
 
@@ -16,10 +16,10 @@ function fitted(item: unknown, maxLength: number): string {
   let json = escaped(JSON.stringify(item));
   for (let limit = Math.floor(maxLength * 0.8); json.length > maxLength && limit >= MIN_STRING_LENGTH; limit >>= 1) {
     json = escaped(
-      JSON.stringify(item, (_key, value: unknown) => (typeof value === 'string' ? clip(value, limit) : value)),
+      JSON.stringify(item, (_key, value: unknown) => (typeof value === 'string' ? truncate(value, limit) : value)),
     );
   }
-  return clip(json, maxLength);
+  return truncate(json, maxLength);
 }
 
 function escaped(json: string): string {

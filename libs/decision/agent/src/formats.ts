@@ -1,4 +1,12 @@
-import { cleanText, clip, listedAs, isJsonObject, type Fields, type Json, type JsonObject } from '#platform/core';
+import {
+  cleanText,
+  truncate,
+  canonicalSpelling,
+  isJsonObject,
+  type Fields,
+  type Json,
+  type JsonObject,
+} from '#platform/core';
 
 const MAX_REASON_LENGTH = 1000;
 const MAX_VALUE_LENGTH = 200;
@@ -58,7 +66,7 @@ export function decisionFormat(choices: Record<string, string[]>): Format<Decide
         if (value === undefined) return { problem: `${field} is missing or not an allowed value` };
         fields.push([field, value]);
       }
-      const reason = clip(textOf(answer[key.reason]), MAX_REASON_LENGTH);
+      const reason = truncate(textOf(answer[key.reason]), MAX_REASON_LENGTH);
       const confidence = answer[key.confidence] ?? EVEN_ODDS;
       const unsure = answer[key.unsure] ?? false;
       if (!reason) return { problem: `${key.reason} is missing` };
@@ -97,8 +105,8 @@ function choiceOf(values: string[]): object {
 /** The allowed value in its own spelling. The API does not promise to keep an enum's capitals. */
 function match(given: Json | undefined, values: string[]): string | undefined {
   const text = typeof given === 'number' || typeof given === 'boolean' ? String(given) : textOf(given);
-  if (values.length === 0) return clip(text, MAX_VALUE_LENGTH) || undefined;
-  return listedAs(values, text);
+  if (values.length === 0) return truncate(text, MAX_VALUE_LENGTH) || undefined;
+  return canonicalSpelling(values, text);
 }
 
 function textOf(given: Json | undefined): string {

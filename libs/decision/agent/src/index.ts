@@ -1,2 +1,2 @@
-export type { Agent, Answer, DecideTask, Judgement, Passage, Question, Search, TokenBudget } from './agent.js';
+export type { Agent, Answer, DecideTask, AgentDecision, Passage, Question, Search, TokenBudget } from './agent.js';
 export { createAgent } from './create.js';

@@ -1,4 +1,4 @@
-import { BadInput, clip, foldCase, isJsonObject, textOf, type Json, type JsonObject } from '#platform/core';
+import { BadInput, foldCase, isJsonObject, textOf, truncate, type Json, type JsonObject } from '#platform/core';
 import type { Search } from './agent.js';
 import type { Shown } from './shown.js';
 import { ToolError, type Tool } from './tool.js';
@@ -12,7 +12,7 @@ export function searchTool(metadata: string[], search: Search, shown: Shown): To
   return {
     definition: definitionFor(metadata),
     async run(input) {
-      const query = typeof input.query === 'string' ? clip(input.query.trim(), MAX_QUERY_LENGTH) : '';
+      const query = typeof input.query === 'string' ? truncate(input.query.trim(), MAX_QUERY_LENGTH) : '';
       if (!query) throw new ToolError('query must be some text.');
       const notes = new Set<string>();
       const request = { query, ...filterOf(input.filters, metadata, notes), ...periodOf(input, notes) };

@@ -1,9 +1,9 @@
-import { clip } from '#platform/core';
+import { truncate } from '#platform/core';
 import type { Vote } from './vote.js';
 
 const LONGEST_LABEL = 60;
 
-const name = (label: string): string => clip(label, LONGEST_LABEL);
+const name = (label: string): string => truncate(label, LONGEST_LABEL);
 const percent = (share: number): string => `${Number((share * 100).toFixed(1))}%`;
 
 /** The sentences that a support lead reads. */

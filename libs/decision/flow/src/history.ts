@@ -1,14 +1,14 @@
 import type { Pipeline, SeriesSpec } from '#contracts/pipeline';
 import { judgeSeries } from '#decision/series';
-import type { Verdict } from '#platform/core';
+import type { DecisionResult } from '#platform/core';
 import type { EarlierEvent, Store } from '#platform/store';
-import type { Candidate } from './candidate.js';
+import type { EventToDecide } from './event-to-decide.js';
 
 /** The events that came before this one under the pipeline's memory key, latest first. */
 export async function earlierEvents(
   store: Store,
   pipeline: Pipeline,
-  event: Candidate,
+  event: EventToDecide,
   limit: number,
 ): Promise<EarlierEvent[]> {
   if (event.memoryKey === undefined) return [];
@@ -17,12 +17,12 @@ export async function earlierEvents(
 }
 
 /** Judges a number by those before it. Arithmetic on exact values is a rule, whatever the text says. */
-export async function seriesVerdict(
+export async function decideBySeries(
   store: Store,
   pipeline: Pipeline,
   series: SeriesSpec,
-  event: Candidate,
-): Promise<Verdict> {
+  event: EventToDecide,
+): Promise<DecisionResult> {
   if (event.value === undefined)
     return { status: 'needs_review', decision: null, note: `There is no number in ${series.value}.` };
   const earlier = (await earlierEvents(store, pipeline, event, series.window)).flatMap(({ id, value }) =>

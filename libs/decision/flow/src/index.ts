@@ -1,6 +1,5 @@
-export type { Candidate } from './candidate.js';
-export { DailyBudget } from './daily-budget.js';
-export { Ladder, type AgentAccess, type Ruling } from './ladder.js';
+export { eventToDecide, type EventToDecide } from './event-to-decide.js';
+export { DailyTokenBudget } from './daily-token-budget.js';
+export { Ladder, type AgentGate } from './ladder.js';
 export { AGENT, LadderModule } from './ladder.module.js';
 export { Precedents } from './precedents.js';
-export { Searcher } from './searcher.js';

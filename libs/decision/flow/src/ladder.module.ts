@@ -3,12 +3,12 @@ import { createAgent } from '#decision/agent';
 import { provide } from '#platform/runtime';
 import { Store } from '#platform/store';
 import { createReranker, Embedders, EmbeddersModule } from '#providers/embeddings';
+import { Searcher } from '#retrieval/search';
 import { Module } from '@nestjs/common';
-import { Briefing } from './briefing.js';
-import { DailyBudget } from './daily-budget.js';
+import { AgentTaskBuilder } from './agent-task-builder.js';
+import { DailyTokenBudget } from './daily-token-budget.js';
 import { Ladder } from './ladder.js';
 import { Precedents } from './precedents.js';
-import { Searcher } from './searcher.js';
 
 /** Injects the `Agent`, or undefined when none is configured. */
 export const AGENT = Symbol('Agent');
@@ -17,11 +17,12 @@ export const AGENT = Symbol('Agent');
   imports: [EmbeddersModule],
   providers: [
     {
-      provide: DailyBudget,
+      provide: DailyTokenBudget,
       inject: [Settings, Store],
-      useFactory: (settings: Settings, store: Store) => new DailyBudget(store, settings.PRECEDENT_AGENT_DAILY_TOKENS),
+      useFactory: (settings: Settings, store: Store) =>
+        new DailyTokenBudget(store, settings.PRECEDENT_AGENT_DAILY_TOKENS),
     },
-    { provide: AGENT, inject: [Settings, DailyBudget], useFactory: createAgent },
+    { provide: AGENT, inject: [Settings, DailyTokenBudget], useFactory: createAgent },
     {
       provide: Searcher,
       inject: [Settings, Store, Embedders],
@@ -29,9 +30,9 @@ export const AGENT = Symbol('Agent');
         new Searcher(store, embedders, await createReranker(settings)),
     },
     provide(Precedents, [Store, Embedders]),
-    provide(Briefing, [Store, Precedents, Searcher]),
-    provide(Ladder, [Store, Precedents, Briefing, AGENT]),
+    provide(AgentTaskBuilder, [Store, Precedents, Searcher]),
+    provide(Ladder, [Store, Precedents, AgentTaskBuilder, AGENT]),
   ],
-  exports: [AGENT, DailyBudget, Searcher, Precedents, Ladder],
+  exports: [AGENT, DailyTokenBudget, Searcher, Precedents, Ladder],
 })
 export class LadderModule {}

@@ -1,10 +1,10 @@
 import type { DecisionSpec, Pipeline } from '#contracts/pipeline';
 import { FeatureCache, Judge, SHORTLIST, type Calibration, type Judgement } from '#decision/classifier';
 import { splitText } from '#ingest/chunking';
-import { clip, listedAs, meanVector, type Fields } from '#platform/core';
+import { canonicalSpelling, meanVector, truncate, type Fields } from '#platform/core';
 import { isSemantic, modelOf, TEXT_KEPT, type PipelineState, type Store } from '#platform/store';
 import type { Embedders } from '#providers/embeddings';
-import type { Candidate } from './candidate.js';
+import type { EventToDecide } from './event-to-decide.js';
 
 /** Keeps a value for each pipeline until the stamp that it was loaded for changes. */
 class Latest<T> {
@@ -43,7 +43,7 @@ export class Precedents {
   async consult(
     pipeline: Pipeline,
     state: PipelineState,
-    event: Candidate,
+    event: EventToDecide,
     fields: DecisionSpec['fields'],
   ): Promise<Judgement> {
     const { space } = state;
@@ -64,7 +64,7 @@ export class Precedents {
       state.calibratedAt,
       async () => new Judge(await this.store.pipelines.calibration<Calibration>(pipeline.name), this.features),
     );
-    const probe = { text: clip(event.text, TEXT_KEPT), vector: isSemantic(space) ? near : undefined };
+    const probe = { text: truncate(event.text, TEXT_KEPT), vector: isSemantic(space) ? near : undefined };
     const judgement = judge.judge(probe, neighbours, { fields, target: pipeline.decision?.target_accuracy ?? 1 });
     return { ...judgement, fields: judgement.fields && (await this.spelledAsKnown(pipeline, state, judgement.fields)) };
   }
@@ -88,11 +88,11 @@ export class Precedents {
   async spelledAsKnown(pipeline: Pipeline, state: PipelineState, fields: Fields): Promise<Fields> {
     const choices = await this.choices(pipeline, state);
     return Object.fromEntries(
-      Object.entries(fields).map(([name, value]) => [name, listedAs(choices[name] ?? [], value) ?? value]),
+      Object.entries(fields).map(([name, value]) => [name, canonicalSpelling(choices[name] ?? [], value) ?? value]),
     );
   }
 
-  async vectorIn(space: string, pipeline: Pipeline, event: Candidate): Promise<Float32Array | undefined> {
+  async vectorIn(space: string, pipeline: Pipeline, event: EventToDecide): Promise<Float32Array | undefined> {
     const model = modelOf(space);
     const embedder = event.vectors.has(model) ? undefined : this.embedders.of(model, event.lane);
     if (embedder)

@@ -1,1 +1,1 @@
-export { judgeSeries, type Reading, type SeriesJudgement } from './judge-series.js';
+export { judgeSeries, type Reading, type SeriesResult } from './judge-series.js';

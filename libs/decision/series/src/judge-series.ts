@@ -8,7 +8,7 @@ export interface Reading {
   value: number;
 }
 
-export interface SeriesJudgement {
+export interface SeriesResult {
   verdict: 'approved' | 'rejected' | 'needs_review';
   reason: string;
   /** How far the value is from the nearest limit, from 0.5 on it to 1. Unlike precedent's, it is not a measured chance. */
@@ -19,7 +19,7 @@ export interface SeriesJudgement {
 const EVIDENCE = 5;
 
 /** Judges a value against the earlier ones of its series, given latest first and whatever their verdicts were. */
-export function judgeSeries(value: number, earlier: Reading[], spec: SeriesSpec): SeriesJudgement {
+export function judgeSeries(value: number, earlier: Reading[], spec: SeriesSpec): SeriesResult {
   if (!Number.isFinite(value)) {
     return { verdict: 'rejected', reason: 'The value is not a finite number.', confidence: 1, evidence: [] };
   }

@@ -1,10 +1,10 @@
 import type { BatchReceipt, routes } from '#contracts/api';
 import { deliveryIdOf } from '#ingest/auth';
 import { decodeBody } from '#ingest/payload';
+import { bodyLimits, type RouteRequest } from '#ingest/routing';
 import { BadInput } from '#platform/core';
-import { bodyLimits, type Call } from '#platform/runtime';
 import type { FastifyReply } from 'fastify';
-import type { Inbox } from './inbox.js';
+import type { EventAcceptor } from './event-acceptor.js';
 
 export function batchReceiptOf(items: BatchReceipt['items']): BatchReceipt {
   const rejected = items.filter(({ status }) => status === 'rejected').length;
@@ -13,8 +13,8 @@ export function batchReceiptOf(items: BatchReceipt['items']): BatchReceipt {
 
 /** The HTTP side of posting events: one or a batch, in any form that senders use. */
 export async function answerSubmission(
-  inbox: Inbox,
-  call: Call<typeof routes.webhook>,
+  acceptor: EventAcceptor,
+  call: RouteRequest<typeof routes.webhook>,
   reply: FastifyReply,
 ): Promise<void> {
   const { pipeline, query, body, request } = call;
@@ -31,11 +31,11 @@ export async function answerSubmission(
   };
 
   if (single) {
-    const answer = await inbox.accept(pipeline, single, submission);
+    const answer = await acceptor.accept(pipeline, single, submission);
     reply.header('location', `/v1/pipelines/${pipeline.name}/events/${encodeURIComponent(answer.id)}`);
     return reply.status(answer.status === 'accepted' ? 202 : 200).send(answer);
   }
-  const receipt = batchReceiptOf(await inbox.acceptAll(pipeline, items, submission));
+  const receipt = batchReceiptOf(await acceptor.acceptAll(pipeline, items, submission));
   const settled = query.wait && receipt.items.every(({ status }) => status !== 'accepted');
   return reply.status(receipt.rejected > 0 ? 207 : settled ? 200 : 202).send(receipt);
 }

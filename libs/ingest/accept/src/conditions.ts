@@ -4,7 +4,7 @@ import { prepareEvent } from '#ingest/payload';
 import { BadInput } from '#platform/core';
 
 /** Whether a settled event meets the `when` of the sheet or an action. No condition is always met. */
-export function meets(pipeline: Pipeline, condition: string | undefined, record: EventRecord): boolean {
+export function meetsCondition(pipeline: Pipeline, condition: string | undefined, record: EventRecord): boolean {
   if (condition === undefined) return true;
   const { payload, status, decision } = record;
   return holds(pipeline, condition, { payload, status, decision, text: textOfEvent(pipeline, record) });

@@ -5,7 +5,7 @@ import { isExactNumber, parseJson, textOf, type JsonObject } from '#platform/cor
 import { create } from '@bufbuild/protobuf';
 
 /** Reads an archived payload by today's pipeline file, which is what lets a replay apply a changed one. */
-export function reread(pipeline: Pipeline, header: Pick<Header, 'id'>, payloadJson: string): PreparedEvent {
+export function prepareArchived(pipeline: Pipeline, header: Pick<Header, 'id'>, payloadJson: string): PreparedEvent {
   return prepareEvent(pipeline, parseJson(payloadJson) as JsonObject, header.id);
 }
 

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import type { Pipeline } from '#contracts/pipeline';
-import { Records, type Bus } from '#platform/bus';
+import { KeyValueStore, type Bus } from '#platform/bus';
 
 /** Redacted values become keyed digests, which without a secret key could be guessed back. Every replica needs the same one. */
 export class PseudonymKey {
@@ -15,7 +15,7 @@ export class PseudonymKey {
 
   private async load(): Promise<string> {
     try {
-      const records = new Records<string>(this.bus, 'state', 'keys');
+      const records = new KeyValueStore<string>(this.bus, 'state', 'keys');
       return (await records.update('pseudonyms', (key) => (key ? undefined : randomBytes(32).toString('hex'))))!;
     } catch (error) {
       this.shared = undefined;

@@ -4,7 +4,7 @@ import { BadInput } from '#platform/core';
 export type SignatureScheme = 'standard-webhooks' | 'github' | 'zendesk' | 'shopify' | 'stripe';
 
 /** What a request says about its own signing. */
-export interface Claim {
+export interface InFlightMessage {
   /** Signed ahead of the body. */
   prefix: string;
   signatures: string[];
@@ -17,7 +17,7 @@ export interface Scheme {
   encoding: 'hex' | 'base64';
   keyOf(secret: string): Buffer;
   /** `header` refuses a request that lacks the header asked for. */
-  claimOf(signature: string, header: (name: string) => string): Claim;
+  claimOf(signature: string, header: (name: string) => string): InFlightMessage;
 }
 
 const asGiven = (secret: string): Buffer => Buffer.from(secret);

@@ -2,7 +2,7 @@ import { timingSafeEqual } from 'node:crypto';
 import type { IncomingHttpHeaders } from 'node:http';
 import { BadInput } from '#platform/core';
 import { headerOf } from './header.js';
-import { hmac, SCHEMES, type Claim, type SignatureScheme } from './schemes.js';
+import { hmac, SCHEMES, type InFlightMessage, type SignatureScheme } from './schemes.js';
 
 /** Throws a 401 unless the body, exactly as it arrived, is signed. `now` is in milliseconds. */
 export type Verifier = (raw: Buffer, headers: IncomingHttpHeaders, now?: number) => void;
@@ -47,7 +47,7 @@ function refuseUnsigned(name: SignatureScheme, field: string): never {
   });
 }
 
-function checkAge(sentAt: Claim['sentAt'], now: number): void {
+function checkAge(sentAt: InFlightMessage['sentAt'], now: number): void {
   if (!sentAt || Math.abs(Math.floor(now / 1000) - Number(sentAt.seconds)) <= TOLERANCE_SECONDS) return;
   throw new BadInput('stale_signature', `The signed time is not within ${TOLERANCE_SECONDS} seconds of ours.`, {
     field: sentAt.header,

@@ -1,4 +1,4 @@
-import { BadInput, clip, textOf } from '#platform/core';
+import { BadInput, textOf, truncate } from '#platform/core';
 import { countKnown } from './names.js';
 import type { TableRow } from './types.js';
 
@@ -46,7 +46,7 @@ export async function findHeader(rows: AsyncIterable<TableRow>, columns: string[
 export function requireHeader(header: Header | undefined, file: string, columns: string[]): Header {
   if (!header) throw emptyFile(file);
   if (header.known > 0 || columns.length === 0) return header;
-  const found = clip(header.names.filter(Boolean).join(', '), 200);
+  const found = truncate(header.names.filter(Boolean).join(', '), 200);
   throw new BadInput(
     'unknown_columns',
     `${file} has none of the pipeline's columns: line ${header.line} has ${found}.`,

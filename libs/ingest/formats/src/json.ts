@@ -1,4 +1,4 @@
-import { clip, isJsonObject, messageOf, parseJson, type Json, type JsonObject } from '#platform/core';
+import { isJsonObject, messageOf, parseJson, truncate, type Json, type JsonObject } from '#platform/core';
 import type { TextReader } from './encoding.js';
 import { countKnown } from './names.js';
 import { splitJson, type JsonLayout, type Piece } from './split-json.js';
@@ -88,7 +88,7 @@ function recordOf({ text, line, lastLine }: Piece): { record: JsonObject } | { p
   try {
     const value = parseJson(text);
     if (isJsonObject(value)) return { record: value };
-    return { problem: `${clip(text.trim(), 40)} is not an object. Write each record as {"field": "value"}.` };
+    return { problem: `${truncate(text.trim(), 40)} is not an object. Write each record as {"field": "value"}.` };
   } catch (error) {
     const where = lastLine > line && text.trim().includes('\n') ? `The text from here to line ${lastLine}` : 'This';
     const fault = messageOf(error).replace(/ \(line \d+ column \d+\)| is not valid JSON/g, '');

@@ -1,44 +1,44 @@
 import { ReceivedSchema, type Header, type Received } from '#contracts/messages';
 import { AckPolicy, DeliverPolicy, type StoredMsg } from '@nats-io/jetstream';
 import { nanos } from '@nats-io/transport-node';
-import { onBus } from './bus-fault.js';
-import { headerOf, letter, parcelOf, type Letter, type Post } from './post.js';
-import { STREAMS, subjects, type About, type Lane } from './streams.js';
+import { withBusErrors } from './bus-fault.js';
+import { headerOf, outgoingMessage, rawMessageOf, type MessageStore, type OutgoingMessage } from './message-store.js';
+import { STREAMS, subjects, type EventRef, type Lane } from './streams.js';
 
-export type Archived = Received & { header: Header };
+export type ArchivedEvent = Received & { header: Header };
 
 /** Every accepted payload, once. The subject holds its fingerprint, so the server itself refuses a duplicate. */
 export class Archive {
-  constructor(private readonly post: Post) {}
+  constructor(private readonly messageStore: MessageStore) {}
 
   /** @returns the revision, or undefined for a payload that this id has had before. */
-  append(lane: Lane, received: Archived, fingerprint: string, traceparent?: string): Promise<number | undefined> {
-    return this.post.send(this.letterFor(lane, received, fingerprint), traceparent);
+  append(lane: Lane, received: ArchivedEvent, fingerprint: string, traceparent?: string): Promise<number | undefined> {
+    return this.messageStore.send(this.messageFor(lane, received, fingerprint), traceparent);
   }
 
   /** For cases and documents, which can go back to an earlier version: only the latest counts as a duplicate. */
-  async replace(received: Archived, fingerprint: string): Promise<number | undefined> {
-    const entry = this.letterFor('bulk', received, fingerprint);
-    const revision = await this.post.send(entry);
+  async replace(received: ArchivedEvent, fingerprint: string): Promise<number | undefined> {
+    const entry = this.messageFor('bulk', received, fingerprint);
+    const revision = await this.messageStore.send(entry);
     if (revision !== undefined) return revision;
     const latest = await this.latestStored(received.header);
     if (latest?.subject === entry.subject || latest?.subject.startsWith(`${entry.subject}-`)) return undefined;
-    return this.post.send({ ...entry, subject: `${entry.subject}-${latest?.seq}` });
+    return this.messageStore.send({ ...entry, subject: `${entry.subject}-${latest?.seq}` });
   }
 
   /** 0 if the event is not there. */
-  async latestRevision(event: About): Promise<number> {
+  async latestRevision(event: EventRef): Promise<number> {
     return (await this.latestStored(event))?.seq ?? 0;
   }
 
-  async get(revision: number): Promise<Archived | undefined> {
-    const stored = await this.post.read(STREAMS.received, { seq: revision });
+  async get(revision: number): Promise<ArchivedEvent | undefined> {
+    const stored = await this.messageStore.read(STREAMS.received, { seq: revision });
     return stored ? this.open(stored) : undefined;
   }
 
   /** Oldest first, from a revision on. A key of `*` gives all of a pipeline. */
-  async *scan(lane: Lane | '*', event: About, from = 0): AsyncGenerator<Archived> {
-    for await (const stored of this.post.scan(STREAMS.received, subjects.received(lane, event, '*'), from)) {
+  async *scan(lane: Lane | '*', event: EventRef, from = 0): AsyncGenerator<ArchivedEvent> {
+    for await (const stored of this.messageStore.scan(STREAMS.received, subjects.received(lane, event, '*'), from)) {
       const received = await this.open(stored);
       if (received) yield received;
     }
@@ -46,16 +46,16 @@ export class Archive {
 
   /** The first revision that arrived at or after a time, or the next to be given out. */
   async revisionAt(time: number): Promise<number> {
-    const { state } = await onBus(() => this.post.bus.link.jsm.streams.info(STREAMS.received));
+    const { state } = await withBusErrors(() => this.messageStore.bus.connection.jsm.streams.info(STREAMS.received));
     if (time > Date.parse(state.last_ts)) return state.last_seq + 1;
     const request = { start_time: new Date(Math.max(1, time)).toISOString(), next_by_subj: '>' };
-    return (await this.post.read(STREAMS.received, request))?.seq ?? state.last_seq + 1;
+    return (await this.messageStore.read(STREAMS.received, request))?.seq ?? state.last_seq + 1;
   }
 
   /** How many revisions there are from one on. Only a consumer can tell without reading them. */
-  count(lane: Lane | '*', event: About, from: number): Promise<number> {
-    return onBus(async () => {
-      const { consumers } = this.post.bus.link.jsm;
+  count(lane: Lane | '*', event: EventRef, from: number): Promise<number> {
+    return withBusErrors(async () => {
+      const { consumers } = this.messageStore.bus.connection.jsm;
       const info = await consumers.add(STREAMS.received, {
         filter_subject: subjects.received(lane, event, '*'),
         deliver_policy: DeliverPolicy.StartSequence,
@@ -69,16 +69,16 @@ export class Archive {
     });
   }
 
-  private latestStored(event: About): Promise<StoredMsg | null> {
-    return this.post.read(STREAMS.received, { last_by_subj: subjects.received('*', event, '*') });
+  private latestStored(event: EventRef): Promise<StoredMsg | null> {
+    return this.messageStore.read(STREAMS.received, { last_by_subj: subjects.received('*', event, '*') });
   }
 
-  private letterFor(lane: Lane, received: Archived, fingerprint: string): Letter {
-    return letter(subjects.received(lane, received.header, fingerprint), ReceivedSchema, received, true);
+  private messageFor(lane: Lane, received: ArchivedEvent, fingerprint: string): OutgoingMessage {
+    return outgoingMessage(subjects.received(lane, received.header, fingerprint), ReceivedSchema, received, true);
   }
 
-  private async open(stored: StoredMsg): Promise<Archived | undefined> {
-    const received = await this.post.open(ReceivedSchema, parcelOf(stored));
-    return received && { ...received, header: { ...headerOf(parcelOf(stored)), revision: stored.seq } };
+  private async open(stored: StoredMsg): Promise<ArchivedEvent | undefined> {
+    const received = await this.messageStore.open(ReceivedSchema, rawMessageOf(stored));
+    return received && { ...received, header: { ...headerOf(rawMessageOf(stored)), revision: stored.seq } };
   }
 }

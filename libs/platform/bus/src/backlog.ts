@@ -1,7 +1,7 @@
 import { pause } from '#platform/core';
-import { onBus } from './bus-fault.js';
-import type { Post } from './post.js';
-import { stages, type Input, type Stage } from './stages.js';
+import { withBusErrors } from './bus-fault.js';
+import type { MessageStore } from './message-store.js';
+import { stages, type ConsumerSpec, type Stage } from './stages.js';
 
 export interface Backlog {
   /** Waiting or in hand. */
@@ -10,11 +10,14 @@ export interface Backlog {
   delivered: number;
 }
 
-export async function backlogOf(post: Post, { stream, consumer, filters }: Input): Promise<Backlog> {
-  const info = await onBus(() => post.bus.link.jsm.consumers.info(stream, consumer));
+export async function backlogOf(
+  messageStore: MessageStore,
+  { stream, consumer, filters }: ConsumerSpec,
+): Promise<Backlog> {
+  const info = await withBusErrors(() => messageStore.bus.connection.jsm.consumers.info(stream, consumer));
   const messages = info.num_pending + info.num_ack_pending;
   const seq = (info.num_ack_pending > 0 ? info.ack_floor : info.delivered).stream_seq + 1;
-  const oldest = messages > 0 ? await post.read(stream, { seq, next_by_subj: filters?.[0] ?? '>' }) : null;
+  const oldest = messages > 0 ? await messageStore.read(stream, { seq, next_by_subj: filters?.[0] ?? '>' }) : null;
   return {
     messages,
     oldestSeconds: oldest ? Math.max(0, Date.now() - oldest.time.getTime()) / 1000 : 0,
@@ -22,13 +25,13 @@ export async function backlogOf(post: Post, { stream, consumer, filters }: Input
   };
 }
 
-const bulkInputs = (...of: Pick<Stage, 'inputs'>[]): Input[] =>
+const bulkInputs = (...of: Pick<Stage, 'inputs'>[]): ConsumerSpec[] =>
   of.flatMap(({ inputs }) => inputs).filter(({ lane }) => lane === 'bulk');
 const STORING = bulkInputs(stages.chunker, stages.embedder, stages.vectorWriter);
 
 /** Messages in the bulk lane that have yet to be stored. */
-export async function bulkBacklog(post: Post): Promise<number> {
-  const backlogs = await Promise.all(STORING.map((input) => backlogOf(post, input)));
+export async function bulkBacklog(messageStore: MessageStore): Promise<number> {
+  const backlogs = await Promise.all(STORING.map((input) => backlogOf(messageStore, input)));
   return backlogs.reduce((sum, { messages }) => sum + messages, 0);
 }
 
@@ -36,21 +39,25 @@ export async function bulkBacklog(post: Post): Promise<number> {
  * Resolves once everything that is in the bulk lane now has been stored, or decided as well. A stage
  * publishes before it acknowledges, so waiting for each stage in turn misses nothing.
  */
-export async function bulkLanePassed(
-  post: Post,
+export async function waitForBulkLane(
+  messageStore: MessageStore,
   signal: AbortSignal,
   until: 'stored' | 'decided' = 'stored',
 ): Promise<void> {
   for (const input of until === 'stored' ? STORING : [...STORING, ...bulkInputs(stages.ragAgent)])
-    await caughtUp(post, input, signal);
+    await waitForConsumer(messageStore, input, signal);
 }
 
 /** Resolves once a consumer has acknowledged everything that is in its stream now. */
-export async function caughtUp({ bus }: Post, { stream, consumer }: Input, signal: AbortSignal): Promise<void> {
-  const { state } = await onBus(() => bus.link.jsm.streams.info(stream));
+export async function waitForConsumer(
+  { bus }: MessageStore,
+  { stream, consumer }: ConsumerSpec,
+  signal: AbortSignal,
+): Promise<void> {
+  const { state } = await withBusErrors(() => bus.connection.jsm.streams.info(stream));
   for (let waits = 1; ; waits++) {
     signal.throwIfAborted();
-    const info = await onBus(() => bus.link.jsm.consumers.info(stream, consumer));
+    const info = await withBusErrors(() => bus.connection.jsm.consumers.info(stream, consumer));
     if (info.num_pending + info.num_ack_pending === 0 || info.ack_floor.stream_seq >= state.last_seq) return;
     await pause(Math.min(200, 10 * waits), signal);
   }

@@ -36,7 +36,7 @@ export function busFault(error: unknown): Error {
   });
 }
 
-export async function onBus<T>(work: () => Promise<T>): Promise<T> {
+export async function withBusErrors<T>(work: () => Promise<T>): Promise<T> {
   try {
     return await work();
   } catch (error) {

@@ -3,12 +3,12 @@ import { natsBackend } from '#testing/backends';
 import { until } from '#testing/processes';
 import { connectBus, received } from '#testing/test-bus';
 import * as fc from 'fast-check';
-import { migrateBus, purgeEvent, Records, STREAMS, whileHolding } from './index.js';
+import { KeyValueStore, migrateBus, purgeEvent, STREAMS, withLease } from './index.js';
 
-let nats, bus, post, archive;
+let nats, bus, messageStore, archive;
 beforeAll(async () => {
   nats = await natsBackend();
-  ({ bus, post, archive } = await connectBus(nats.url));
+  ({ bus, messageStore, archive } = await connectBus(nats.url));
 });
 afterAll(async () => {
   await bus.close();
@@ -58,13 +58,13 @@ test('erases up to a revision, large bodies included, and leaves other events al
   await archive.append('live', received('erased', 'later'), '2');
   await archive.append('live', received('bystander', 'kept'), '1');
 
-  await purgeEvent(post, { ...large.header, revision });
+  await purgeEvent(messageStore, { ...large.header, revision });
   expect([await payloadsOf(large), await payloadsOf(received('bystander'))]).toEqual([['later'], ['kept']]);
-  expect((await bus.link.jsm.streams.info('OBJ_precedent_kept')).state.bytes).toBe(0);
+  expect((await bus.connection.jsm.streams.info('OBJ_precedent_kept')).state.bytes).toBe(0);
 });
 
 test('concurrent updates of a record all count', async () => {
-  const records = new Records(bus, 'state', 'test');
+  const records = new KeyValueStore(bus, 'state', 'test');
   await Promise.all(Array.from({ length: 15 }, () => records.update('count', (count = 0) => count + 1)));
   expect(await records.all()).toMatchObject([{ key: 'count', value: 15 }]);
 });
@@ -72,7 +72,7 @@ test('concurrent updates of a record all count', async () => {
 test('a lease has one holder, past its lifetime too, and passes on when it is given up', async () => {
   const [holders, stops] = [[], [new AbortController(), new AbortController()]];
   const contenders = stops.map(({ signal }, n) =>
-    whileHolding(bus, 'test', signal, async (held) => (holders.push(n), pause(60_000, held))),
+    withLease(bus, 'test', signal, async (held) => (holders.push(n), pause(60_000, held))),
   );
   await until(() => holders.length > 0);
   await pause(2000);
@@ -85,23 +85,23 @@ test('a lease has one holder, past its lifetime too, and passes on when it is gi
 });
 
 test('a full archive refuses new events and keeps the old', async () => {
-  const { state } = await bus.link.jsm.streams.info(STREAMS.received);
-  await bus.link.jsm.streams.update(STREAMS.received, { max_bytes: state.bytes + 10 });
+  const { state } = await bus.connection.jsm.streams.info(STREAMS.received);
+  await bus.connection.jsm.streams.update(STREAMS.received, { max_bytes: state.bytes + 10 });
   await expect(archive.append('live', received('too-many'), 'f')).rejects.toMatchObject({
     name: 'Outage',
     message: expect.stringContaining('full'),
   });
   await migrateBus(bus, async () => 0);
-  expect((await bus.link.jsm.streams.info(STREAMS.received)).state.messages).toBe(state.messages);
+  expect((await bus.connection.jsm.streams.info(STREAMS.received)).state.messages).toBe(state.messages);
 });
 
 test('an archive that replaces a lost one goes on from the revisions in the database', async () => {
-  await bus.link.jsm.streams.delete(STREAMS.received);
+  await bus.connection.jsm.streams.delete(STREAMS.received);
   await migrateBus(bus, async () => 5000);
   expect(await archive.append('live', received('after'), 'f')).toBe(5001);
 });
 
 test('refuses streams of a later format', async () => {
-  await bus.link.jsm.streams.update(STREAMS.received, { metadata: { format: '999' } });
+  await bus.connection.jsm.streams.update(STREAMS.received, { metadata: { format: '999' } });
   await expect(migrateBus(bus, async () => 0)).rejects.toThrow('later release');
 });

@@ -3,11 +3,11 @@ import { backoff, explain, pause } from '#platform/core';
 import { log } from '#platform/telemetry';
 import { jetstream, jetstreamManager, type JetStreamClient, type JetStreamManager } from '@nats-io/jetstream';
 import { connect, type NatsConnection } from '@nats-io/transport-node';
-import { busFault, onBus } from './bus-fault.js';
+import { busFault, withBusErrors } from './bus-fault.js';
 import { connectionOptions } from './connection-options.js';
 import { FORMAT, STREAMS } from './streams.js';
 
-export interface Link {
+export interface BusConnection {
   nc: NatsConnection;
   js: JetStreamClient;
   jsm: JetStreamManager;
@@ -15,7 +15,7 @@ export interface Link {
 
 /** The connection to NATS. While it is down, whatever needs it fails at once with an outage. */
 export class Bus {
-  private opened: Link | undefined;
+  private opened: BusConnection | undefined;
   private failure: Error | undefined = busFault(new Error('not connected yet'));
   private readonly closing = new AbortController();
 
@@ -24,7 +24,7 @@ export class Bus {
     private readonly name: string,
   ) {}
 
-  get link(): Link {
+  get connection(): BusConnection {
     if (this.failure || !this.opened) throw busFault(this.failure);
     return this.opened;
   }
@@ -36,7 +36,7 @@ export class Bus {
 
   /** Tries once. After that the client reconnects by itself for ever. */
   async connect(): Promise<this> {
-    const nc = await onBus(() => connect(connectionOptions(this.settings, this.name)));
+    const nc = await withBusErrors(() => connect(connectionOptions(this.settings, this.name)));
     this.opened = { nc, js: jetstream(nc), jsm: await jetstreamManager(nc, { checkAPI: false }) };
     this.failure = undefined;
     void this.follow(nc);
@@ -58,7 +58,7 @@ export class Bus {
 
   /** Throws an outage unless the streams are there to be used. */
   async check(): Promise<void> {
-    const { config } = await onBus(() => this.link.jsm.streams.info(STREAMS.received));
+    const { config } = await withBusErrors(() => this.connection.jsm.streams.info(STREAMS.received));
     if (Number(config.metadata?.['format']) < Number(FORMAT))
       throw busFault(new Error('its streams are of an earlier format'));
   }

@@ -2,26 +2,28 @@ import type { DeadLetterSummary, DeadSelection } from '#contracts/api';
 import { DeadLetterSchema, type DeadLetter, type Header } from '#contracts/messages';
 import { BadInput } from '#platform/core';
 import type { StoredMsg } from '@nats-io/jetstream';
-import { caughtUp } from './backlog.js';
-import { onBus } from './bus-fault.js';
-import { headerOf, parcelOf, type Post } from './post.js';
+import { waitForConsumer } from './backlog.js';
+import { withBusErrors } from './bus-fault.js';
+import { headerOf, rawMessageOf, type MessageStore } from './message-store.js';
 import { ALL_STAGES, stages } from './stages.js';
 import { STREAMS, subjects } from './streams.js';
 
 /** Messages that a stage could not handle. They stay until they are retried, dropped or erased. */
 export class DeadLetters {
-  constructor(private readonly post: Post) {}
+  constructor(private readonly messageStore: MessageStore) {}
 
   async count(pipeline?: string): Promise<number> {
     const options = pipeline === undefined ? {} : { subjects_filter: this.filter(pipeline) };
-    const { state } = await onBus(() => this.post.bus.link.jsm.streams.info(STREAMS.dead, options));
+    const { state } = await withBusErrors(() =>
+      this.messageStore.bus.connection.jsm.streams.info(STREAMS.dead, options),
+    );
     return pipeline === undefined ? state.messages : Object.keys(state.subjects ?? {}).length;
   }
 
   async countWhere(pipeline: string, matches: (header: Header) => boolean): Promise<number> {
     let count = 0;
-    for await (const stored of this.post.scan(STREAMS.dead, this.filter(pipeline)))
-      if (matches(headerOf(parcelOf(stored)))) count++;
+    for await (const stored of this.messageStore.scan(STREAMS.dead, this.filter(pipeline)))
+      if (matches(headerOf(rawMessageOf(stored)))) count++;
     return count;
   }
 
@@ -43,8 +45,8 @@ export class DeadLetters {
       const subject = header && ALL_STAGES.find(({ name }) => name === stage)?.retrySubject?.(header);
       if (!subject) continue;
       // Sent before it is removed: a crash in between repeats it, whereas the other order would lose it.
-      await this.post.send({ subject, bytes: original }, stored.header?.get('traceparent'));
-      await this.post.remove(STREAMS.dead, stored);
+      await this.messageStore.send({ subject, bytes: original }, stored.header?.get('traceparent'));
+      await this.messageStore.remove(STREAMS.dead, stored);
       count++;
     }
     return count;
@@ -52,13 +54,13 @@ export class DeadLetters {
 
   async drop(selection: DeadSelection): Promise<number> {
     // A letter that goes before its failure is recorded would leave the event accepted for ever.
-    await caughtUp(this.post, stages.failures.inputs[0]!, AbortSignal.timeout(10_000)).catch(() => {
+    await waitForConsumer(this.messageStore, stages.failures.inputs[0]!, AbortSignal.timeout(10_000)).catch(() => {
       const remedy = 'Try again once `precedent status` shows no backlog at the stage `failures`.';
       throw new BadInput('not_ready', 'Some failures have not been recorded yet.', { remedy, status: 409 });
     });
     let count = 0;
     for await (const [stored] of this.select(selection)) {
-      await this.post.remove(STREAMS.dead, stored);
+      await this.messageStore.remove(STREAMS.dead, stored);
       count++;
     }
     return count;
@@ -66,11 +68,11 @@ export class DeadLetters {
 
   private async *select({ ids, pipeline }: DeadSelection): AsyncGenerator<[StoredMsg, DeadLetter]> {
     // One that is retried and fails again comes back at the end, where this pass must not meet it.
-    const { state } = await onBus(() => this.post.bus.link.jsm.streams.info(STREAMS.dead));
-    for await (const stored of this.post.scan(STREAMS.dead, this.filter(pipeline))) {
+    const { state } = await withBusErrors(() => this.messageStore.bus.connection.jsm.streams.info(STREAMS.dead));
+    for await (const stored of this.messageStore.scan(STREAMS.dead, this.filter(pipeline))) {
       if (stored.seq > state.last_seq) return;
-      if (ids && !ids.includes(`dead-${stored.seq}`) && !ids.includes(headerOf(parcelOf(stored)).id)) continue;
-      const dead = await this.post.open(DeadLetterSchema, parcelOf(stored));
+      if (ids && !ids.includes(`dead-${stored.seq}`) && !ids.includes(headerOf(rawMessageOf(stored)).id)) continue;
+      const dead = await this.messageStore.open(DeadLetterSchema, rawMessageOf(stored));
       if (dead) yield [stored, dead];
     }
   }

@@ -1,14 +1,34 @@
 import type { EventRecord } from '#contracts/api';
-import { DecidedSchema, ReceivedSchema, recordOf, RunSchema, type Header, type Run, type Settlement, type SettlementData } from '#contracts/messages';
+import {
+  DecidedSchema,
+  ReceivedSchema,
+  recordOf,
+  RunSchema,
+  type Header,
+  type Run,
+  type Settlement,
+  type SettlementData,
+} from '#contracts/messages';
 import { create } from '@bufbuild/protobuf';
-import type { Archived } from './archive.js';
-import { letter, parcelOf, type Letter, type Parcel, type Post } from './post.js';
-import { STREAMS, subjects, type About } from './streams.js';
+import type { ArchivedEvent } from './archive.js';
+import {
+  outgoingMessage,
+  rawMessageOf,
+  type MessageStore,
+  type OutgoingMessage,
+  type RawMessage,
+} from './message-store.js';
+import { STREAMS, subjects, type EventRef } from './streams.js';
 
 /** Announces a settlement. Its subject names it, so announcing it again adds nothing. */
-export function announcement(header: Header, payloadJson: string, settlement: SettlementData): Letter {
+export function settlementMessage(header: Header, payloadJson: string, settlement: SettlementData): OutgoingMessage {
   const subject = subjects.decided(header, settlement.revision, settlement.name);
-  return letter(subject, DecidedSchema, { header: { ...header, run: undefined }, payloadJson, settlement }, true);
+  return outgoingMessage(
+    subject,
+    DecidedSchema,
+    { header: { ...header, run: undefined }, payloadJson, settlement },
+    true,
+  );
 }
 
 export interface Watch {
@@ -19,36 +39,36 @@ export interface Watch {
 
 /** The settlements that have been announced. */
 export class DecisionLog {
-  constructor(private readonly post: Post) {}
+  constructor(private readonly messageStore: MessageStore) {}
 
   /** Oldest first. */
-  async history(event: About): Promise<Settlement[]> {
+  async history(event: EventRef): Promise<Settlement[]> {
     const history = [];
-    for await (const stored of this.post.scan(STREAMS.decided, subjects.decided(event, '*', '*'))) {
-      const settlement = (await this.post.open(DecidedSchema, parcelOf(stored)))?.settlement;
+    for await (const stored of this.messageStore.scan(STREAMS.decided, subjects.decided(event, '*', '*'))) {
+      const settlement = (await this.messageStore.open(DecidedSchema, rawMessageOf(stored)))?.settlement;
       if (settlement) history.push(settlement);
     }
     return history;
   }
 
   /** Sends an archived event back to the chunker with its settlements, so that a database without them gets them too. */
-  async replayOf(archived: Archived, { id, decide }: Pick<Run, 'id' | 'decide'>): Promise<Letter> {
+  async replayOf(archived: ArchivedEvent, { id, decide }: Pick<Run, 'id' | 'decide'>): Promise<OutgoingMessage> {
     const run = create(RunSchema, { id, decide, history: await this.history(archived.header) });
-    return letter(subjects.replayed(archived.header), ReceivedSchema, {
+    return outgoingMessage(subjects.replayed(archived.header), ReceivedSchema, {
       ...archived,
       header: { ...archived.header, run },
     });
   }
 
   /** Starts listening at once, so that a settlement cannot slip by between publishing an event and waiting for it. */
-  watch(event: About): Watch {
+  watch(event: EventRef): Watch {
     const filter = subjects.decided(event, '*', '*');
-    const subscription = this.post.bus.link.nc.subscribe(filter);
+    const subscription = this.messageStore.bus.connection.nc.subscribe(filter);
     return {
       stop: () => subscription.unsubscribe(),
       settled: async (revision, alreadyKnown) => {
-        const stored = alreadyKnown ? await this.post.read(STREAMS.decided, { last_by_subj: filter }) : null;
-        const earlier = stored && (await this.recordIn(parcelOf(stored)));
+        const stored = alreadyKnown ? await this.messageStore.read(STREAMS.decided, { last_by_subj: filter }) : null;
+        const earlier = stored && (await this.recordIn(rawMessageOf(stored)));
         if (earlier && earlier.revision >= revision) return earlier;
         for await (const message of subscription) {
           const record = await this.recordIn(message);
@@ -59,8 +79,8 @@ export class DecisionLog {
     };
   }
 
-  private async recordIn(parcel: Parcel): Promise<EventRecord | undefined> {
-    const decided = await this.post.open(DecidedSchema, parcel);
+  private async recordIn(raw: RawMessage): Promise<EventRecord | undefined> {
+    const decided = await this.messageStore.open(DecidedSchema, raw);
     return decided?.header && recordOf(decided.header, decided.payloadJson, decided.settlement);
   }
 }

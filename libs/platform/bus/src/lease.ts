@@ -1,14 +1,14 @@
 import { randomUUID } from 'node:crypto';
 import { pause } from '#platform/core';
 import type { Bus } from './bus.js';
-import { Records } from './records.js';
+import { KeyValueStore } from './key-value-store.js';
 
 /**
  * Runs `work` on one replica at a time, until `stop` aborts. Its own signal aborts as well when the
  * lease is in doubt, and it is run again if the lease comes back. A holder that is frozen cannot
  * notice, so work that must never overlap also guards its writes with a version.
  */
-export async function whileHolding(
+export async function withLease(
   bus: Bus,
   name: string,
   stop: AbortSignal,
@@ -35,21 +35,21 @@ export async function whileHolding(
 class Lease {
   readonly lifetime: number;
   private readonly holder = randomUUID();
-  private readonly records: Records<string>;
+  private readonly records: KeyValueStore<string>;
 
   constructor(
     bus: Bus,
     private readonly name: string,
   ) {
     this.lifetime = bus.settings.NATS_ACK_WAIT;
-    this.records = new Records(bus, 'leases', 'lease');
+    this.records = new KeyValueStore(bus, 'leases', 'lease');
   }
 
   /** Takes it if it is free, and renews it if it is ours. */
   async claim(): Promise<boolean> {
     const current = await this.records.get(this.name);
     if (current && current.value !== this.holder) return false;
-    return (await this.records.swap(this.name, this.holder, current?.version)) !== undefined;
+    return (await this.records.compareAndSwap(this.name, this.holder, current?.version)) !== undefined;
   }
 
   /** Renews it until told to finish, and returns early once it is lost or about to expire. */

@@ -10,8 +10,8 @@ import {
 } from '@nats-io/jetstream';
 import { Kvm } from '@nats-io/kv';
 import { nanos } from '@nats-io/transport-node';
-import { onBus } from './bus-fault.js';
-import type { Bus, Link } from './bus.js';
+import { withBusErrors } from './bus-fault.js';
+import type { Bus, BusConnection } from './bus.js';
 import { ALL_STAGES } from './stages.js';
 import { ANY, BUCKETS, FORMAT, LANES, OBJECT_BUCKETS, QUEUES, STREAMS, subjects } from './streams.js';
 
@@ -52,14 +52,14 @@ function streamSpecs(archiveMaxBytes: number): StreamSpec[] {
  * sequences, so an archive that replaces a lost one must start above those in the database.
  */
 export function migrateBus(bus: Bus, lastRevision: () => Promise<number>): Promise<void> {
-  return onBus(async () => {
-    const { nc, js, jsm } = bus.link;
+  return withBusErrors(async () => {
+    const { nc, js, jsm } = bus.connection;
     const { NATS_ACK_WAIT, NATS_ARCHIVE_MAX_BYTES, NATS_REPLICAS } = bus.settings;
     checkVersion(nc.info?.version ?? '');
     const replicas = NATS_REPLICAS ?? (nc.info?.cluster ? 3 : 1);
 
     for (const spec of streamSpecs(NATS_ARCHIVE_MAX_BYTES)) {
-      await putStream(bus.link, { discard: DiscardPolicy.New, num_replicas: replicas, ...spec }, lastRevision);
+      await putStream(bus.connection, { discard: DiscardPolicy.New, num_replicas: replicas, ...spec }, lastRevision);
     }
     const lifetimes = { [BUCKETS.state]: 0, [BUCKETS.marks]: 7 * DAY_MS, [BUCKETS.leases]: NATS_ACK_WAIT };
     for (const [name, ttl] of Object.entries(lifetimes)) {
@@ -91,7 +91,7 @@ export function migrateBus(bus: Bus, lastRevision: () => Promise<number>): Promi
   });
 }
 
-async function putStream({ jsm }: Link, spec: StreamSpec, lastRevision: () => Promise<number>): Promise<void> {
+async function putStream({ jsm }: BusConnection, spec: StreamSpec, lastRevision: () => Promise<number>): Promise<void> {
   const found = await jsm.streams.info(spec.name).catch((error: unknown) => {
     if (error instanceof JetStreamApiError && error.code === JetStreamApiCodes.StreamNotFound) return undefined;
     throw error;

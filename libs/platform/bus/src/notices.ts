@@ -1,19 +1,19 @@
 import type { Alert } from '#contracts/api';
 import { NoticeSchema, type Header, type Notice } from '#contracts/messages';
 import { fromBinary } from '@bufbuild/protobuf';
-import { onBus } from './bus-fault.js';
-import { letter, type Letter, type Post } from './post.js';
+import { withBusErrors } from './bus-fault.js';
+import { outgoingMessage, type MessageStore, type OutgoingMessage } from './message-store.js';
 import { STREAMS, subjects } from './streams.js';
 
-export function notice(
+export function noticeMessage(
   kind: Alert['kind'],
   stage: string,
   message: string,
   about: { header?: Header | undefined; dependency?: string } = {},
-): Letter {
+): OutgoingMessage {
   const subject = subjects.notice(about.header ?? { pipeline: '_', key: '_' });
   const header = about.header && { ...about.header, run: undefined };
-  return letter(subject, NoticeSchema, { kind, stage, message, dependency: about.dependency, header });
+  return outgoingMessage(subject, NoticeSchema, { kind, stage, message, dependency: about.dependency, header });
 }
 
 export function alertOf({ kind, stage, dependency, header, message }: Notice, time: number): Alert {
@@ -30,10 +30,10 @@ export function alertOf({ kind, stage, dependency, header, message }: Notice, ti
 }
 
 /** Latest first. */
-export async function latestAlerts(post: Post, limit: number): Promise<Alert[]> {
-  const { state } = await onBus(() => post.bus.link.jsm.streams.info(STREAMS.notices));
+export async function latestAlerts(messageStore: MessageStore, limit: number): Promise<Alert[]> {
+  const { state } = await withBusErrors(() => messageStore.bus.connection.jsm.streams.info(STREAMS.notices));
   const alerts = [];
-  for await (const stored of post.scan(STREAMS.notices, '>', Math.max(0, state.last_seq - limit + 1))) {
+  for await (const stored of messageStore.scan(STREAMS.notices, '>', Math.max(0, state.last_seq - limit + 1))) {
     alerts.unshift(alertOf(fromBinary(NoticeSchema, stored.data), stored.time.getTime()));
   }
   return alerts;

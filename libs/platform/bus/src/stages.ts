@@ -1,4 +1,13 @@
-import { ChunkedSchema, DeadLetterSchema, DecidedSchema, EmbeddedSchema, NoticeSchema, ReceivedSchema, StoredSchema, type Header } from '#contracts/messages';
+import {
+  ChunkedSchema,
+  DeadLetterSchema,
+  DecidedSchema,
+  EmbeddedSchema,
+  NoticeSchema,
+  ReceivedSchema,
+  StoredSchema,
+  type Header,
+} from '#contracts/messages';
 import type { Settings } from '#contracts/settings';
 import type { Message } from '@bufbuild/protobuf';
 import type { GenMessage } from '@bufbuild/protobuf/codegenv2';
@@ -7,7 +16,7 @@ import { ANY, LANES, STREAMS, subjects, type Lane, type Queue } from './streams.
 export type BusMessage = Message & { header?: Header | undefined };
 
 /** A durable consumer. */
-export interface Input {
+export interface ConsumerSpec {
   stream: string;
   consumer: string;
   lane: Lane;
@@ -21,13 +30,13 @@ export interface Stage<M extends BusMessage = BusMessage> {
   name: string;
   service: string;
   schema: GenMessage<M>;
-  inputs: Input[];
+  inputs: ConsumerSpec[];
   /** The most messages in one call of the handler. */
   batch: number;
   /** The most messages that a replica holds at once for each input. */
   capacity: (settings: Settings) => number;
   /** The size of a bulk batch while live events are arriving. */
-  politeBatch?: number;
+  throttledBatch?: number;
   /** Only one replica works at a time, on one batch at a time, in order. */
   exclusive?: boolean;
   /** Where a dead letter goes to be retried. A stage without it handles failures itself and has no dead letters. */
@@ -73,7 +82,7 @@ export const stages = {
     ],
     batch: 64,
     capacity: () => 128,
-    politeBatch: 4,
+    throttledBatch: 4,
     retrySubject: subjects.replayed,
   }),
   embedder: stage({
@@ -81,21 +90,21 @@ export const stages = {
     schema: ChunkedSchema,
     batch: 96,
     capacity: () => 384,
-    politeBatch: 4,
+    throttledBatch: 4,
   }),
   vectorWriter: stage({
     ...fromQueue('vector-writer', 'embedded'),
     schema: EmbeddedSchema,
     batch: 32,
     capacity: () => 96,
-    politeBatch: 2,
+    throttledBatch: 2,
   }),
   ragAgent: stage({
     ...fromQueue('rag-agent', 'stored'),
     schema: StoredSchema,
     batch: 64,
     capacity: (settings) => settings.PRECEDENT_AGENT_CONCURRENCY,
-    politeBatch: 1,
+    throttledBatch: 1,
   }),
   sheetLogger: stage({
     ...fromDecided('sheet-logger'),

@@ -34,20 +34,20 @@ export const BUCKETS = {
 /** The bodies of messages too large to travel as they are: those that stay in a stream, and those in a queue. */
 export const OBJECT_BUCKETS = { kept: 'precedent_kept', passing: 'precedent_passing' };
 
-export type About = Pick<Header, 'pipeline' | 'key'>;
+export type EventRef = Pick<Header, 'pipeline' | 'key'>;
 
 /** Each subject holds the pipeline and the event's key, so that one event can be found and erased everywhere. */
 export const subjects = {
-  received: (lane: Lane | '*', { pipeline, key }: About, fingerprint: string) =>
+  received: (lane: Lane | '*', { pipeline, key }: EventRef, fingerprint: string) =>
     `precedent.received.${lane}.${pipeline}.${key}.${fingerprint}`,
-  replayed: ({ pipeline, key }: About) => `precedent.replayed.${pipeline}.${key}`,
-  queue: (queue: Queue, lane: Lane, { pipeline, key }: About) => `precedent.${queue}.${lane}.${pipeline}.${key}`,
-  decided: ({ pipeline, key }: About, revision: number | '*', name: string) =>
+  replayed: ({ pipeline, key }: EventRef) => `precedent.replayed.${pipeline}.${key}`,
+  queue: (queue: Queue, lane: Lane, { pipeline, key }: EventRef) => `precedent.${queue}.${lane}.${pipeline}.${key}`,
+  decided: ({ pipeline, key }: EventRef, revision: number | '*', name: string) =>
     `precedent.decided.${pipeline}.${key}.${revision}.${name}`,
   /** A settlement that only one of its readers should see again. */
-  retried: (stage: string, { pipeline, key }: About) => `precedent.retried.${stage}.${pipeline}.${key}`,
-  dead: ({ pipeline, key }: About, origin: string) => `precedent.dead.${pipeline}.${key}.${origin}`,
-  notice: ({ pipeline, key }: About) => `precedent.notices.${pipeline}.${key}`,
+  retried: (stage: string, { pipeline, key }: EventRef) => `precedent.retried.${stage}.${pipeline}.${key}`,
+  dead: ({ pipeline, key }: EventRef, origin: string) => `precedent.dead.${pipeline}.${key}.${origin}`,
+  notice: ({ pipeline, key }: EventRef) => `precedent.notices.${pipeline}.${key}`,
 };
 
-export const ANY: About = { pipeline: '*', key: '*' };
+export const ANY: EventRef = { pipeline: '*', key: '*' };

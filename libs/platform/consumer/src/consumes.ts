@@ -5,7 +5,7 @@ import { throwError, type Observable } from 'rxjs';
 
 /** Nest would log a handler's error and replace it; the transport needs the error itself to sort it. */
 @Catch()
-class PassOn implements RpcExceptionFilter {
+class RethrowFilter implements RpcExceptionFilter {
   catch(error: unknown): Observable<never> {
     return throwError(() => error);
   }
@@ -16,7 +16,7 @@ export function Consumes<M extends BusMessage>(stage: Stage<M>): MethodDecorator
   return (target, key, descriptor) => {
     Payload()(target, key, 0);
     Ctx()(target, key, 1);
-    UseFilters(new PassOn())(target, key, descriptor);
+    UseFilters(new RethrowFilter())(target, key, descriptor);
     MessagePattern(stage.name, { stage })(target, key, descriptor);
   };
 }

@@ -1,8 +1,8 @@
-import { Records, type Bus } from '#platform/bus';
+import { KeyValueStore, type Bus } from '#platform/bus';
 import { BadInput } from '#platform/core';
 import pLimit from 'p-limit';
-import type { Claim } from './claim.js';
 import { failed, type Outcome } from './handler.js';
+import type { InFlightMessage } from './in-flight-message.js';
 
 const CRASHES_ALLOWED = 3;
 
@@ -14,14 +14,14 @@ const oneAtATime = pLimit(1);
  * and removed afterwards, so the marks that remain count the deaths that it was present at.
  */
 export class CrashGuard {
-  private readonly marks: Records<number>;
+  private readonly marks: KeyValueStore<number>;
 
   constructor(bus: Bus) {
-    this.marks = new Records(bus, 'marks', 'crashes');
+    this.marks = new KeyValueStore(bus, 'marks', 'crashes');
   }
 
-  async watch(claim: Claim, handle: () => Promise<Outcome>): Promise<Outcome> {
-    const key = `${claim.input.consumer}.${claim.message.seq}`;
+  async watch(item: InFlightMessage, handle: () => Promise<Outcome>): Promise<Outcome> {
+    const key = `${item.input.consumer}.${item.message.seq}`;
     const crashes = (await this.marks.get(key))?.value ?? 0;
     if (crashes >= CRASHES_ALLOWED) {
       const message = `The worker died ${crashes} times while handling this event alone.`;

@@ -1,6 +1,6 @@
 import type { Header } from '#contracts/messages';
 import type { Pipeline } from '#contracts/pipeline';
-import type { BusMessage, Lane, Letter } from '#platform/bus';
+import type { BusMessage, Lane, OutgoingMessage } from '#platform/bus';
 import { context, type Context } from '@opentelemetry/api';
 
 export interface Delivery<M extends BusMessage = BusMessage> {
@@ -18,23 +18,25 @@ export interface Delivery<M extends BusMessage = BusMessage> {
 }
 
 export type Outcome =
-  { kind: 'done'; next: Letter | undefined } | { kind: 'later'; delayMs: number } | { kind: 'failed'; error: unknown };
+  | { kind: 'done'; next: OutgoingMessage | undefined }
+  | { kind: 'later'; delayMs: number }
+  | { kind: 'failed'; error: unknown };
 
 /** One for each delivery, in order. A promise lets its message settle by itself; a rejection counts as `failed`. */
 export type Outcomes = (Outcome | Promise<Outcome>)[];
 
-export interface Turn {
+export interface HandlerContext {
   /** Aborts when the replica is told to stop. */
   stopping: AbortSignal;
   /** Holds back the next batch, but not the acknowledgements of this one, so that messages gather meanwhile. */
-  restUntil(ready: Promise<unknown>): void;
+  delayNextBatch(ready: Promise<unknown>): void;
 }
 
 /** What it throws applies to the whole batch; unless that is an outage, each message is then tried alone. */
-export type Handler = (batch: Delivery[], turn: Turn) => Promise<Outcomes>;
+export type Handler = (batch: Delivery[], handlerContext: HandlerContext) => Promise<Outcomes>;
 
 /** Acknowledges the message, once `next` has been stored. */
-export function done(next?: Letter): Outcome {
+export function done(next?: OutgoingMessage): Outcome {
   return { kind: 'done', next };
 }
 

@@ -1,9 +1,9 @@
-import { bePresent, whileHolding, type Stage } from '#platform/bus';
+import { answerPings, withLease, type Stage } from '#platform/bus';
 import { pause } from '#platform/core';
 import { Server, type CustomTransportStrategy, type MessageHandler } from '@nestjs/microservices';
 import { isObservable, lastValueFrom } from 'rxjs';
 import type { Handler, Outcomes } from './handler.js';
-import { Worker, type Surroundings } from './worker.js';
+import { Worker, type WorkerDependencies } from './worker.js';
 
 const OUTAGE_REFRESH_MS = 15_000;
 
@@ -12,7 +12,7 @@ export class JetStreamServer extends Server implements CustomTransportStrategy {
   private readonly stopping = new AbortController();
   private readonly running: Promise<void>[] = [];
 
-  constructor(private readonly surroundings: Surroundings) {
+  constructor(private readonly dependencies: WorkerDependencies) {
     super();
   }
 
@@ -34,24 +34,24 @@ export class JetStreamServer extends Server implements CustomTransportStrategy {
   }
 
   unwrap<T>(): T {
-    return this.surroundings.post.bus as T;
+    return this.dependencies.messageStore.bus as T;
   }
 
   private start(stage: Stage, handler: Handler): void {
-    const { bus } = this.surroundings.post;
+    const { bus } = this.dependencies.messageStore;
     const { signal } = this.stopping;
-    void bePresent(bus, stage.name, signal);
+    void answerPings(bus, stage.name, signal);
     for (const input of stage.inputs) {
       const work = (until: AbortSignal): Promise<void> =>
-        new Worker(this.surroundings, stage, input, handler, until).run();
-      this.running.push(stage.exclusive ? whileHolding(bus, input.consumer, signal, work) : work(signal));
+        new Worker(this.dependencies, stage, input, handler, until).run();
+      this.running.push(stage.exclusive ? withLease(bus, input.consumer, signal, work) : work(signal));
     }
   }
 
   private async followOutages(stages: string[]): Promise<void> {
-    const { outages, post } = this.surroundings;
+    const { outages, messageStore } = this.dependencies;
     while (!this.stopping.signal.aborted) {
-      const connected = !post.bus.fault;
+      const connected = !messageStore.bus.fault;
       if (connected) await outages.refresh(stages);
       await pause(connected ? OUTAGE_REFRESH_MS : 50, this.stopping.signal);
     }
@@ -59,8 +59,8 @@ export class JetStreamServer extends Server implements CustomTransportStrategy {
 }
 
 function unwrapped(handler: MessageHandler): Handler {
-  return async (batch, turn) => {
-    const result: unknown = await handler(batch, turn);
+  return async (batch, handlerContext) => {
+    const result: unknown = await handler(batch, handlerContext);
     return (isObservable(result) ? await lastValueFrom(result) : result) as Outcomes;
   };
 }

@@ -1,10 +1,10 @@
 import type { Pipelines } from '#contracts/pipeline';
-import type { Post } from '#platform/bus';
+import type { MessageStore } from '#platform/bus';
 import { BadInput, Outage } from '#platform/core';
 import { metrics, tracer } from '#platform/telemetry';
 import { context, ROOT_CONTEXT, SpanKind, trace, type Context, type Span } from '@opentelemetry/api';
-import type { Claim } from './claim.js';
-import { done, failed, later, type Delivery, type Handler, type Outcome, type Turn } from './handler.js';
+import { done, failed, later, type Delivery, type Handler, type HandlerContext, type Outcome } from './handler.js';
+import type { InFlightMessage } from './in-flight-message.js';
 
 /** The error of a whole batch, which says nothing yet about any one message in it. */
 export class BatchFailure extends Error {}
@@ -14,25 +14,29 @@ const UNKNOWN_PIPELINE_MS = 5 * 60_000;
 
 /** Opens the messages and calls the handler once. @returns a promise for each message, none of which rejects. */
 export async function runBatch(
-  claims: Claim[],
+  items: InFlightMessage[],
   handler: Handler,
-  turn: Turn,
-  post: Post,
+  handlerContext: HandlerContext,
+  messageStore: MessageStore,
   pipelines: Pipelines,
 ): Promise<Promise<Outcome>[]> {
-  const opened = await Promise.all(claims.map((claim) => admit(claim, post, pipelines)));
+  const opened = await Promise.all(items.map((item) => admit(item, messageStore, pipelines)));
   const batch = opened.filter((item): item is Delivery => !('kind' in item));
-  const outcomes = batch.length > 0 ? await call(claims, batch, handler, turn) : [];
+  const outcomes = batch.length > 0 ? await call(items, batch, handler, handlerContext) : [];
   let next = 0;
   return opened.map((item) => Promise.resolve('kind' in item ? item : outcomes[next++]!).catch(failed));
 }
 
 /** The delivery, or the outcome of a message that the handler should not see. */
-async function admit(claim: Claim, post: Post, pipelines: Pipelines): Promise<Delivery | Outcome> {
+async function admit(
+  item: InFlightMessage,
+  messageStore: MessageStore,
+  pipelines: Pipelines,
+): Promise<Delivery | Outcome> {
   try {
-    const delivery = await claim.open(post, pipelines);
+    const delivery = await item.open(messageStore, pipelines);
     if (!delivery) return done();
-    if (delivery.pipeline || !claim.stage.retrySubject) return delivery;
+    if (delivery.pipeline || !item.stage.retrySubject) return delivery;
     if (Date.now() - delivery.queuedAt < UNKNOWN_PIPELINE_MS) return later(5000);
     throw new BadInput('unknown_pipeline', `This service has no pipeline called ${delivery.header.pipeline}.`, {
       remedy: 'Put its file back, restart, and run `precedent dead retry`.',
@@ -42,12 +46,17 @@ async function admit(claim: Claim, post: Post, pipelines: Pipelines): Promise<De
   }
 }
 
-async function call(claims: Claim[], batch: Delivery[], handler: Handler, turn: Turn): ReturnType<Handler> {
-  const { stage, input } = claims[0]!;
+async function call(
+  items: InFlightMessage[],
+  batch: Delivery[],
+  handler: Handler,
+  handlerContext: HandlerContext,
+): ReturnType<Handler> {
+  const { stage, input } = items[0]!;
   metrics.batchSize.observe({ stage: stage.name, lane: input.lane }, batch.length);
-  const { active, span } = traceOf(claims, batch);
+  const { active, span } = traceOf(items, batch);
   try {
-    return await context.with(active, () => handler(batch, turn));
+    return await context.with(active, () => handler(batch, handlerContext));
   } catch (error) {
     const fault = batch.length === 1 || error instanceof Outage ? error : new BatchFailure();
     return batch.map(() => failed(fault));
@@ -57,11 +66,11 @@ async function call(claims: Claim[], batch: Delivery[], handler: Handler, turn: 
 }
 
 /** Work done for several events at once belongs to none of their traces, and is linked with each. */
-function traceOf(claims: Claim[], batch: Delivery[]): { active: Context; span?: Span } {
-  const sampled = claims.filter(({ span }) => span.isRecording());
+function traceOf(items: InFlightMessage[], batch: Delivery[]): { active: Context; span?: Span } {
+  const sampled = items.filter(({ span }) => span.isRecording());
   if (batch.length === 1 || sampled.length === 0)
     return { active: batch.length === 1 ? batch[0]!.trace : ROOT_CONTEXT };
-  const { stage, input } = claims[0]!;
+  const { stage, input } = items[0]!;
   const attributes = {
     'messaging.system': 'nats',
     'messaging.operation.type': 'receive',
@@ -69,8 +78,8 @@ function traceOf(claims: Claim[], batch: Delivery[]): { active: Context; span?: 
     'messaging.destination.name': input.stream,
     'messaging.batch.message_count': batch.length,
   };
-  const links = sampled.map((claim) => ({ context: claim.span.spanContext() }));
+  const links = sampled.map((item) => ({ context: item.span.spanContext() }));
   const span = tracer.startSpan(`batch ${stage.name}`, { kind: SpanKind.CLIENT, attributes, links }, ROOT_CONTEXT);
-  for (const claim of sampled) claim.span.addLink({ context: span.spanContext() });
+  for (const item of sampled) item.span.addLink({ context: span.spanContext() });
   return { active: trace.setSpan(ROOT_CONTEXT, span), span };
 }

@@ -1,63 +1,63 @@
 import type { Pipelines } from '#contracts/pipeline';
-import type { Input, Outages, Post, Stage } from '#platform/bus';
+import type { ConsumerSpec, MessageStore, OutageTracker, Stage } from '#platform/bus';
 import { backoff, BadInput, Outage, pause } from '#platform/core';
 import type { JsMsg } from '@nats-io/jetstream';
-import type { Claim } from './claim.js';
+import { Acknowledger } from './acknowledger.js';
 import { CrashGuard } from './crash-guard.js';
-import { feed } from './feed.js';
-import { Halt } from './halt.js';
 import { failed, type Handler, type Outcome } from './handler.js';
-import { Holdings } from './holdings.js';
-import { rightOfWay } from './right-of-way.js';
+import type { InFlightMessage } from './in-flight-message.js';
+import { InFlightMessages } from './in-flight-messages.js';
+import { lanePriority } from './lane-priority.js';
+import { OutageBackoff } from './outage-backoff.js';
+import { PendingQueue } from './pending-queue.js';
+import { pullMessages } from './pull-messages.js';
 import { BatchFailure, runBatch } from './run-batch.js';
-import { Settler } from './settler.js';
-import { WaitingLine } from './waiting-line.js';
 
-export interface Surroundings {
-  post: Post;
+export interface WorkerDependencies {
+  messageStore: MessageStore;
   pipelines: Pipelines;
-  outages: Outages;
+  outages: OutageTracker;
 }
 
 const ATTEMPTS = 3;
 
 /** Works through one consumer: forms batches from what is waiting, and turns each outcome into what happens next. */
 export class Worker {
-  private readonly line = new WaitingLine();
-  private readonly holdings: Holdings;
-  private readonly settler: Settler;
+  private readonly pending = new PendingQueue();
+  private readonly inFlight: InFlightMessages;
+  private readonly acknowledger: Acknowledger;
   private readonly guard: CrashGuard;
-  private readonly halt: Halt;
+  private readonly outageBackoff: OutageBackoff;
   private running = 0;
-  private largeInHand = false;
+  private largeRunning = false;
   private lastStart = 0;
   private scheduled = false;
 
   constructor(
-    private readonly surroundings: Surroundings,
+    private readonly dependencies: WorkerDependencies,
     private readonly stage: Stage,
-    private readonly input: Input,
+    private readonly input: ConsumerSpec,
     private readonly handler: Handler,
     private readonly stopping: AbortSignal,
   ) {
-    const { post, outages } = surroundings;
-    this.holdings = new Holdings(stage, input, post.bus.settings, stopping);
-    this.settler = new Settler(post, stopping);
-    this.guard = new CrashGuard(post.bus);
-    this.halt = new Halt(stage.name, outages);
+    const { messageStore, outages } = dependencies;
+    this.inFlight = new InFlightMessages(stage, input, messageStore.bus.settings, stopping);
+    this.acknowledger = new Acknowledger(messageStore, stopping);
+    this.guard = new CrashGuard(messageStore.bus);
+    this.outageBackoff = new OutageBackoff(stage.name, outages);
   }
 
   /** Resolves once it has been told to stop and holds no message. */
   async run(): Promise<void> {
-    const taker = { room: () => this.holdings.room(), take: (message: JsMsg) => this.take(message) };
-    await feed(this.surroundings.post.bus, this.input, taker, this.stopping);
+    const sink = { freeSlots: () => this.inFlight.freeSlots(), take: (message: JsMsg) => this.take(message) };
+    await pullMessages(this.dependencies.messageStore.bus, this.input, sink, this.stopping);
     this.dispatch();
-    await this.holdings.close();
+    await this.inFlight.close();
   }
 
   private take(message: JsMsg): void {
-    const claim = this.holdings.add(message);
-    if (claim) this.line.join(claim);
+    const item = this.inFlight.add(message);
+    if (item) this.pending.push(item);
     this.schedule();
   }
 
@@ -73,90 +73,94 @@ export class Worker {
 
   private dispatch(): void {
     if (this.stopping.aborted) {
-      for (const claim of this.line.takeAll()) this.giveBack(claim, 0);
+      for (const item of this.pending.takeAll()) this.nak(item, 0);
       return;
     }
     const bulk = this.input.lane === 'bulk';
-    while (this.line.length > 0) {
-      const delayMs = Math.max(this.halt.remainingMs, bulk ? rightOfWay.bulkDelay(this.lastStart) : 0);
+    while (this.pending.length > 0) {
+      const delayMs = Math.max(this.outageBackoff.remainingMs, bulk ? lanePriority.bulkDelay(this.lastStart) : 0);
       if (delayMs > 0) return this.schedule(delayMs);
 
-      const polite = bulk && rightOfWay.liveNearby ? this.stage.politeBatch : undefined;
-      const limit = polite ?? (this.stage.exclusive ? this.stage.batch : this.halt.shrink(this.stage.batch));
+      const throttled = bulk && lanePriority.hasLiveTraffic ? this.stage.throttledBatch : undefined;
+      const limit =
+        throttled ?? (this.stage.exclusive ? this.stage.batch : this.outageBackoff.shrink(this.stage.batch));
       // A second batch at once is worth it only if it is full; otherwise waiting makes it fuller.
-      const parallel = this.stage.exclusive || polite || this.line.length < limit ? 1 : 2;
+      const parallel = this.stage.exclusive || throttled || this.pending.length < limit ? 1 : 2;
       if (this.running >= parallel) return;
-      const batch = this.line.takeBatch(limit, ({ large }) => !(large && this.largeInHand));
+      const batch = this.pending.takeBatch(limit, ({ large }) => !(large && this.largeRunning));
       if (batch.length === 0) return;
       void this.start(batch);
     }
   }
 
-  private async start(batch: Claim[]): Promise<void> {
+  private async start(batch: InFlightMessage[]): Promise<void> {
     // A large message can take minutes, so it runs beside the others, one at a time.
     const beside = batch[0]!.large && !this.stage.exclusive;
-    if (beside) this.largeInHand = true;
+    if (beside) this.largeRunning = true;
     else this.running++;
     this.lastStart = performance.now();
-    for (const claim of batch) claim.delayed ||= this.halt.isOn || claim.outages > 0;
+    for (const item of batch) item.delayed ||= this.outageBackoff.isActive || item.outages > 0;
 
     let rest: Promise<unknown> | undefined;
     const handled = this.handle(batch, (ready) => void (rest = ready));
-    const settled = Promise.all(batch.map(async (claim, index) => this.settle(claim, await (await handled)[index]!)));
-    if (this.input.lane === 'live' && this.stage.politeBatch) rightOfWay.claimFor(settled);
+    const settled = Promise.all(batch.map(async (item, index) => this.settle(item, await (await handled)[index]!)));
+    if (this.input.lane === 'live' && this.stage.throttledBatch) lanePriority.holdBulkUntil(settled);
     await (beside || this.stage.exclusive ? settled : handled.then(() => undefined));
     await rest;
 
-    if (beside) this.largeInHand = false;
+    if (beside) this.largeRunning = false;
     else this.running--;
     this.schedule();
   }
 
-  private handle(batch: Claim[], restUntil: (ready: Promise<unknown>) => void): Promise<Promise<Outcome>[]> {
-    const { post, pipelines } = this.surroundings;
+  private handle(
+    batch: InFlightMessage[],
+    delayNextBatch: (ready: Promise<unknown>) => void,
+  ): Promise<Promise<Outcome>[]> {
+    const { messageStore, pipelines } = this.dependencies;
     const call = (): Promise<Promise<Outcome>[]> =>
-      runBatch(batch, this.handler, { stopping: this.stopping, restUntil }, post, pipelines);
+      runBatch(batch, this.handler, { stopping: this.stopping, delayNextBatch }, messageStore, pipelines);
     const [first] = batch;
-    if (!first?.suspect) return call();
+    if (!first?.mayHaveCrashed) return call();
     const watched = first
-      .open(post, pipelines)
+      .open(messageStore, pipelines)
       .then(() => this.guard.watch(first, async () => (await call())[0]!))
       .catch(failed);
     return this.stage.exclusive ? watched.then(() => [watched]) : Promise.resolve([watched]);
   }
 
-  private async settle(claim: Claim, outcome: Outcome): Promise<void> {
-    if (outcome.kind === 'later') return this.giveBack(claim, outcome.delayMs);
-    if (outcome.kind === 'failed') return this.recover(claim, outcome.error);
-    this.halt.lift();
-    await this.settler.finish(claim, outcome.next);
-    this.holdings.release(claim);
+  private async settle(item: InFlightMessage, outcome: Outcome): Promise<void> {
+    if (outcome.kind === 'later') return this.nak(item, outcome.delayMs);
+    if (outcome.kind === 'failed') return this.recover(item, outcome.error);
+    this.outageBackoff.reset();
+    await this.acknowledger.finish(item, outcome.next);
+    this.inFlight.release(item);
   }
 
-  private async recover(claim: Claim, error: unknown): Promise<void> {
+  private async recover(item: InFlightMessage, error: unknown): Promise<void> {
     if (error instanceof Outage) {
-      claim.count('waiting');
-      this.halt.impose(error, claim.header);
+      item.count('waiting');
+      this.outageBackoff.start(error, item.header);
       // It goes to the back now and then, in case it is the only one that the provider chokes on.
-      if (++claim.outages % 4 === 0 && !this.stage.exclusive) this.line.join(claim);
-      else this.line.rejoin(claim);
+      if (++item.outages % 4 === 0 && !this.stage.exclusive) this.pending.push(item);
+      else this.pending.requeue(item);
     } else if (error instanceof BatchFailure) {
-      claim.isolate(1);
-      this.line.rejoin(claim);
-    } else if (!(error instanceof BadInput) && ++claim.attempts < ATTEMPTS) {
-      claim.count('retried');
-      claim.company = 1;
-      await pause(backoff(claim.attempts), this.stopping);
-      this.line.rejoin(claim);
+      item.isolate(1);
+      this.pending.requeue(item);
+    } else if (!(error instanceof BadInput) && ++item.attempts < ATTEMPTS) {
+      item.count('retried');
+      item.maxBatchSize = 1;
+      await pause(backoff(item.attempts), this.stopping);
+      this.pending.requeue(item);
     } else {
-      await this.settler.bury(claim, error);
-      this.holdings.release(claim);
+      await this.acknowledger.deadLetter(item, error);
+      this.inFlight.release(item);
     }
     this.schedule();
   }
 
-  private giveBack(claim: Claim, delayMs: number): void {
-    this.settler.giveBack(claim, delayMs);
-    this.holdings.release(claim, true);
+  private nak(item: InFlightMessage, delayMs: number): void {
+    this.acknowledger.nak(item, delayMs);
+    this.inFlight.release(item, true);
   }
 }

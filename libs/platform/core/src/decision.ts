@@ -47,9 +47,11 @@ export interface Decision {
 }
 
 /** How an event ends up: its status and, unless there is not even a guess, the decision. */
-export interface Verdict {
+export interface DecisionResult {
   status: Exclude<Status, 'accepted'>;
   decision: Decision | null;
   /** Why a failed event failed, or why there is no guess. */
   note?: string;
+  /** A `drop` rule matched, so it gets no row and no action. */
+  dropped?: boolean;
 }

@@ -1,13 +1,13 @@
 export * from './decision.js';
 export { parseDuration } from './duration.js';
 export { BadInput, explain, messageOf, Outage, type Dependency } from './faults.js';
-export { groupsWithin } from './groups.js';
+export { batchBySize } from './batch-by-size.js';
 export { httpFault } from './http-fault.js';
 export * from './json.js';
-export { paceOf } from './outage-pace.js';
+export { outageDelay } from './outage-delay.js';
 export { packagePath } from './package-path.js';
-export { cleanText, clip, digest, foldCase, listedAs } from './text.js';
+export { cleanText, truncate, digest, foldCase, canonicalSpelling } from './text.js';
 export { coalesce } from './coalesce.js';
 export { meanVector, normalise, packVectors, unpackVectors } from './vectors.js';
 export { backoff, pause, within } from './waiting.js';
-export { Turns } from './turns.js';
+export { KeyedMutex } from './keyed-mutex.js';

@@ -11,7 +11,7 @@ export function cleanText(text: string): string {
 }
 
 /** At most `length` UTF-16 units, never cut through a surrogate pair, with an ellipsis if shortened. */
-export function clip(text: string, length: number): string {
+export function truncate(text: string, length: number): string {
   if (text.length <= length) return text;
   return `${text.slice(0, length - 1).replace(/[\uD800-\uDBFF]$/, '')}…`;
 }
@@ -22,7 +22,7 @@ export function foldCase(text: string): string {
 }
 
 /** The list's own spelling of a value, whatever its letter case and spacing. */
-export function listedAs(values: readonly string[], text: string): string | undefined {
+export function canonicalSpelling(values: readonly string[], text: string): string | undefined {
   if (values.includes(text)) return text;
   // Nothing longer is a label, and normalising Unicode can take quadratic time.
   if (text.length > 500) return undefined;

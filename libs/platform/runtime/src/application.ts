@@ -1,7 +1,7 @@
 import 'reflect-metadata';
 import { Pipelines } from '#contracts/pipeline';
 import { Settings } from '#contracts/settings';
-import { Archive, Bus, DecisionLog, Outages, Post } from '#platform/bus';
+import { Archive, Bus, DeadLetters, DecisionLog, MessageStore, OutageTracker } from '#platform/bus';
 import { JetStreamServer } from '#platform/consumer';
 import { within } from '#platform/core';
 import { log } from '#platform/telemetry';
@@ -44,7 +44,7 @@ export async function startApplication(services: Service[], platform: Platform):
   );
   app.useGlobalFilters(new ProblemFilter());
   app.connectMicroservice({
-    strategy: new JetStreamServer({ pipelines, post: app.get(Post), outages: app.get(Outages) }),
+    strategy: new JetStreamServer({ pipelines, messageStore: app.get(MessageStore), outages: app.get(OutageTracker) }),
   });
   await app.listen({ host: settings.PRECEDENT_HOST, port: settings.PRECEDENT_PORT, backlog: 4096 });
   await app.startAllMicroservices();
@@ -68,10 +68,11 @@ function rootModule(services: Service[], { settings, pipelines, bus, lifecycle, 
     { provide: Pipelines, useValue: pipelines },
     { provide: Bus, useValue: bus },
     { provide: Lifecycle, useValue: lifecycle },
-    provide(Post, [Bus]),
-    provide(Archive, [Post]),
-    provide(DecisionLog, [Post]),
-    provide(Outages, [Post]),
+    provide(MessageStore, [Bus]),
+    provide(Archive, [MessageStore]),
+    provide(DecisionLog, [MessageStore]),
+    provide(OutageTracker, [MessageStore]),
+    provide(DeadLetters, [MessageStore]),
     ...providers,
   ];
   const imports = services.map(({ module }) => module);

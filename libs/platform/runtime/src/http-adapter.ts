@@ -1,9 +1,8 @@
-import { routes, type Route } from '#contracts/api';
 import type { Pipelines } from '#contracts/pipeline';
 import type { Settings } from '#contracts/settings';
 import { metrics } from '#platform/telemetry';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
-import { authorize } from './authorize.js';
+import type { RouteOptions } from 'fastify';
 import { sendProblem } from './problem.filter.js';
 
 declare module 'fastify' {
@@ -11,11 +10,13 @@ declare module 'fastify' {
     settings: Settings;
     pipelines: Pipelines;
   }
+  interface FastifyContextConfig {
+    /** Nest lets a route set only its `config`, so its other Fastify options travel here. */
+    options?: Partial<RouteOptions>;
+  }
 }
 
-const MAX_FILE_BYTES = 100 * 2 ** 20;
 const MEDIA_TYPE = /^[\w.+-]+\/[\w.+-]+ *(?:;|$)/;
-const FILE_ROUTES = (Object.values(routes) as Route[]).filter(({ body }) => body === 'file');
 
 export function createHttpAdapter(settings: Settings, pipelines: Pipelines): FastifyAdapter {
   const adapter = new FastifyAdapter({
@@ -39,15 +40,7 @@ export function createHttpAdapter(settings: Settings, pipelines: Pipelines): Fas
     if (type !== undefined && !MEDIA_TYPE.test(type)) headers['content-type'] = `text/plain; ${type}`;
     next();
   });
-  server.addHook('onRoute', (route) => {
-    if (!FILE_ROUTES.some(({ method, path }) => method === route.method && path === route.url)) return;
-    route.bodyLimit = MAX_FILE_BYTES;
-    // Guards run once the body is in memory, which is too late for one of this size.
-    route.onRequest = (request, _reply, next) => {
-      authorize(request, 'PRECEDENT_ADMIN_TOKEN');
-      next();
-    };
-  });
+  server.addHook('onRoute', (route) => void Object.assign(route, route.config?.options));
   server.addHook('onResponse', (request, reply, next) => {
     const labels = { route: request.routeOptions.url ?? 'unknown', method: request.method, status: reply.statusCode };
     metrics.httpRequests.observe(labels, reply.elapsedTime / 1000);

@@ -1,5 +1,5 @@
 import { problemOf } from '#contracts/api';
-import { BadInput, clip, explain, messageOf } from '#platform/core';
+import { BadInput, explain, messageOf, truncate } from '#platform/core';
 import { log } from '#platform/telemetry';
 import { Catch, HttpException, type ArgumentsHost, type ExceptionFilter } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
@@ -31,7 +31,7 @@ function asFault(error: unknown, request: FastifyRequest): unknown {
   const status = error instanceof HttpException ? error.getStatus() : (error as { statusCode?: number }).statusCode;
   if (status === undefined || status >= 500) return error;
   if (status === 404) {
-    const what = `${request.method} ${clip(request.url.split('?')[0] ?? '', 200)}`;
+    const what = `${request.method} ${truncate(request.url.split('?')[0] ?? '', 200)}`;
     return new BadInput('unknown_route', `This service has no route ${what}.`, {
       remedy:
         'Post events to /webhook/PIPELINE, and percent-encode ids in paths. The console describes every route at /openapi.json.',
@@ -45,5 +45,8 @@ function asFault(error: unknown, request: FastifyRequest): unknown {
       status,
     });
   }
-  return new BadInput('invalid_request', `${clip(messageOf(error), 200)}.`, { remedy: 'Correct the request.', status });
+  return new BadInput('invalid_request', `${truncate(messageOf(error), 200)}.`, {
+    remedy: 'Correct the request.',
+    status,
+  });
 }

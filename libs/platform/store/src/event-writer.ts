@@ -1,5 +1,5 @@
 import type { Content, Header, Passage } from '#contracts/messages';
-import { groupsWithin, meanVector, type Decision } from '#platform/core';
+import { batchBySize, meanVector, type Decision } from '#platform/core';
 import { searchTerms } from '#retrieval/lexical';
 import { caseVector } from './cases.js';
 import type { Database } from './database.js';
@@ -27,7 +27,7 @@ export class EventWriter {
 
   async write(events: EventToWrite[]): Promise<WriteResult[]> {
     const results: WriteResult[] = [];
-    for (const group of groupsWithin(CHUNKS_A_CALL, events, ({ chunks }) => chunks.length)) {
+    for (const group of batchBySize(CHUNKS_A_CALL, events, ({ chunks }) => chunks.length)) {
       results.push(...(await this.database.call<WriteResult[]>('write_events', group.map(eventItem))));
     }
     for (const event of events) await this.writeRemainingChunks(event);

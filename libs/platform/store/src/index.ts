@@ -7,5 +7,6 @@ export { openConfiguredStore, openEmbeddedStore } from './open-store.js';
 export type { FoundPassage } from './passages.js';
 export type { PipelineState } from './pipeline-states.js';
 export { TEXT_KEPT, type EventRow, type Revision } from './rows.js';
-export type { Standing } from './settlements.js';
+export type { SettlementState } from './settlements.js';
 export { Store } from './store.js';
+export { headerOfRow, recordOfRow } from './event-records.js';

@@ -1,5 +1,5 @@
 import { sourceName, type Content, type Header, type SourceName } from '#contracts/messages';
-import { clip, type DecidedBy, type Fields, type Status } from '#platform/core';
+import { truncate, type DecidedBy, type Fields, type Status } from '#platform/core';
 
 /** Enough to compare and to show an event; the chunks hold all of it. */
 export const TEXT_KEPT = 2000;
@@ -40,7 +40,7 @@ export function eventColumns(header: Header, content: Content): Record<string, u
     id: header.id,
     source: sourceName(header.source),
     payload: content.payloadJson,
-    text: clip(content.text, TEXT_KEPT),
+    text: truncate(content.text, TEXT_KEPT),
     title: content.title || undefined,
     metadata: content.metadata,
     memory_key: content.memoryKey,

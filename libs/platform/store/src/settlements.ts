@@ -1,13 +1,13 @@
 import { randomUUID } from 'node:crypto';
 import type { Content, Header, SettlementData } from '#contracts/messages';
-import { coalesce, type Decision, type Fields, type Verdict } from '#platform/core';
+import { coalesce, type Decision, type DecisionResult, type Fields } from '#platform/core';
 import { caseVector } from './cases.js';
 import type { Database } from './database.js';
 import { storableJson } from './encoding.js';
 import { eventColumns, revisionOf, type EventKey, type EventRow } from './rows.js';
 
 /** `open` when the revision should be decided; `settlement` is one that this delivery may have yet to announce. */
-export interface Standing {
+export interface SettlementState {
   open?: string;
   /** The database has lost the event since it was written, as in a fail-over. */
   missing?: boolean;
@@ -16,7 +16,10 @@ export interface Standing {
 
 /** The database is the referee: of all deliveries of an event, one decision counts. */
 export class Settlements {
-  private readonly standings = coalesce((items: object[]) => this.database.call<Standing[]>('standings', items), 128);
+  private readonly standings = coalesce(
+    (items: object[]) => this.database.call<SettlementState[]>('standings', items),
+    128,
+  );
   private readonly settleMany = coalesce(
     (items: object[]) => this.database.call<(SettlementData | null)[]>('settle', items),
     128,
@@ -24,12 +27,12 @@ export class Settlements {
 
   constructor(private readonly database: Database) {}
 
-  standing(header: Header): Promise<Standing> {
+  standing(header: Header): Promise<SettlementState> {
     return this.standings({ ...revisionOf(header), run: header.run?.id });
   }
 
   /** @returns the settlement to announce, which may be an earlier one, or null if the event is gone or outdated. */
-  settle(header: Header, { status, decision, note }: Verdict, quiet = false): Promise<SettlementData | null> {
+  settle(header: Header, { status, decision, note, dropped: quiet }: DecisionResult): Promise<SettlementData | null> {
     const decisionJson = decision ? storableJson(decision) : '';
     return this.settleMany({ ...revisionOf(header), run: header.run?.id, status, decisionJson, note, quiet });
   }

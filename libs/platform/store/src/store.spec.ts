@@ -54,7 +54,7 @@ describe.each(Object.keys(TRANSPORTS))('the store over %s', (transport) => {
     decided_by,
     evidence: [],
   });
-  const verdict = (team) => ({ status: 'decided', decision: answer({ team }, 'precedent') });
+  const result = (team) => ({ status: 'decided', decision: answer({ team }, 'precedent') });
 
   function event(
     id,
@@ -124,7 +124,7 @@ describe.each(Object.keys(TRANSPORTS))('the store over %s', (transport) => {
         for (const { revision, settle } of list) {
           const item = event('a', Array(5 - revision).fill(`edition${revision}x`), { revision });
           await write(item);
-          const settlement = settle && (await store.settlements.settle(item.header, verdict(`team${revision}`)));
+          const settlement = settle && (await store.settlements.settle(item.header, result(`team${revision}`)));
           if (settlement && !settlement.quiet) announced.add(settlement.revision);
         }
         const newest = Math.max(...list.map(({ revision }) => revision));
@@ -160,8 +160,8 @@ describe.each(Object.keys(TRANSPORTS))('the store over %s', (transport) => {
     await write(item);
     expect(await store.settlements.standing(item.header)).toEqual({ open: 'first' });
     const [one, two] = await Promise.all([
-      store.settlements.settle(item.header, verdict('x')),
-      store.settlements.settle(item.header, verdict('y')),
+      store.settlements.settle(item.header, result('x')),
+      store.settlements.settle(item.header, result('y')),
     ]);
     expect(two).toEqual(one);
     expect(await store.settlements.standing(item.header)).toEqual({ settlement: one });
@@ -180,9 +180,9 @@ describe.each(Object.keys(TRANSPORTS))('the store over %s', (transport) => {
 
   test('a replay counts only if it changes something, and never against a person', async () => {
     const item = event('a', 'text');
-    const replay = (id, team) => store.settlements.settle({ ...item.header, run: { id } }, verdict(team));
+    const replay = (id, team) => store.settlements.settle({ ...item.header, run: { id } }, result(team));
     await write(item);
-    await store.settlements.settle(item.header, verdict('x'));
+    await store.settlements.settle(item.header, result('x'));
     expect(await replay('r1', 'x')).toMatchObject({ name: 'first', quiet: false });
     expect(await replay('r2', 'y')).toMatchObject({ name: 'r2' });
     await confirm(item, { team: 'z' });
@@ -196,8 +196,8 @@ describe.each(Object.keys(TRANSPORTS))('the store over %s', (transport) => {
   test('a replay that made the first decision finds it again, to announce it', async () => {
     const item = event('a', 'text', { run: { id: 'r', history: [] } });
     await write(item);
-    const first = await store.settlements.settle(item.header, verdict('x'));
-    expect(await store.settlements.settle(item.header, verdict('x'))).toEqual({
+    const first = await store.settlements.settle(item.header, result('x'));
+    expect(await store.settlements.settle(item.header, result('x'))).toEqual({
       ...first,
       name: 'first',
       quiet: false,
@@ -207,7 +207,7 @@ describe.each(Object.keys(TRANSPORTS))('the store over %s', (transport) => {
   test('a failure during a rebuild keeps the outcome that the event had', async () => {
     const item = event('a', 'text');
     await write(item);
-    const history = [await store.settlements.settle(item.header, verdict('x'))];
+    const history = [await store.settlements.settle(item.header, result('x'))];
     pipeline = `p${++serial}`;
     const again = event('a', 'text', { revision: item.header.revision, run: { id: 'r', history } });
     expect(await store.settlements.fail(again.header, again.content, 'failed-1', 'why')).toBeNull();
@@ -225,7 +225,7 @@ describe.each(Object.keys(TRANSPORTS))('the store over %s', (transport) => {
   test('only confirmed events are cases, and none is its own', async () => {
     const [guessed, corrected] = [event('guessed', 'my card is lost'), event('corrected', 'my card is stolen')];
     await write(guessed, corrected, event('imported', 'my card is late', { labels: { team: 'Cards' } }));
-    await store.settlements.settle(guessed.header, verdict('x'));
+    await store.settlements.settle(guessed.header, result('x'));
     await confirm(corrected, { team: 'cards' });
     await confirm(corrected, { team: 'Fraud' });
 
@@ -272,7 +272,7 @@ describe.each(Object.keys(TRANSPORTS))('the store over %s', (transport) => {
   test("restores an event's settlements and its case from its history", async () => {
     const item = event('a', 'my card is lost');
     await write(item);
-    const history = [await store.settlements.settle(item.header, verdict('x')), await confirm(item, { team: 'Cards' })];
+    const history = [await store.settlements.settle(item.header, result('x')), await confirm(item, { team: 'Cards' })];
     const { pipeline: _, ...before } = await row('a');
 
     pipeline = `p${++serial}`;
@@ -290,7 +290,7 @@ describe.each(Object.keys(TRANSPORTS))('the store over %s', (transport) => {
     await store.erasures.erase(item.header);
 
     expect(await write(item)).toEqual(['erased']);
-    expect(await store.settlements.settle(item.header, verdict('x'))).toBeNull();
+    expect(await store.settlements.settle(item.header, result('x'))).toBeNull();
     expect(await store.settlements.fail(item.header, item.content, 'failed-1', 'why')).toBeNull();
     expect([await row('a'), await ids(search('secret text')), await nearest('secret')]).toEqual([null, ['b'], []]);
     expect(await store.conversations.recall(pipeline, 's', 5)).toEqual([]);

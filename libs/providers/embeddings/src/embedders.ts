@@ -1,5 +1,5 @@
 import type { Settings } from '#contracts/settings';
-import { Records, type Bus, type Lane } from '#platform/bus';
+import { KeyValueStore, type Bus, type Lane } from '#platform/bus';
 import { builtinEmbedder } from './builtin.js';
 import { createEmbedder } from './create.js';
 import { SharedQuota, type Usage } from './shared-quota.js';
@@ -15,7 +15,7 @@ export class Embedders {
   private constructor(readonly configured: Record<Lane, TextEmbedder>) {}
 
   static async create(settings: Settings, bus: Bus): Promise<Embedders> {
-    const records = new Records<Usage>(bus, 'state', 'quota');
+    const records = new KeyValueStore<Usage>(bus, 'state', 'quota');
     const withShare = async (share: number): Promise<TextEmbedder> => {
       const quota = new SharedQuota(records, 'cohere', Math.ceil(settings.COHERE_INPUTS_PER_MINUTE * share));
       return new TextEmbedder(await createEmbedder(settings, quota));

@@ -1,4 +1,4 @@
-import { Records } from '#platform/bus';
+import { KeyValueStore } from '#platform/bus';
 import { within } from '#platform/core';
 import { natsBackend } from '#testing/backends';
 import { connectBus } from '#testing/test-bus';
@@ -7,7 +7,7 @@ import { SharedQuota } from './shared-quota.js';
 test('replicas share one quota, and the bulk lane leaves some of it to live events', async () => {
   const nats = await natsBackend();
   const { bus } = await connectBus(nats.url);
-  const records = new Records(bus, 'state', 'quota');
+  const records = new KeyValueStore(bus, 'state', 'quota');
   const replica = (limit) => new SharedQuota(records, 'cohere', limit);
   const used = async () => (await records.get('cohere')).value.reduce((sum, [, inputs]) => sum + inputs, 0);
 

@@ -1,4 +1,4 @@
-import type { Records } from '#platform/bus';
+import type { KeyValueStore } from '#platform/bus';
 import { pause } from '#platform/core';
 import pLimit from 'p-limit';
 import type { Quota } from './embedder.js';
@@ -15,7 +15,7 @@ export class SharedQuota implements Quota {
 
   /** @param limit may be below the provider's, which leaves the rest to callers with a higher one. 0 is no limit. */
   constructor(
-    private readonly records: Records<Usage>,
+    private readonly records: KeyValueStore<Usage>,
     private readonly name: string,
     private readonly limit: number,
   ) {}

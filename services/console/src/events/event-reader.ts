@@ -2,10 +2,10 @@ import type { EventPage, EventRecord, eventsQuery } from '#contracts/api';
 import { eventKey, recordOf } from '#contracts/messages';
 import type { Pipeline } from '#contracts/pipeline';
 import { Archive, DecisionLog } from '#platform/bus';
-import { Store } from '#platform/store';
+import { recordOfRow, Store } from '#platform/store';
 import { Injectable } from '@nestjs/common';
 import type { z } from 'zod';
-import { notFound, recordOfRow } from './event-rows.js';
+import { notFound } from '../not-found.js';
 
 @Injectable()
 export class EventReader {

@@ -4,13 +4,12 @@ import type { Pipeline } from '#contracts/pipeline';
 import { Precedents } from '#decision/flow';
 import { Redaction } from '#ingest/accept';
 import { checkLabels } from '#ingest/payload';
-import { announcement, Post } from '#platform/bus';
+import { MessageStore, settlementMessage } from '#platform/bus';
 import { BadInput, pause, type Decision, type Fields, type JsonObject } from '#platform/core';
-import { Store, type EventRow } from '#platform/store';
+import { headerOfRow, Store, type EventRow } from '#platform/store';
 import { metrics } from '#platform/telemetry';
 import { Injectable } from '@nestjs/common';
 import { EventReader } from './event-reader.js';
-import { headerOfRow } from './event-rows.js';
 
 const STORING_WAIT_MS = 10_000;
 
@@ -21,7 +20,7 @@ export class Feedback {
     private readonly reader: EventReader,
     private readonly store: Store,
     private readonly precedents: Precedents,
-    private readonly post: Post,
+    private readonly messageStore: MessageStore,
     private readonly redaction: Redaction,
   ) {}
 
@@ -62,7 +61,7 @@ export class Feedback {
 
     // If this fails the caller tries again, gets the same settlement, and so announces it after all.
     const header = headerOfRow(row);
-    await this.post.send(announcement(header, row.payload, settlement));
+    await this.messageStore.send(settlementMessage(header, row.payload, settlement));
     if (before && before.decided_by !== 'human') {
       const agreed = String(changesTo(before, given).length === 0);
       metrics.feedback.inc({ pipeline: row.pipeline, status: row.status, decided_by: before.decided_by, agreed });

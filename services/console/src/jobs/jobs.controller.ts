@@ -1,57 +1,56 @@
 import { routes, type Job, type Preview } from '#contracts/api';
 import { Pipelines } from '#contracts/pipeline';
-import { Serves, type Call } from '#platform/runtime';
+import { ServesRoute, type RouteRequest } from '#ingest/routing';
+import { DryRun, JobStore } from '#operations/replay';
 import { Controller, UseGuards } from '@nestjs/common';
 import { AdminGuard } from '../admin.guard.js';
 import { EventReader } from '../events/event-reader.js';
-import { JobBook } from './job-book.js';
-import { Previewer } from './previewer.js';
 
 @Controller()
 @UseGuards(AdminGuard)
 export class JobsController {
   constructor(
-    private readonly book: JobBook,
-    private readonly previewer: Previewer,
+    private readonly jobs: JobStore,
+    private readonly dryRun: DryRun,
     private readonly reader: EventReader,
     private readonly pipelines: Pipelines,
   ) {}
 
-  @Serves(routes.replay)
-  async replay({ pipeline, body }: Call<typeof routes.replay>): Promise<Job> {
+  @ServesRoute(routes.replay)
+  async replay({ pipeline, body }: RouteRequest<typeof routes.replay>): Promise<Job> {
     // An id that is mistyped gets a 404, not a replay of nothing.
     if (body.id !== undefined) await this.reader.get(pipeline, body.id);
-    return this.book.start(pipeline.name, 'replay', body);
+    return this.jobs.start(pipeline.name, 'replay', body);
   }
 
-  @Serves(routes.previewReplay)
-  async preview({ pipeline, body }: Call<typeof routes.previewReplay>): Promise<Preview> {
+  @ServesRoute(routes.previewReplay)
+  async preview({ pipeline, body }: RouteRequest<typeof routes.previewReplay>): Promise<Preview> {
     if (body.id !== undefined) await this.reader.get(pipeline, body.id);
-    return this.previewer.preview(pipeline, body);
+    return this.dryRun.preview(pipeline, body);
   }
 
-  @Serves(routes.refresh)
-  refresh({ pipeline }: Call<typeof routes.refresh>): Promise<Job> {
-    return this.book.start(pipeline.name, 'refresh');
+  @ServesRoute(routes.refresh)
+  refresh({ pipeline }: RouteRequest<typeof routes.refresh>): Promise<Job> {
+    return this.jobs.start(pipeline.name, 'refresh');
   }
 
-  @Serves(routes.rebuild)
+  @ServesRoute(routes.rebuild)
   async rebuild(): Promise<{ items: Job[] }> {
-    return { items: await Promise.all(this.pipelines.all.map(({ name }) => this.book.start(name, 'rebuild'))) };
+    return { items: await Promise.all(this.pipelines.all.map(({ name }) => this.jobs.start(name, 'rebuild'))) };
   }
 
-  @Serves(routes.listJobs)
+  @ServesRoute(routes.listJobs)
   async list(): Promise<{ items: Job[] }> {
-    return { items: await this.book.list() };
+    return { items: await this.jobs.list() };
   }
 
-  @Serves(routes.getJob)
-  get({ id }: Call<typeof routes.getJob>): Promise<Job> {
-    return this.book.get(id);
+  @ServesRoute(routes.getJob)
+  get({ id }: RouteRequest<typeof routes.getJob>): Promise<Job> {
+    return this.jobs.get(id);
   }
 
-  @Serves(routes.cancelJob)
-  cancel({ id }: Call<typeof routes.cancelJob>): Promise<Job> {
-    return this.book.cancel(id);
+  @ServesRoute(routes.cancelJob)
+  cancel({ id }: RouteRequest<typeof routes.cancelJob>): Promise<Job> {
+    return this.jobs.cancel(id);
   }
 }

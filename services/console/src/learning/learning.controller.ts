@@ -1,37 +1,43 @@
-import { routes, type BatchReceipt, type Evaluation, type ImportReport, type KnowledgeDocument, type PipelineSummary, type Quality } from '#contracts/api';
+import {
+  routes,
+  type BatchReceipt,
+  type Evaluation,
+  type ImportReport,
+  type KnowledgeDocument,
+  type PipelineSummary,
+  type Quality,
+} from '#contracts/api';
 import { Source } from '#contracts/messages';
 import { batchReceiptOf, rejectionOf } from '#ingest/accept';
-import { Serves, type Call } from '#platform/runtime';
+import { ServesRoute, type RouteRequest } from '#ingest/routing';
+import { CaseImporter, Evaluator, KnowledgeBase } from '#operations/learning';
 import { Controller, UseGuards } from '@nestjs/common';
 import { AdminGuard } from '../admin.guard.js';
-import { notFound } from '../events/event-rows.js';
-import { CaseLoader } from './case-loader.js';
-import { Catalogue } from './catalogue.js';
-import { Evaluator } from './evaluator.js';
-import { Knowledge } from './knowledge.js';
+import { notFound } from '../not-found.js';
+import { PipelineCatalog } from './pipeline-catalog.js';
 
 @Controller()
 @UseGuards(AdminGuard)
 export class LearningController {
   constructor(
-    private readonly catalogue: Catalogue,
-    private readonly cases: CaseLoader,
-    private readonly knowledge: Knowledge,
+    private readonly catalog: PipelineCatalog,
+    private readonly cases: CaseImporter,
+    private readonly knowledge: KnowledgeBase,
     private readonly evaluator: Evaluator,
   ) {}
 
-  @Serves(routes.listPipelines)
+  @ServesRoute(routes.listPipelines)
   async listPipelines(): Promise<{ items: PipelineSummary[] }> {
-    return { items: await this.catalogue.list() };
+    return { items: await this.catalog.list() };
   }
 
-  @Serves(routes.getQuality)
-  quality({ pipeline }: Call<typeof routes.getQuality>): Promise<Quality> {
-    return this.catalogue.quality(pipeline);
+  @ServesRoute(routes.getQuality)
+  quality({ pipeline }: RouteRequest<typeof routes.getQuality>): Promise<Quality> {
+    return this.catalog.quality(pipeline);
   }
 
-  @Serves(routes.addCases)
-  async addCases({ pipeline, body }: Call<typeof routes.addCases>): Promise<BatchReceipt> {
+  @ServesRoute(routes.addCases)
+  async addCases({ pipeline, body }: RouteRequest<typeof routes.addCases>): Promise<BatchReceipt> {
     return batchReceiptOf(
       await Promise.all(
         body.records.map((record) => this.cases.add(pipeline, record, Source.IMPORT).catch(rejectionOf)),
@@ -39,28 +45,30 @@ export class LearningController {
     );
   }
 
-  @Serves(routes.importFile)
-  importFile({ pipeline, query, body }: Call<typeof routes.importFile>): Promise<ImportReport> {
+  @ServesRoute(routes.importFile)
+  importFile({ pipeline, query, body }: RouteRequest<typeof routes.importFile>): Promise<ImportReport> {
     return this.cases.addFile(pipeline, { name: query.name ?? 'upload', bytes: body }, Source.IMPORT);
   }
 
-  @Serves(routes.evaluate)
-  evaluate({ pipeline, body }: Call<typeof routes.evaluate>): Promise<Evaluation> {
+  @ServesRoute(routes.evaluate)
+  evaluate({ pipeline, body }: RouteRequest<typeof routes.evaluate>): Promise<Evaluation> {
     return this.evaluator.evaluate(pipeline, body.records, body.agent);
   }
 
-  @Serves(routes.listKnowledge)
-  async listKnowledge({ pipeline }: Call<typeof routes.listKnowledge>): Promise<{ items: KnowledgeDocument[] }> {
+  @ServesRoute(routes.listKnowledge)
+  async listKnowledge({
+    pipeline,
+  }: RouteRequest<typeof routes.listKnowledge>): Promise<{ items: KnowledgeDocument[] }> {
     return { items: await this.knowledge.list(pipeline) };
   }
 
-  @Serves(routes.putKnowledge)
-  putKnowledge({ pipeline, id, query, body }: Call<typeof routes.putKnowledge>): Promise<KnowledgeDocument> {
+  @ServesRoute(routes.putKnowledge)
+  putKnowledge({ pipeline, id, query, body }: RouteRequest<typeof routes.putKnowledge>): Promise<KnowledgeDocument> {
     return this.knowledge.put(pipeline, id, { name: query.name ?? id, bytes: body });
   }
 
-  @Serves(routes.removeKnowledge)
-  async removeKnowledge({ pipeline, id }: Call<typeof routes.removeKnowledge>): Promise<void> {
+  @ServesRoute(routes.removeKnowledge)
+  async removeKnowledge({ pipeline, id }: RouteRequest<typeof routes.removeKnowledge>): Promise<void> {
     if (!(await this.knowledge.remove(pipeline, id))) throw notFound('document', pipeline.name, id);
   }
 }

@@ -1,17 +1,17 @@
 import { Pipelines } from '#contracts/pipeline';
 import { Settings } from '#contracts/settings';
-import { Inbox } from '#ingest/accept';
+import { EventAcceptor } from '#ingest/accept';
 import { decodeBody } from '#ingest/payload';
+import { bodyLimits } from '#ingest/routing';
 import { BadInput } from '#platform/core';
-import { bodyLimits } from '#platform/runtime';
 import type { McpHttpHandler } from '@modelcontextprotocol/server';
 import { All, Controller, Inject, Req, Res, UseGuards } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { AdminGuard } from '../admin.guard.js';
 import { EventReader } from '../events/event-reader.js';
 import { Feedback } from '../events/feedback.js';
-import { Catalogue } from '../learning/catalogue.js';
-import { Asker } from '../search/asker.js';
+import { PipelineCatalog } from '../learning/pipeline-catalog.js';
+import { SearchService } from '../search/search.service.js';
 import type { Providers } from './tools.js';
 
 /** The message, its `params` and their `arguments` lie around a payload. */
@@ -26,13 +26,13 @@ export class McpController {
   constructor(
     @Inject(Settings) settings: Settings,
     pipelines: Pipelines,
-    catalogue: Catalogue,
-    inbox: Inbox,
+    catalog: PipelineCatalog,
+    acceptor: EventAcceptor,
     reader: EventReader,
-    asker: Asker,
+    searchService: SearchService,
     feedback: Feedback,
   ) {
-    this.providers = { limits: bodyLimits(settings), pipelines, catalogue, inbox, reader, asker, feedback };
+    this.providers = { limits: bodyLimits(settings), pipelines, catalog, acceptor, reader, searchService, feedback };
   }
 
   @All('/mcp')

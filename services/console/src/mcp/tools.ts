@@ -1,22 +1,22 @@
 import { askRequest, eventRecord, eventsQuery, feedbackRequest, searchRequest, submitQuery } from '#contracts/api';
 import type { Pipelines } from '#contracts/pipeline';
-import type { Inbox } from '#ingest/accept';
+import type { EventAcceptor } from '#ingest/accept';
 import { decodeBody, type BodyLimits } from '#ingest/payload';
 import { BadInput, type JsonObject } from '#platform/core';
 import type { ToolAnnotations } from '@modelcontextprotocol/server';
 import { z } from 'zod';
 import type { EventReader } from '../events/event-reader.js';
 import type { Feedback } from '../events/feedback.js';
-import type { Catalogue } from '../learning/catalogue.js';
-import type { Asker } from '../search/asker.js';
+import type { PipelineCatalog } from '../learning/pipeline-catalog.js';
+import type { SearchService } from '../search/search.service.js';
 
 export interface Providers {
   limits: BodyLimits;
   pipelines: Pipelines;
-  catalogue: Catalogue;
-  inbox: Inbox;
+  catalog: PipelineCatalog;
+  acceptor: EventAcceptor;
   reader: EventReader;
-  asker: Asker;
+  searchService: SearchService;
   feedback: Feedback;
 }
 
@@ -42,14 +42,14 @@ const id = z
   .describe("The event's id.");
 
 export function toolsOf(providers: Providers): Record<string, Tool> {
-  const { limits, pipelines, catalogue, inbox, reader, asker, feedback } = providers;
+  const { limits, pipelines, catalog, acceptor, reader, searchService, feedback } = providers;
   return {
     list_pipelines: tool({
       title: 'List pipelines',
       description: 'Lists the pipelines, each with the payload fields it reads, the values it decides and a sample.',
       inputSchema: z.object({}),
       annotations: READS,
-      run: async () => ({ items: await catalogue.list() }),
+      run: async () => ({ items: await catalog.list() }),
     }),
     submit_event: tool({
       title: 'Submit an event',
@@ -66,10 +66,14 @@ export function toolsOf(providers: Providers): Record<string, Tool> {
       }),
       annotations: WRITES,
       run: async ({ pipeline, payload, wait, idempotency_key }) =>
-        inbox.accept(pipelines.get(pipeline), typeof payload === 'string' ? await eventIn(payload, limits) : payload, {
-          waitSeconds: wait,
-          deliveryId: idempotency_key,
-        }),
+        acceptor.accept(
+          pipelines.get(pipeline),
+          typeof payload === 'string' ? await eventIn(payload, limits) : payload,
+          {
+            waitSeconds: wait,
+            deliveryId: idempotency_key,
+          },
+        ),
     }),
     get_event: tool({
       title: 'Get an event',
@@ -83,7 +87,7 @@ export function toolsOf(providers: Providers): Record<string, Tool> {
       description: "Finds the passages of a pipeline's events, confirmed cases and knowledge that best match a query.",
       inputSchema: z.strictObject({ pipeline, ...searchRequest.shape }),
       annotations: READS,
-      run: async ({ pipeline, ...search }) => ({ items: await asker.search(pipelines.get(pipeline), search) }),
+      run: async ({ pipeline, ...search }) => ({ items: await searchService.search(pipelines.get(pipeline), search) }),
     }),
     ask: tool({
       title: 'Ask a question',
@@ -92,7 +96,7 @@ export function toolsOf(providers: Providers): Record<string, Tool> {
         'gives the closest passages.',
       inputSchema: z.strictObject({ pipeline, ...askRequest.shape }),
       annotations: READS,
-      run: ({ pipeline, ...question }) => asker.ask(pipelines.get(pipeline), question),
+      run: ({ pipeline, ...question }) => searchService.ask(pipelines.get(pipeline), question),
     }),
     list_review_queue: tool({
       title: 'List the review queue',

@@ -1,21 +1,21 @@
 import { routes, type Answer, type Passage } from '#contracts/api';
-import { Serves, type Call } from '#platform/runtime';
+import { ServesRoute, type RouteRequest } from '#ingest/routing';
 import { Controller, UseGuards } from '@nestjs/common';
 import { AdminGuard } from '../admin.guard.js';
-import { Asker } from './asker.js';
+import { SearchService } from './search.service.js';
 
 @Controller()
 @UseGuards(AdminGuard)
 export class SearchController {
-  constructor(private readonly asker: Asker) {}
+  constructor(private readonly searchService: SearchService) {}
 
-  @Serves(routes.search)
-  async search({ pipeline, body }: Call<typeof routes.search>): Promise<{ items: Passage[] }> {
-    return { items: await this.asker.search(pipeline, body) };
+  @ServesRoute(routes.search)
+  async search({ pipeline, body }: RouteRequest<typeof routes.search>): Promise<{ items: Passage[] }> {
+    return { items: await this.searchService.search(pipeline, body) };
   }
 
-  @Serves(routes.ask)
-  ask({ pipeline, body }: Call<typeof routes.ask>): Promise<Answer> {
-    return this.asker.ask(pipeline, body);
+  @ServesRoute(routes.ask)
+  ask({ pipeline, body }: RouteRequest<typeof routes.ask>): Promise<Answer> {
+    return this.searchService.ask(pipeline, body);
   }
 }

@@ -1,7 +1,7 @@
 import { routes, type DeadLetterSummary, type DeadSelection } from '#contracts/api';
 import { Pipelines } from '#contracts/pipeline';
+import { ServesRoute, type RouteRequest } from '#ingest/routing';
 import { DeadLetters } from '#platform/bus';
-import { Serves, type Call } from '#platform/runtime';
 import { Controller, UseGuards } from '@nestjs/common';
 import { AdminGuard } from '../admin.guard.js';
 
@@ -13,19 +13,21 @@ export class DeadLettersController {
     private readonly pipelines: Pipelines,
   ) {}
 
-  @Serves(routes.listDead)
-  async listDead({ query }: Call<typeof routes.listDead>): Promise<{ items: DeadLetterSummary[]; total: number }> {
+  @ServesRoute(routes.listDead)
+  async listDead({
+    query,
+  }: RouteRequest<typeof routes.listDead>): Promise<{ items: DeadLetterSummary[]; total: number }> {
     const { pipeline } = this.resolved(query);
     return { items: await this.deadLetters.list(pipeline, query.limit), total: await this.deadLetters.count(pipeline) };
   }
 
-  @Serves(routes.retryDead)
-  async retryDead({ body }: Call<typeof routes.retryDead>): Promise<{ count: number }> {
+  @ServesRoute(routes.retryDead)
+  async retryDead({ body }: RouteRequest<typeof routes.retryDead>): Promise<{ count: number }> {
     return { count: await this.deadLetters.retry(this.resolved(body)) };
   }
 
-  @Serves(routes.dropDead)
-  async dropDead({ body }: Call<typeof routes.dropDead>): Promise<{ count: number }> {
+  @ServesRoute(routes.dropDead)
+  async dropDead({ body }: RouteRequest<typeof routes.dropDead>): Promise<{ count: number }> {
     return { count: await this.deadLetters.drop(this.resolved(body)) };
   }
 

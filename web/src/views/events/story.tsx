@@ -1,5 +1,5 @@
 import type { EventRecord, Story } from '#contracts/api';
-import { clip } from '#platform/core';
+import { truncate } from '#platform/core';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { get, pathOf, send } from '../../lib/api.js';
@@ -55,7 +55,7 @@ export function EventStory({ pipeline, route, onChange }: ViewProps): VNode {
     </>
   );
   return (
-    <Page title={clip(route.item, 80)} about={<a href={linkTo(pipeline, 'events')}>All events</a>} tools={tools}>
+    <Page title={truncate(route.item, 80)} about={<a href={linkTo(pipeline, 'events')}>All events</a>} tools={tools}>
       <Failure message={erasing.error} />
       <Loaded from={loading}>
         {(story) => (

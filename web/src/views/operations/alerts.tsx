@@ -6,7 +6,7 @@ import { Page } from '../../parts/layout.js';
 import { Badge, EventLink, Time, type Tone } from '../../parts/marks.js';
 import { Empty, Loaded } from '../../parts/states.js';
 import { Table } from '../../parts/table.js';
-import { Outages } from './outages.js';
+import { OutageTracker } from './outages.js';
 
 const KINDS: Record<Alert['kind'], [Tone, string]> = {
   outage: ['warn', 'Outage'],
@@ -26,7 +26,7 @@ export function Alerts(): VNode {
       <Loaded from={loading}>
         {([{ items }, { outages }]) => (
           <>
-            <Outages outages={outages} />
+            <OutageTracker outages={outages} />
             {items.length === 0 ? (
               <Empty title="No alerts">Outages, recoveries and failed events are reported here.</Empty>
             ) : (

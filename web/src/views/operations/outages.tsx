@@ -2,7 +2,7 @@ import type { SystemStatus } from '#contracts/api';
 import type { VNode } from 'preact';
 import { Time } from '../../parts/marks.js';
 
-export function Outages({ outages }: Pick<SystemStatus, 'outages'>): VNode {
+export function OutageTracker({ outages }: Pick<SystemStatus, 'outages'>): VNode {
   return (
     <>
       {outages.map(({ stage, dependency, message, since }) => (

@@ -8,7 +8,7 @@ import { counted, duration, number } from '../../lib/words.js';
 import { Card } from '../../parts/layout.js';
 import { Badge, type Tone } from '../../parts/marks.js';
 import { Loaded } from '../../parts/states.js';
-import { Outages } from '../operations/outages.js';
+import { OutageTracker } from '../operations/outages.js';
 
 type Lane = SystemStatus['stages'][0];
 interface Reading {
@@ -44,7 +44,7 @@ export function Stages({ pipeline }: { pipeline: PipelineSummary }): VNode {
       <Loaded from={readings}>
         {({ now, before }) => (
           <>
-            <Outages outages={now.status.outages} />
+            <OutageTracker outages={now.status.outages} />
             <ol class="stages">
               {[...Map.groupBy(now.status.stages, ({ stage }) => stage)].map(([name, lanes]) => (
                 <Stage name={name} lanes={lanes} rate={before && rateOf(name, before, now)} />

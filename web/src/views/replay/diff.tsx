@@ -1,5 +1,5 @@
 import type { PipelineSummary, Preview } from '#contracts/api';
-import { clip, type Fields, type Status } from '#platform/core';
+import { truncate, type Fields, type Status } from '#platform/core';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { counted, number } from '../../lib/words.js';
@@ -46,7 +46,7 @@ export function Diff({ pipeline, preview }: { pipeline: PipelineSummary; preview
             Event: ({ id }) => <EventLink pipeline={pipeline.name} id={id} />,
             Before: ({ before, status_before }) => <Outcome fields={before} status={status_before} />,
             After: ({ after, status_after }) => <Outcome fields={after} status={status_after} />,
-            Why: ({ reason }) => clip(reason, 400),
+            Why: ({ reason }) => truncate(reason, 400),
           }}
         />
       )}

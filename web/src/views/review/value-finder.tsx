@@ -1,4 +1,4 @@
-import { clip } from '#platform/core';
+import { truncate } from '#platform/core';
 import type { VNode } from 'preact';
 import { useId, useLayoutEffect, useState } from 'preact/hooks';
 import { counted, fieldName } from '../../lib/words.js';
@@ -67,7 +67,7 @@ export function ValueFinder({ choice, onChoose, onDone }: Props): VNode {
       <ul id={id} role="listbox" tabIndex={-1} hidden={!listing} onMouseDown={(event) => event.preventDefault()}>
         {found.map((value, at) => (
           <li id={`${id}-${at}`} role="option" aria-selected={at === marked} onClick={() => pick(value, false)}>
-            {choice.values.includes(value) ? clip(value, 120) : `Add “${value}” as a new value`}
+            {choice.values.includes(value) ? truncate(value, 120) : `Add “${value}” as a new value`}
           </li>
         ))}
         {found.length === 0 && <li class="quiet">No value matches.</li>}

@@ -17,7 +17,7 @@ export function Teach(props: ViewProps): VNode {
   return (
     <Page title="Teach" about="Upload past events with their right answers, and the documents your team works from.">
       <History {...props} />
-      <Knowledge {...props} />
+      <KnowledgeBase {...props} />
     </Page>
   );
 }
@@ -60,7 +60,7 @@ function History({ pipeline, onChange }: ViewProps): VNode {
   );
 }
 
-function Knowledge({ pipeline }: ViewProps): VNode {
+function KnowledgeBase({ pipeline }: ViewProps): VNode {
   const documents = useLoad('knowledge', () => get<{ items: KnowledgeDocument[] }>(pathOf(pipeline, 'knowledge')));
   const removing = useTask();
   const upload = (file: File, onProgress: (share: number) => void): Promise<void> =>

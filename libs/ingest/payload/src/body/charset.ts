@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { TextDecoder } from 'node:util';
-import { BadInput, clip } from '#platform/core';
+import { BadInput, truncate } from '#platform/core';
 import { unreadable } from './body.js';
 
 const NAME_THE_CHARSET = 'Send UTF-8, or name the charset, as in Content-Type: application/json; charset=windows-1252.';
@@ -61,7 +61,7 @@ function decoderFor(charset: string): TextDecoder {
     decoders.set(label, decoder);
     return decoder;
   } catch {
-    throw unsupported(clip(charset, 40));
+    throw unsupported(truncate(charset, 40));
   }
 }
 

@@ -1,5 +1,5 @@
 import type { PayloadField } from '#contracts/pipeline';
-import { BadInput, isJsonObject, listedAs, textOf, type Json, type JsonObject } from '#platform/core';
+import { BadInput, canonicalSpelling, isJsonObject, textOf, type Json, type JsonObject } from '#platform/core';
 import { approximate, readNumber } from '../values/parse-number.js';
 import { readTime } from '../values/parse-time.js';
 import { AMBIGUOUS } from '../values/reading.js';
@@ -19,7 +19,7 @@ export function checkField(payload: JsonObject, path: string, field: PayloadFiel
   if (redacts && holdsPseudonym(slot.value)) return;
 
   const value = CONVERTERS[field.type](slot.value, path, field);
-  const listed = field.values && listedAs(field.values, textOf(value).trim());
+  const listed = field.values && canonicalSpelling(field.values, textOf(value).trim());
   if (field.values && listed === undefined) throw notListed(path, field.values);
   slot.holder[slot.key] = typeof value === 'string' ? (listed ?? value) : value;
 }

@@ -1,5 +1,15 @@
 import type { Pipeline } from '#contracts/pipeline';
-import { BadInput, cleanText, clip, isJsonObject, listedAs, textOf, type Fields, type Json, type JsonObject } from '#platform/core';
+import {
+  BadInput,
+  canonicalSpelling,
+  cleanText,
+  isJsonObject,
+  textOf,
+  truncate,
+  type Fields,
+  type Json,
+  type JsonObject,
+} from '#platform/core';
 import { getMember, setMember } from '../members.js';
 import { foldName, notListed, sentTwice } from './spelling.js';
 
@@ -38,7 +48,7 @@ export function checkLabels(pipeline: Pipeline, sent: Record<string, Json>): Fie
 
   const [unknown] = Object.keys(rest);
   if (unknown !== undefined) {
-    const field = clip(cleanText(unknown), 100);
+    const field = truncate(cleanText(unknown), 100);
     throw new BadInput('unknown_field', `"${field}" is not a decision field.`, { field, remedy });
   }
   if (Object.keys(labels).length === 0) {
@@ -59,5 +69,5 @@ function labelOf(field: string, value: Json, values: string[] | 'open'): string 
     });
   }
   const text = cleanText(textOf(value)).trim();
-  return values === 'open' ? text : (listedAs(values, text) ?? text);
+  return values === 'open' ? text : (canonicalSpelling(values, text) ?? text);
 }

@@ -1,4 +1,4 @@
-import { BadInput, clip, type Json } from '#platform/core';
+import { BadInput, truncate, type Json } from '#platform/core';
 
 /** Nothing longer is a name, and normalising Unicode can take quadratic time. */
 const MAX_LENGTH = 500;
@@ -20,7 +20,7 @@ export function isBlank(value: Json | undefined): value is null | undefined {
 export function notListed(field: string, values: readonly string[]): BadInput {
   return new BadInput('unlisted_value', `The field ${field} holds a value that is not on its list.`, {
     field,
-    remedy: `Use one of: ${clip(values.join(', '), 1000)}.`,
+    remedy: `Use one of: ${truncate(values.join(', '), 1000)}.`,
   });
 }
 

@@ -1,4 +1,4 @@
-import { cleanText, clip, digest } from '#platform/core';
+import { cleanText, truncate, digest } from '#platform/core';
 
 export type Cell = string | number | boolean;
 
@@ -23,6 +23,6 @@ export function holdsRun(marks: string[], run: string[]): boolean {
 }
 
 function fit(cell: Cell): Cell {
-  if (typeof cell === 'string') return cleanText(clip(cell, MAX_CELL_LENGTH));
+  if (typeof cell === 'string') return cleanText(truncate(cell, MAX_CELL_LENGTH));
   return typeof cell === 'number' && !Number.isFinite(cell) ? String(cell) : cell;
 }

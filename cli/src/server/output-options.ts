@@ -1,0 +1,4 @@
+export interface OutputOptions {
+  /** Prints one JSON value in place of text. */
+  json?: boolean;
+}

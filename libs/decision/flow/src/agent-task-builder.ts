@@ -1,0 +1,68 @@
+import { decisionIn } from '#contracts/messages';
+import type { Pipeline } from '#contracts/pipeline';
+import type { DecideTask, Passage } from '#decision/agent';
+import type { Judgement } from '#decision/classifier';
+import { truncate, type Fields } from '#platform/core';
+import type { PipelineState, Store } from '#platform/store';
+import { passageOf, type Searcher } from '#retrieval/search';
+import type { EventToDecide } from './event-to-decide.js';
+import { earlierEvents } from './history.js';
+import type { Precedents } from './precedents.js';
+
+const [NEIGHBOURS, KNOWLEDGE] = [6, 3];
+
+/** Gathers what the agent is shown about an event. */
+export class AgentTaskBuilder {
+  constructor(
+    private readonly store: Store,
+    private readonly precedents: Precedents,
+    private readonly searcher: Searcher,
+  ) {}
+
+  async prepare(
+    pipeline: Pipeline,
+    state: PipelineState,
+    event: EventToDecide,
+    fixed: Fields,
+    nearest: Judgement['nearest'],
+  ): Promise<DecideTask> {
+    const [choices, knowledge, earlier] = await Promise.all([
+      this.precedents.choices(pipeline, state),
+      this.knowledge(pipeline, state, event),
+      earlierEvents(this.store, pipeline, event, pipeline.memory?.window ?? 0),
+    ]);
+    return {
+      pipeline,
+      event: { id: event.id, payload: event.payload, time: new Date(event.occurredAt).toISOString() },
+      choices: Object.fromEntries(Object.entries(choices).filter(([name]) => !Object.hasOwn(fixed, name))),
+      fixed,
+      neighbours: nearest
+        .slice(0, NEIGHBOURS)
+        .map(({ id, text, score, fields }) => ({ id, text, score, fields, kind: 'case' })),
+      knowledge,
+      memory: earlier.map(({ id, text, occurred_at, status, decision }) => {
+        const decided = status === 'decided' ? decisionIn(decision) : null;
+        return {
+          id,
+          text,
+          time: new Date(occurred_at).toISOString(),
+          fields: decided?.fields,
+          decidedBy: decided?.decided_by,
+        };
+      }),
+      search: this.searcher.forAgent(pipeline, { exceptKey: event.key, lane: event.lane, state }),
+    };
+  }
+
+  /** Found by the event's own vector, which saves embedding it again as a query. */
+  private async knowledge(
+    pipeline: Pipeline,
+    { space, hasKnowledge }: PipelineState,
+    event: EventToDecide,
+  ): Promise<Passage[]> {
+    if (!hasKnowledge || space === null) return [];
+    const vector = await this.precedents.vectorIn(space, pipeline, event);
+    const query = { pipeline: pipeline.name, space, vector, text: truncate(event.text, 1000), limit: KNOWLEDGE };
+    return (await this.store.passages.search({ ...query, kind: 'knowledge' })).map(passageOf);
+  }
+}

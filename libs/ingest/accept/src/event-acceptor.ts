@@ -1,0 +1,138 @@
+import { problemOf, type EventRecord, type Receipt, type Rejection } from '#contracts/api';
+import { eventKey, HeaderSchema, ReceivedSchema, Source } from '#contracts/messages';
+import type { Pipeline } from '#contracts/pipeline';
+import type { Settings } from '#contracts/settings';
+import { prepareEvent } from '#ingest/payload';
+import { STREAMS, type Archive, type ArchivedEvent, type DecisionLog } from '#platform/bus';
+import { BadInput, KeyedMutex, pause, type JsonObject } from '#platform/core';
+import type { Lifecycle } from '#platform/runtime';
+import { contextFrom, metrics, traceIdOf, traceparentOf, tracer } from '#platform/telemetry';
+import { create } from '@bufbuild/protobuf';
+import { SpanKind, SpanStatusCode } from '@opentelemetry/api';
+import type { PseudonymKey } from './pseudonym-key.js';
+import { RateLimit } from './rate-limit.js';
+
+export interface Submission {
+  /** Identifies the event if the pipeline's id field does not. */
+  deliveryId?: string | undefined;
+  waitSeconds?: number | undefined;
+  /** The producer's own trace. */
+  traceparent?: string | undefined;
+}
+
+export function rejectionOf(error: unknown): Rejection {
+  if (error instanceof BadInput) return { status: 'rejected', problem: problemOf(error) };
+  throw error;
+}
+
+/** Where live events enter, from the webhook, the console and MCP alike. */
+export class EventAcceptor {
+  private readonly rate: RateLimit;
+  private readonly mutex = new KeyedMutex();
+
+  constructor(
+    settings: Settings,
+    private readonly archive: Archive,
+    private readonly decisions: DecisionLog,
+    private readonly pseudonymKey: PseudonymKey,
+    private readonly lifecycle: Lifecycle,
+  ) {
+    this.rate = new RateLimit(settings.PRECEDENT_MAX_RATE);
+  }
+
+  /** Resolves only once the event is on disk. @returns its record if it settles within the wait. */
+  accept(pipeline: Pipeline, item: JsonObject | BadInput, submission: Submission): Promise<Receipt | EventRecord> {
+    this.rate.spend(pipeline.name, 1);
+    return this.take(pipeline, item, submission);
+  }
+
+  /** Archives them in order. A bad item is answered in its place; an outage fails them all, which a repeat mends. */
+  acceptAll(
+    pipeline: Pipeline,
+    items: (JsonObject | BadInput)[],
+    submission: Submission,
+  ): Promise<(Receipt | EventRecord | Rejection)[]> {
+    this.rate.spend(pipeline.name, items.length);
+    return Promise.all(
+      items.map((item, index) => {
+        const deliveryId = submission.deliveryId && `${submission.deliveryId}:${index}`;
+        return this.take(pipeline, item, { ...submission, deliveryId }).catch(rejectionOf);
+      }),
+    );
+  }
+
+  private async take(
+    pipeline: Pipeline,
+    item: JsonObject | BadInput,
+    submission: Submission,
+  ): Promise<Receipt | EventRecord> {
+    const attributes = {
+      'precedent.pipeline': pipeline.name,
+      'messaging.system': 'nats',
+      'messaging.operation.type': 'send',
+      'messaging.destination.name': STREAMS.received,
+    };
+    const span = tracer.startSpan(
+      'accept event',
+      { kind: SpanKind.SERVER, attributes },
+      contextFrom(submission.traceparent),
+    );
+    try {
+      if (item instanceof BadInput) throw item;
+      const { id, payload, fingerprint } = prepareEvent(
+        pipeline,
+        item,
+        submission.deliveryId,
+        await this.pseudonymKey.for(pipeline),
+      );
+      const traceparent = traceparentOf(span);
+      const about = { pipeline: pipeline.name, id, key: eventKey(id) };
+      const header = create(HeaderSchema, {
+        ...about,
+        source: Source.WEBHOOK,
+        receivedAt: Date.now(),
+        traceId: traceIdOf(traceparent),
+      });
+      const received = { ...create(ReceivedSchema, { payloadJson: JSON.stringify(payload) }), header };
+      return await this.archiveAndWait(received, fingerprint, traceparent, submission.waitSeconds ?? 0);
+    } catch (error) {
+      if (error instanceof BadInput) metrics.eventsReceived.inc({ pipeline: pipeline.name, result: 'rejected' });
+      else span.setStatus({ code: SpanStatusCode.ERROR });
+      throw error;
+    } finally {
+      span.end();
+    }
+  }
+
+  private async archiveAndWait(
+    received: ArchivedEvent,
+    fingerprint: string,
+    traceparent: string,
+    seconds: number,
+  ): Promise<Receipt | EventRecord> {
+    const { header } = received;
+    const watch = seconds > 0 ? this.decisions.watch(header) : undefined;
+    const over = watch && new AbortController();
+    try {
+      // A large payload takes longer to store, and must not be overtaken by the revision that follows it.
+      const revision = await this.mutex.run(header.pipeline + header.key, () =>
+        this.archive.append('live', received, fingerprint, traceparent),
+      );
+      const receipt: Receipt = { id: header.id, status: 'accepted', duplicate: revision === undefined };
+      metrics.eventsReceived.inc({ pipeline: header.pipeline, result: receipt.duplicate ? 'duplicate' : 'accepted' });
+      if (!watch || !over) return receipt;
+
+      // The event is safe by now, so whatever goes wrong with the wait still answers 202.
+      const settled = Promise.resolve(revision ?? this.archive.latestRevision(header))
+        .then((awaited) => watch.settled(awaited, receipt.duplicate))
+        .catch(() => receipt);
+      const timedOut = pause(seconds * 1000, AbortSignal.any([over.signal, this.lifecycle.stopping])).then(
+        () => receipt,
+      );
+      return await Promise.race([settled, timedOut]);
+    } finally {
+      over?.abort();
+      watch?.stop();
+    }
+  }
+}

@@ -1,0 +1,20 @@
+import { checkBrowserOrigin, tokenMatches } from '#ingest/auth';
+import { BadInput } from '#platform/core';
+import type { TokenSetting } from '#platform/runtime';
+import type { FastifyRequest } from 'fastify';
+
+/** Throws unless the request has one of these tokens or, with none set, is not the work of a foreign web page. */
+export function authorize({ headers, server }: FastifyRequest, setting: TokenSetting): void {
+  const tokens = server.settings[setting];
+  if (tokens.length === 0) return checkBrowserOrigin(headers, server.settings.PRECEDENT_ALLOWED_HOSTS);
+  if (tokenMatches(headers.authorization, tokens)) return;
+  throw new BadInput(
+    'unauthorized',
+    headers.authorization ? 'The token is not accepted here.' : 'This route needs a token.',
+    {
+      field: 'Authorization',
+      remedy: `Send the value of ${setting} as "Authorization: Bearer TOKEN".`,
+      status: 401,
+    },
+  );
+}

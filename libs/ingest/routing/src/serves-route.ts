@@ -1,0 +1,79 @@
+import { validate, type Route } from '#contracts/api';
+import type { Pipeline } from '#contracts/pipeline';
+import type { Settings } from '#contracts/settings';
+import { decodeBody, type BodyLimits } from '#ingest/payload';
+import { BadInput, type JsonObject } from '#platform/core';
+import { createParamDecorator, HttpCode, RequestMapping, RequestMethod, type ExecutionContext } from '@nestjs/common';
+import { RouteConfig } from '@nestjs/platform-fastify';
+import type { FastifyRequest, RouteOptions } from 'fastify';
+import type { z } from 'zod';
+import { authorize } from './authorize.js';
+
+const FILE_UPLOAD: Partial<RouteOptions> = {
+  bodyLimit: 100 * 2 ** 20,
+  // Guards run once the body is in memory, which is too late for one of this size.
+  onRequest(request, _reply, next) {
+    authorize(request, 'PRECEDENT_ADMIN_TOKEN');
+    next();
+  },
+};
+
+/** A request to a route, checked against that route's schemas. */
+export interface RouteRequest<R extends Route> {
+  /** For routes whose path has them. */
+  pipeline: Pipeline;
+  id: string;
+  query: R['query'] extends z.ZodType ? z.output<R['query']> : undefined;
+  body: R['body'] extends z.ZodType ? z.output<R['body']> : Buffer;
+  request: FastifyRequest;
+}
+
+/** Makes a controller's method serve a route of the API. Its first argument is the {@link RouteRequest}. */
+export function ServesRoute(route: Route): MethodDecorator {
+  const call = createParamDecorator((_data, context: ExecutionContext) =>
+    routeRequestOf(route, context.switchToHttp().getRequest()),
+  );
+  return (target, key, descriptor) => {
+    call()(target, key, 0);
+    if (route.body === 'file') RouteConfig({ options: FILE_UPLOAD })(target, key, descriptor);
+    HttpCode(route.responses[0]?.[0] ?? 200)(target, key, descriptor);
+    RequestMapping({ path: route.path, method: RequestMethod[route.method] })(target, key, descriptor);
+  };
+}
+
+export function bodyLimits(settings: Settings): BodyLimits {
+  return {
+    maxBytes: settings.PRECEDENT_MAX_BODY_BYTES,
+    maxDepth: settings.PRECEDENT_MAX_DEPTH,
+    maxBatch: settings.PRECEDENT_MAX_BATCH,
+  };
+}
+
+async function routeRequestOf(route: Route, request: FastifyRequest): Promise<object> {
+  const { pipeline, id } = request.params as { pipeline?: string; id?: string };
+  const bytes = (request.body as Buffer | undefined) ?? Buffer.alloc(0);
+  // `?status=&cursor=`, as a template leaves it, means the same as leaving them out.
+  const query = Object.fromEntries(Object.entries(request.query as object).filter(([, value]) => value !== ''));
+  return {
+    request,
+    id,
+    pipeline: pipeline === undefined ? undefined : request.server.pipelines.get(pipeline),
+    query: route.query && validate(route.query, query),
+    body: typeof route.body === 'object' ? validate(route.body, await objectIn(bytes, request)) : bytes,
+  };
+}
+
+async function objectIn(bytes: Buffer, request: FastifyRequest): Promise<JsonObject> {
+  if (bytes.length === 0) return {};
+  const limits = bodyLimits(request.server.settings);
+  // A record inside a request sits two levels below where it would at the webhook.
+  const { batch, items } = await decodeBody(bytes, request.headers, { ...limits, maxDepth: limits.maxDepth + 2 });
+  const [item] = items;
+  if (item instanceof BadInput) throw item;
+  if (item && !batch) return item;
+  throw new BadInput('invalid_request', 'The body is a list.', {
+    field: 'body',
+    remedy: 'Send one JSON object.',
+    status: 400,
+  });
+}

@@ -1,0 +1,3 @@
+export { Eraser } from './eraser.js';
+export { Retention } from './retention.js';
+export { ErasureModule } from './erasure.module.js';

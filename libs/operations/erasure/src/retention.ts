@@ -1,0 +1,47 @@
+import { Pipelines } from '#contracts/pipeline';
+import { backlogOf, MessageStore, stages } from '#platform/bus';
+import { Store } from '#platform/store';
+import { Injectable } from '@nestjs/common';
+import pLimit from 'p-limit';
+import { Eraser } from './eraser.js';
+
+/** For a pipeline with no retention of its own. */
+const CONVERSATION_MS = 30 * 86_400_000;
+
+/** From a settlement in the database to its message, with room for clocks that differ. */
+const ANNOUNCING_MS = 2000;
+
+@Injectable()
+export class Retention {
+  constructor(
+    private readonly pipelines: Pipelines,
+    private readonly store: Store,
+    private readonly eraser: Eraser,
+    private readonly messageStore: MessageStore,
+  ) {}
+
+  /** Often enough that an event outlives its time by a tenth at most. */
+  get intervalMs(): number {
+    return Math.max(1000, Math.min(60_000, ...this.pipelines.all.map(({ retention = Infinity }) => retention / 10)));
+  }
+
+  async enforce(stop: AbortSignal): Promise<void> {
+    for (const { name, retention } of this.pipelines.all) {
+      await this.store.conversations.forget(name, Date.now() - Math.min(retention ?? Infinity, CONVERSATION_MS));
+      while (retention !== undefined && !stop.aborted) {
+        const expired = await this.store.erasures.expired(name, Date.now() - retention, await this.announcedBefore());
+        if (expired.length === 0) break;
+        await pLimit(4).map(expired, (event) => this.eraser.eraseUpTo(event));
+      }
+    }
+  }
+
+  /** Erasing takes a settlement out of its stream, so one that still waits for its row or action has to stay. */
+  private async announcedBefore(): Promise<number> {
+    const askedAt = Date.now();
+    const backlogs = await Promise.all(
+      [...stages.sheetLogger.inputs, ...stages.actions.inputs].map((input) => backlogOf(this.messageStore, input)),
+    );
+    return askedAt - 1000 * Math.max(...backlogs.map(({ oldestSeconds }) => oldestSeconds)) - ANNOUNCING_MS;
+  }
+}

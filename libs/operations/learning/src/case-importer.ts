@@ -1,0 +1,80 @@
+import type { ImportReport, Receipt } from '#contracts/api';
+import { eventKey, ReceivedSchema, Source } from '#contracts/messages';
+import { hintsFor, type Pipeline } from '#contracts/pipeline';
+import { PseudonymKey } from '#ingest/accept';
+import type { Source as File } from '#ingest/formats';
+import { checkLabels, prepareEvent, takeLabels, type PreparedEvent } from '#ingest/payload';
+import { Archive } from '#platform/bus';
+import { BadInput, digest, explain, KeyedMutex, type Fields, type JsonObject } from '#platform/core';
+import { create } from '@bufbuild/protobuf';
+import { Injectable } from '@nestjs/common';
+import { newHeader } from './new-header.js';
+
+const [ROWS_AT_ONCE, PROBLEMS_LISTED] = [200, 100];
+
+/** Puts history into the archive's bulk lane. */
+@Injectable()
+export class CaseImporter {
+  /** Of several rows with one id, the last has to be archived last. */
+  private readonly mutex = new KeyedMutex();
+
+  constructor(
+    private readonly archive: Archive,
+    private readonly pseudonymKey: PseudonymKey,
+  ) {}
+
+  /**
+   * Parts a record of history into its event and its right answers. Without an id of its own it gets
+   * one that no live event has, so that a live event with the same text is still new.
+   */
+  async read(pipeline: Pipeline, record: JsonObject): Promise<{ event: PreparedEvent; labels: Fields }> {
+    const { labels, rest } = takeLabels(pipeline, record);
+    const event = prepareEvent(pipeline, rest, undefined, await this.pseudonymKey.for(pipeline));
+    return {
+      event: event.id === event.fingerprint ? { ...event, id: `case-${event.id.slice(0, 20)}` } : event,
+      labels,
+    };
+  }
+
+  async add(pipeline: Pipeline, record: JsonObject, source: Source): Promise<Receipt> {
+    const { event, labels: given } = await this.read(pipeline, record);
+    // A pipeline that only stores, or that judges numbers, has a use for history without answers.
+    const needsLabels = (pipeline.decision && !pipeline.decision.series) || Object.keys(given).length > 0;
+    const labels = needsLabels ? checkLabels(pipeline, given) : {};
+
+    const header = newHeader(pipeline, event.id, eventKey(event.id), source);
+    const received = { ...create(ReceivedSchema, { payloadJson: JSON.stringify(event.payload), labels }), header };
+    const fingerprint = digest(event.fingerprint + JSON.stringify(Object.entries(labels).sort()));
+    const revision = await this.mutex.run(header.pipeline + header.key, () =>
+      this.archive.replace(received, fingerprint),
+    );
+    return { id: event.id, status: 'accepted', duplicate: revision === undefined };
+  }
+
+  /** @param seen is told the id of every good row. */
+  async addFile(pipeline: Pipeline, file: File, source: Source, seen?: Set<string>): Promise<ImportReport> {
+    const { readRecords } = await import('#ingest/formats');
+    const report: ImportReport = { accepted: 0, duplicates: 0, rejected: 0, problems: [] };
+    const reject = (line: number, message: string): void => {
+      if (report.rejected++ < PROBLEMS_LISTED) report.problems.push({ line, message });
+    };
+    const load = async ({ record, line }: { record: JsonObject; line: number }): Promise<void> => {
+      try {
+        const { id, duplicate } = await this.add(pipeline, record, source);
+        report[duplicate ? 'duplicates' : 'accepted']++;
+        seen?.add(id);
+      } catch (error) {
+        if (!(error instanceof BadInput)) throw error;
+        reject(line, explain(error));
+      }
+    };
+
+    const rows = [];
+    for await (const row of readRecords(file, hintsFor(pipeline))) {
+      if ('problem' in row) reject(row.line, row.problem);
+      else if (rows.push(row) === ROWS_AT_ONCE) await Promise.all(rows.splice(0).map(load));
+    }
+    await Promise.all(rows.map(load));
+    return { ...report, problems: report.problems.sort((a, b) => a.line - b.line) };
+  }
+}

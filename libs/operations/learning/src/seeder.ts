@@ -1,0 +1,86 @@
+import { readFileSync } from 'node:fs';
+import { basename } from 'node:path';
+import { Source } from '#contracts/messages';
+import { besideFile, Pipelines, type Pipeline } from '#contracts/pipeline';
+import { Eraser } from '#operations/erasure';
+import { MessageStore, waitForBulkLane } from '#platform/bus';
+import { BadInput, digest, explain } from '#platform/core';
+import { Store } from '#platform/store';
+import { log } from '#platform/telemetry';
+import { Injectable } from '@nestjs/common';
+import { Calibrator } from './calibrator.js';
+import { CaseImporter } from './case-importer.js';
+import { KnowledgeBase, SHIPPED } from './knowledge-base.js';
+
+/** Changes with the files that a pipeline ships and with the fields that it is calibrated on. */
+function seedOf(pipeline: Pipeline): string {
+  const files = [...pipeline.examples, ...pipeline.knowledge].map((name) => [
+    name,
+    digest(readFileSync(besideFile(pipeline, name))),
+  ]);
+  return digest(JSON.stringify([files, pipeline.decision?.fields]));
+}
+
+/** Keeps the stored examples and knowledge in step with the pipelines' files. */
+@Injectable()
+export class Seeder {
+  private readonly seeds: Map<Pipeline, string>;
+
+  constructor(
+    pipelines: Pipelines,
+    private readonly store: Store,
+    private readonly messageStore: MessageStore,
+    private readonly cases: CaseImporter,
+    private readonly knowledge: KnowledgeBase,
+    private readonly calibrator: Calibrator,
+    private readonly eraser: Eraser,
+  ) {
+    this.seeds = new Map(pipelines.all.map((pipeline) => [pipeline, seedOf(pipeline)]));
+  }
+
+  async outdated(): Promise<Pipeline[]> {
+    const pipelines = [...this.seeds.keys()];
+    const states = await Promise.all(pipelines.map(({ name }) => this.store.pipelines.get(name)));
+    return pipelines.filter((pipeline, index) => states[index]?.seed !== this.seeds.get(pipeline));
+  }
+
+  async sync(stop: AbortSignal): Promise<void> {
+    const outdated = await this.outdated();
+    if (outdated.length === 0) return;
+    for (const pipeline of outdated) await this.load(pipeline);
+    await waitForBulkLane(this.messageStore, stop);
+    for (const pipeline of outdated) {
+      await this.calibrator.refresh(pipeline, stop, { force: true });
+      await this.store.pipelines.setSeed(pipeline.name, this.seeds.get(pipeline)!);
+    }
+  }
+
+  private async load(pipeline: Pipeline): Promise<void> {
+    const examples = new Set<string>();
+    try {
+      for (const name of pipeline.examples) {
+        const { problems } = await this.cases.addFile(pipeline, besideFile(pipeline, name), Source.EXAMPLE, examples);
+        for (const { line, message } of problems) log.warn({ pipeline: pipeline.name }, `${name}:${line}: ${message}`);
+      }
+      for (const name of pipeline.knowledge) {
+        await this.knowledge.put(
+          pipeline,
+          basename(name),
+          { name, bytes: readFileSync(besideFile(pipeline, name)) },
+          SHIPPED,
+        );
+      }
+    } catch (error) {
+      if (!(error instanceof BadInput)) throw error;
+      // With a file unread there is no telling what has been taken out of it, so nothing is removed.
+      log.error({ pipeline: pipeline.name }, explain(error));
+      return;
+    }
+    for await (const row of this.store.events.all(pipeline.name, 'example'))
+      if (!examples.has(row.id)) await this.eraser.eraseUpTo(row);
+    const documents = pipeline.knowledge.map((name) => basename(name));
+    for await (const row of this.store.events.all(pipeline.name, 'knowledge')) {
+      if (row.payload === SHIPPED && !documents.includes(row.id)) await this.eraser.eraseUpTo(row);
+    }
+  }
+}

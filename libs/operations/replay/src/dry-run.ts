@@ -1,0 +1,98 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Preview, PreviewRequest } from '#contracts/api';
+import { decisionIn, eventKey } from '#contracts/messages';
+import { parsePipeline, type Pipeline } from '#contracts/pipeline';
+import { eventToDecide, Ladder } from '#decision/flow';
+import { prepareArchived } from '#ingest/accept';
+import { BadInput, explain, truncate, type DecisionResult, type Fields } from '#platform/core';
+import { Store, TEXT_KEPT, type EventRow } from '#platform/store';
+import { Injectable } from '@nestjs/common';
+import pLimit from 'p-limit';
+
+const [PAGE, AT_ONCE] = [100, 16];
+
+/** What a replay would do. It goes by the same ladder and writes nothing. */
+@Injectable()
+export class DryRun {
+  constructor(
+    private readonly store: Store,
+    private readonly ladder: Ladder,
+  ) {}
+
+  async preview(current: Pipeline, request: PreviewRequest): Promise<Preview> {
+    const { since, until, id, cursor } = request;
+    const pipeline = request.with === undefined ? current : candidatePipeline(current, request.with);
+    const listing = { pipeline: current.name, source: 'webhook', order: 'oldest', limit: PAGE } as const;
+    const { items, next } = await this.store.events.list({ ...listing, since, until, cursor, key: id && eventKey(id) });
+
+    const preview: Preview = {
+      total: items.length,
+      skipped: 0,
+      changed: [],
+      feedback: { total: 0, right_before: 0, right_after: 0 },
+      next,
+    };
+    const results = await pLimit(AT_ONCE).map(items, (row) => this.decide(pipeline, row, request.agent));
+    for (const [index, row] of items.entries()) {
+      const result = results[index];
+      if (!result) preview.skipped++;
+      // A replay never overrules a person, so their answers are the yardstick and never a change.
+      else if (row.decided_by === 'human') await this.score(row, result, preview.feedback);
+      else preview.changed.push(...changeOf(row, result));
+    }
+    return preview;
+  }
+
+  /** Undefined when it would take the agent and that is not wanted. */
+  private async decide(pipeline: Pipeline, row: EventRow, withAgent: boolean): Promise<DecisionResult | undefined> {
+    try {
+      const event = prepareArchived(pipeline, row, row.payload);
+      const means = truncate(event.text, TEXT_KEPT) === row.text ? await this.store.events.meanVectors(row) : undefined;
+      const candidate = eventToDecide(
+        { ...event, id: row.id },
+        { revision: row.revision, receivedAt: row.received_at, lane: 'bulk', means },
+      );
+      let skipped = false;
+      const result = await this.ladder.decide(pipeline, candidate, (ask) => {
+        skipped = !withAgent;
+        return withAgent ? ask() : Promise.resolve('');
+      });
+      return skipped ? undefined : result;
+    } catch (error) {
+      if (error instanceof BadInput) return { status: 'failed', decision: null, note: explain(error) };
+      throw error;
+    }
+  }
+
+  private async score(row: EventRow, after: DecisionResult, tally: Preview['feedback']): Promise<void> {
+    const decisions = (await this.store.settlements.of(row))
+      .filter(({ revision }) => revision === row.revision)
+      .map(({ decisionJson }) => decisionIn(decisionJson));
+    const before = decisions.findLast((decision) => decision?.decided_by !== 'human');
+    const right = (fields: Fields | undefined): number =>
+      Number(Object.entries(row.confirmed ?? {}).every(([name, value]) => fields?.[name] === value));
+    tally.total++;
+    tally.right_before += right(before?.fields);
+    tally.right_after += right(after.decision?.fields);
+  }
+}
+
+function changeOf(row: EventRow, { status, decision, note }: DecisionResult): Preview['changed'] {
+  const [before, after] = [decisionIn(row.decision)?.fields ?? null, decision?.fields ?? null];
+  if (row.status === status && isDeepStrictEqual(before, after)) return [];
+  return [
+    {
+      id: row.id,
+      before,
+      after,
+      status_before: row.status,
+      status_after: status,
+      reason: decision?.reason ?? note ?? '',
+    },
+  ];
+}
+
+/** It keeps the running pipeline's name, and its tools: a request must not be able to point the server's secrets elsewhere. */
+function candidatePipeline({ name, tools }: Pipeline, source: string): Pipeline {
+  return { ...parsePipeline(source, 'the candidate pipeline', { checkFiles: false }), name, tools };
+}

@@ -1,0 +1,84 @@
+import { RunSchema, Source, StoredSchema } from '#contracts/messages';
+import type { Pipeline } from '#contracts/pipeline';
+import { contentOf, prepareArchived } from '#ingest/accept';
+import {
+  Archive,
+  DecisionLog,
+  MessageStore,
+  outgoingMessage,
+  settlementMessage,
+  subjects,
+  type ArchivedEvent,
+} from '#platform/bus';
+import { BadInput, packVectors } from '#platform/core';
+import { modelOf, Store } from '#platform/store';
+import { Searcher } from '#retrieval/search';
+import { create } from '@bufbuild/protobuf';
+import { Injectable } from '@nestjs/common';
+import type { JobRecord } from './job-store.js';
+
+/** Sends one archived event back into the stages, at the point that its job asks for. */
+@Injectable()
+export class EventRepublisher {
+  constructor(
+    private readonly messageStore: MessageStore,
+    private readonly archive: Archive,
+    private readonly decisions: DecisionLog,
+    private readonly store: Store,
+    private readonly searcher: Searcher,
+  ) {}
+
+  /** @returns false if there was no need. */
+  async republish(pipeline: Pipeline, job: JobRecord, archived: ArchivedEvent): Promise<boolean> {
+    const { header } = archived;
+    const latest = await this.archive.latestRevision(header);
+    if (latest !== header.revision) {
+      // A revision that has come since a rebuild began is beyond its range, and still needs the event's history.
+      const newer =
+        job.kind === 'rebuild' && latest >= (job.range?.end ?? 0) ? await this.archive.get(latest) : undefined;
+      return newer !== undefined && this.republish(pipeline, job, newer);
+    }
+    if (job.kind === 're-embed' && (await this.store.events.meanVectors(header)).has(this.searcher.spaceFor(pipeline)))
+      return false;
+
+    const from = job.request?.from;
+    if (from === 'sheet-logger') return this.announceAgain(archived);
+    if (from === 'rag-agent' && (await this.toAgent(pipeline, job, archived))) return true;
+
+    // Chunks and vectors in transit are not archived, so every earlier start makes them again.
+    await this.messageStore.send(
+      await this.decisions.replayOf(archived, { id: job.id, decide: job.kind === 'replay' }),
+    );
+    return true;
+  }
+
+  /** With its stored vector, so that nothing is embedded. @returns false if it has to go the long way. */
+  private async toAgent(pipeline: Pipeline, job: JobRecord, { header, payloadJson }: ArchivedEvent): Promise<boolean> {
+    const { event } = await this.store.events.get(header);
+    const space = this.searcher.spaceFor(pipeline);
+    const mean =
+      event?.revision === header.revision ? (await this.store.events.meanVectors(header)).get(space) : undefined;
+    if (!mean || header.source !== Source.WEBHOOK) return false;
+    try {
+      const content = contentOf(pipeline, prepareArchived(pipeline, header, payloadJson));
+      const run = create(RunSchema, { id: job.id, decide: true });
+      const stored = { header: { ...header, run }, content, model: modelOf(space), vector: packVectors([mean]) };
+      await this.messageStore.send(outgoingMessage(subjects.queue('stored', 'bulk', header), StoredSchema, stored));
+      return true;
+    } catch (error) {
+      if (error instanceof BadInput) return false;
+      throw error;
+    }
+  }
+
+  /** The stream refuses a settlement that it has, so only one that never reached it is logged. */
+  private async announceAgain({ header, payloadJson }: ArchivedEvent): Promise<boolean> {
+    const settlement = (await this.store.settlements.of(header)).findLast(
+      ({ revision }) => revision === header.revision,
+    );
+    return (
+      settlement !== undefined &&
+      (await this.messageStore.send(settlementMessage(header, payloadJson, settlement))) !== undefined
+    );
+  }
+}

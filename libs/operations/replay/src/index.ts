@@ -1,0 +1,5 @@
+export { ArchiveReplayer } from './archive-replayer.js';
+export { JobStore, type JobRecord, JOB_STARTED } from './job-store.js';
+export { DryRun } from './dry-run.js';
+export { reEmbedUnarchived } from './re-embed-unarchived.js';
+export { ReplayModule } from './replay.module.js';

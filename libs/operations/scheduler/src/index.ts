@@ -1,0 +1,2 @@
+export { JOB_RUNNER, Scheduler } from './scheduler.js';
+export { SchedulerModule } from './scheduler.module.js';

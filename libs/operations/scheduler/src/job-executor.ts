@@ -1,0 +1,92 @@
+import { Source } from '#contracts/messages';
+import { Pipelines, type Pipeline } from '#contracts/pipeline';
+import { Calibrator } from '#operations/learning';
+import { ArchiveReplayer, JobStore, reEmbedUnarchived, type JobRecord } from '#operations/replay';
+import { Archive, bulkBacklog, DeadLetters, MessageStore, waitForBulkLane } from '#platform/bus';
+import { explain, Outage, pause, within } from '#platform/core';
+import { Store } from '#platform/store';
+import { log } from '#platform/telemetry';
+import { Searcher } from '#retrieval/search';
+import { Injectable } from '@nestjs/common';
+
+/** Events that arrive during a pass, or that a replica with the old settings takes, need another. */
+const RE_EMBED_PASSES = 3;
+
+/** Runs the stored jobs, on the one replica that holds the scheduler's lease. */
+@Injectable()
+export class JobExecutor {
+  private readonly active = new Set<string>();
+
+  constructor(
+    private readonly jobs: JobStore,
+    private readonly replayer: ArchiveReplayer,
+    private readonly calibrator: Calibrator,
+    private readonly pipelines: Pipelines,
+    private readonly searcher: Searcher,
+    private readonly store: Store,
+    private readonly messageStore: MessageStore,
+    private readonly archive: Archive,
+    private readonly deadLetters: DeadLetters,
+  ) {}
+
+  /** Starts each unfinished job that this replica is not running, including any that an outage or a restart interrupted. */
+  async resume(stop: AbortSignal): Promise<void> {
+    for (const job of await this.jobs.running()) {
+      if (this.active.has(job.id)) continue;
+      this.active.add(job.id);
+      void this.supervise(job, stop)
+        .catch((error: unknown) => log.warn({ job: job.id }, explain(error)))
+        .finally(() => this.active.delete(job.id));
+    }
+  }
+
+  private async supervise(job: JobRecord, stop: AbortSignal): Promise<void> {
+    const over = new AbortController();
+    const signal = AbortSignal.any([stop, over.signal]);
+    void this.watchForCancel(job.id, signal).then(() => over.abort());
+    try {
+      await this.run(this.pipelines.get(job.pipeline), job, signal);
+      await this.jobs.finish(job.id, 'done');
+    } catch (error) {
+      if (signal.aborted) return;
+      if (error instanceof Outage) throw error;
+      await this.jobs.finish(job.id, 'failed', explain(error));
+    } finally {
+      over.abort();
+    }
+  }
+
+  private async watchForCancel(id: string, signal: AbortSignal): Promise<void> {
+    while (!signal.aborted && (await this.jobs.get(id).catch(() => undefined))?.state !== 'cancelled')
+      await pause(250, signal);
+  }
+
+  private async run(pipeline: Pipeline, job: JobRecord, stop: AbortSignal): Promise<void> {
+    if (job.kind === 'refresh') return this.refresh(pipeline, job, stop);
+    if (job.kind === 're-embed') return this.reEmbed(pipeline, job, stop);
+    await this.replayer.run(pipeline, job, stop);
+    if (job.kind === 'rebuild') await this.calibrator.refresh(pipeline, stop);
+  }
+
+  private async refresh(pipeline: Pipeline, job: JobRecord, stop: AbortSignal): Promise<void> {
+    const total = Math.max(job.total, await bulkBacklog(this.messageStore));
+    const passed = waitForBulkLane(this.messageStore, stop);
+    while (!(await within(500, passed))) {
+      await this.jobs.update(job.id, { total, done: Math.max(0, total - (await bulkBacklog(this.messageStore))) });
+    }
+    const failed = await this.deadLetters.countWhere(pipeline.name, ({ source }) => source !== Source.WEBHOOK);
+    await this.jobs.update(job.id, { total, done: total, failed });
+    await this.calibrator.refresh(pipeline, stop);
+  }
+
+  /** The old vectors answer queries until the new ones are complete and calibrated. */
+  private async reEmbed(pipeline: Pipeline, job: JobRecord, stop: AbortSignal): Promise<void> {
+    await reEmbedUnarchived({ archive: this.archive, store: this.store, messageStore: this.messageStore }, job, stop);
+    let sent = await this.replayer.run(pipeline, job, stop);
+    for (let pass = 1; sent > 0 && pass < RE_EMBED_PASSES; pass++)
+      sent = await this.replayer.run(pipeline, { ...job, range: undefined }, stop);
+    const space = this.searcher.spaceFor(pipeline);
+    await this.calibrator.refresh(pipeline, stop, { space });
+    await this.store.pipelines.dropOtherSpaces(pipeline.name, space);
+  }
+}

@@ -1,0 +1,59 @@
+import { Pipelines } from '#contracts/pipeline';
+import { JobStore } from '#operations/replay';
+import { Bus, KeyValueStore } from '#platform/bus';
+import { Store } from '#platform/store';
+import { log } from '#platform/telemetry';
+import { Searcher } from '#retrieval/search';
+import { Injectable } from '@nestjs/common';
+
+/** Starts the jobs that nobody should have to ask for. */
+@Injectable()
+export class RepairJobs {
+  private readonly known: KeyValueStore<string>;
+  private spacesChecked = false;
+
+  constructor(
+    bus: Bus,
+    private readonly store: Store,
+    private readonly pipelines: Pipelines,
+    private readonly searcher: Searcher,
+    private readonly jobs: JobStore,
+  ) {
+    this.known = new KeyValueStore(bus, 'state', 'database');
+  }
+
+  /** The streams remember which database they have filled. Another in its place is filled again. */
+  async rebuildIfReplaced(): Promise<void> {
+    const [instance, known] = await Promise.all([this.store.database.instance(), this.known.get('instance')]);
+    if (known?.value === instance) return;
+    if (known) {
+      log.warn(
+        'The database has been replaced, and is being rebuilt from the streams. `precedent jobs` shows the progress.',
+      );
+      for (const { name } of this.pipelines.all) await this.jobs.start(name, 'rebuild');
+    }
+    await this.known.put('instance', instance);
+  }
+
+  async isRebuilding(): Promise<boolean> {
+    return (await this.jobs.running()).some(({ kind }) => kind === 'rebuild');
+  }
+
+  /** Once for each start, which is when settings and pipelines can have changed. */
+  async reEmbedIfChanged(): Promise<void> {
+    if (this.spacesChecked) return;
+    const running = await this.jobs.running();
+    for (const pipeline of this.pipelines.all) {
+      const space = this.searcher.spaceFor(pipeline);
+      const active = (await this.store.pipelines.get(pipeline.name)).space ?? space;
+      if (active === space && !(await this.store.pipelines.hasOtherSpaces(pipeline.name, space))) continue;
+      if (running.some((job) => job.pipeline === pipeline.name && job.kind === 're-embed')) continue;
+      log.info(
+        { pipeline: pipeline.name },
+        `Embedding the history again, for ${space}. The old vectors serve until that is done.`,
+      );
+      await this.jobs.start(pipeline.name, 're-embed');
+    }
+    this.spacesChecked = true;
+  }
+}

@@ -1,0 +1,15 @@
+import { LadderModule } from '#decision/flow';
+import { ErasureModule } from '#operations/erasure';
+import { LearningModule } from '#operations/learning';
+import { ReplayModule } from '#operations/replay';
+import { Module } from '@nestjs/common';
+import { JobExecutor } from './job-executor.js';
+import { RepairJobs } from './repair-jobs.js';
+import { Scheduler } from './scheduler.js';
+
+@Module({
+  imports: [LadderModule, ErasureModule, LearningModule, ReplayModule],
+  providers: [Scheduler, JobExecutor, RepairJobs],
+  exports: [Scheduler],
+})
+export class SchedulerModule {}

@@ -1,0 +1,69 @@
+import { randomUUID } from 'node:crypto';
+import { within } from '#platform/core';
+import type { ObjectInfo, ObjectStore } from '@nats-io/obj';
+import type { Bus } from './bus.js';
+import { OBJECT_BUCKETS } from './streams.js';
+
+const READ_LIMIT_MS = 60_000;
+
+type ObjectBucket = keyof typeof OBJECT_BUCKETS;
+
+/** The bodies of large messages. Each belongs to one message and is deleted with it. */
+export class BodyStore {
+  private readonly opened = new Map<ObjectBucket, ObjectStore>();
+
+  constructor(private readonly bus: Bus) {}
+
+  async put(bucket: ObjectBucket, bytes: Uint8Array): Promise<string> {
+    const name = `${bucket}-${randomUUID()}`;
+    await (await this.storeOf(name)).putBlob({ name, options: { max_chunk_size: 512 * 1024 } }, bytes);
+    return name;
+  }
+
+  async get(name: string): Promise<Uint8Array | null> {
+    const store = await this.storeOf(name);
+    const info = await store.info(name);
+    if (!info) return null;
+    // The client would wait for ever for the chunks of a body that is half deleted.
+    const { state } = await this.bus.connection.jsm.streams.info(`OBJ_${info.bucket}`, {
+      subjects_filter: chunksOf(info),
+    });
+    if (state.subjects?.[chunksOf(info)] !== info.chunks) return null;
+    const body = store.getBlob(name);
+    if (await within(READ_LIMIT_MS, body)) return body;
+    throw new Error('a large message did not arrive');
+  }
+
+  /** The client's own `delete` leaves a marker, which keeps the bytes around it on disk for ever. */
+  async delete(name: string): Promise<void> {
+    const info = await (await this.storeOf(name)).info(name);
+    if (!info) return;
+    const { streams } = this.bus.connection.jsm;
+    const [stream, chunks] = [`OBJ_${info.bucket}`, chunksOf(info)];
+    // Kept bodies share their files with others that stay, so they are written over.
+    while (bucketOf(name) === 'kept') {
+      const chunk = await streams.getMessage(stream, { last_by_subj: chunks });
+      if (!chunk) break;
+      await streams.deleteMessage(stream, chunk.seq, true);
+    }
+    await streams.purge(stream, { filter: chunks });
+    // Last, so that a deletion which was interrupted can be done again.
+    await streams.deleteMessage(stream, info.revision, false);
+  }
+
+  private async storeOf(name: string): Promise<ObjectStore> {
+    const bucket = bucketOf(name);
+    const { Objm } = await import('@nats-io/obj');
+    const store = this.opened.get(bucket) ?? (await new Objm(this.bus.connection.js).open(OBJECT_BUCKETS[bucket]));
+    this.opened.set(bucket, store);
+    return store;
+  }
+}
+
+function chunksOf({ bucket, nuid }: ObjectInfo): string {
+  return `$O.${bucket}.C.${nuid}`;
+}
+
+function bucketOf(name: string): ObjectBucket {
+  return name.startsWith('kept-') ? 'kept' : 'passing';
+}

@@ -1,0 +1,128 @@
+import { EnvelopeSchema, HeaderSchema, withoutHistory, type Header } from '#contracts/messages';
+import { pause } from '#platform/core';
+import { create, fromBinary, toBinary, type MessageInitShape } from '@bufbuild/protobuf';
+import type { GenMessage } from '@bufbuild/protobuf/codegenv2';
+import { JetStreamApiCodes, type MsgRequest, type NextMsgRequest, type StoredMsg } from '@nats-io/jetstream';
+import { headers, type MsgHdrs } from '@nats-io/transport-node';
+import { BodyStore } from './body-store.js';
+import { busFault, isConflict, StreamFull, withBusErrors } from './bus-fault.js';
+import type { Bus } from './bus.js';
+import type { BusMessage } from './stages.js';
+
+/** A message ready to be published. */
+export interface OutgoingMessage {
+  subject: string;
+  bytes: Uint8Array;
+  /** Refused if the subject already holds a message. Unlike a message id, that holds however late the repeat. */
+  once?: boolean;
+}
+
+export interface RawMessage {
+  data: Uint8Array;
+  headers?: MsgHdrs | undefined;
+}
+
+export function outgoingMessage<M extends BusMessage>(
+  subject: string,
+  schema: GenMessage<M>,
+  message: MessageInitShape<GenMessage<M>>,
+  once = false,
+): OutgoingMessage {
+  return { subject, bytes: toBinary(schema, create(schema, message)), once };
+}
+
+/** Far below the server's default limit of 1 MiB, which also bounds the memory of a batch. */
+const LARGE = 256 * 1024;
+const [OBJECT, OBJECT_SIZE] = ['Precedent-Object', 'Precedent-Object-Size'];
+
+export const bodyNameOf = (raw: RawMessage): string | undefined => raw.headers?.get(OBJECT) || undefined;
+export const sizeOf = (raw: RawMessage): number => Number(raw.headers?.get(OBJECT_SIZE)) || raw.data.length;
+export const rawMessageOf = (stored: StoredMsg): RawMessage => ({ data: stored.data, headers: stored.header });
+
+/** Any message's header, without loading a large one. */
+export function headerOf({ data }: RawMessage): Header {
+  return fromBinary(EnvelopeSchema, data, { readUnknownFields: false }).header ?? create(HeaderSchema);
+}
+
+/** Publishes and reads messages of any size. A large one travels as its header and the name of an object. */
+export class MessageStore {
+  readonly bodies: BodyStore;
+
+  constructor(readonly bus: Bus) {
+    this.bodies = new BodyStore(bus);
+  }
+
+  /** Resolves once the stream has stored it. @returns its sequence, or undefined for the repeat of a `once` letter. */
+  async send({ subject, bytes, once }: OutgoingMessage, traceparent?: string): Promise<number | undefined> {
+    const raw = await withBusErrors(() => this.wrap(bytes, once));
+    if (traceparent) raw.headers.set('traceparent', traceparent);
+    const options = { headers: raw.headers, ...(once && { expect: { lastSubjectSequence: 0 } }) };
+
+    for (let tries = 1; ; tries++) {
+      try {
+        return (await this.bus.connection.js.publish(subject, raw.data, options)).seq;
+      } catch (error) {
+        const repeat = isConflict(error) && error.code === JetStreamApiCodes.StreamWrongLastSequence;
+        // A cluster is still agreeing on a twin of this message, which may yet be lost.
+        if (isConflict(error) && !repeat && tries < 8) {
+          await pause(5 * 2 ** tries);
+          continue;
+        }
+        const fault = repeat ? undefined : busFault(error);
+        // After a time-out the message may be there all the same, so its object has to stay.
+        if (!fault || fault instanceof StreamFull) await this.discard(raw).catch(() => undefined);
+        if (fault) throw fault;
+        return undefined;
+      }
+    }
+  }
+
+  /** The message's bytes, or undefined if it was large and has been erased. */
+  async bytesOf(raw: RawMessage): Promise<Uint8Array | undefined> {
+    const name = bodyNameOf(raw);
+    return name ? ((await withBusErrors(() => this.bodies.get(name))) ?? undefined) : raw.data;
+  }
+
+  async open<M extends BusMessage>(schema: GenMessage<M>, raw: RawMessage): Promise<M | undefined> {
+    const bytes = await this.bytesOf(raw);
+    return bytes && fromBinary(schema, bytes);
+  }
+
+  /** Asks the stream's leader, so that whatever has been acknowledged is found. */
+  read(
+    stream: string,
+    request: MsgRequest | NextMsgRequest | { start_time: string; next_by_subj: string },
+  ): Promise<StoredMsg | null> {
+    return withBusErrors(() => this.bus.connection.jsm.streams.getMessage(stream, request as MsgRequest));
+  }
+
+  /** The messages that match a filter, oldest first. */
+  async *scan(stream: string, filter: string, from = 0): AsyncGenerator<StoredMsg> {
+    let stored = await this.read(stream, { seq: from, next_by_subj: filter });
+    for (; stored; stored = await this.read(stream, { seq: stored.seq + 1, next_by_subj: filter })) yield stored;
+  }
+
+  /** With `overwrite`, the server also writes over the message on disk. */
+  async remove(stream: string, stored: StoredMsg, overwrite = false): Promise<void> {
+    await withBusErrors(() => this.discard(rawMessageOf(stored)));
+    try {
+      await this.bus.connection.jsm.streams.deleteMessage(stream, stored.seq, overwrite);
+    } catch (error) {
+      if (await this.read(stream, { seq: stored.seq })) throw busFault(error);
+    }
+  }
+
+  async discard(raw: RawMessage): Promise<void> {
+    const name = bodyNameOf(raw);
+    if (name) await this.bodies.delete(name);
+  }
+
+  private async wrap(bytes: Uint8Array, kept = false): Promise<{ data: Uint8Array; headers: MsgHdrs }> {
+    const raw = { data: bytes, headers: headers() };
+    if (bytes.length <= LARGE) return raw;
+    const header = headerOf(raw);
+    raw.headers.set(OBJECT, await this.bodies.put(kept ? 'kept' : 'passing', bytes));
+    raw.headers.set(OBJECT_SIZE, String(bytes.length));
+    return { ...raw, data: toBinary(EnvelopeSchema, create(EnvelopeSchema, { header: withoutHistory(header) })) };
+  }
+}

@@ -1,0 +1,126 @@
+import { HeaderSchema, type Header } from '#contracts/messages';
+import type { Pipelines } from '#contracts/pipeline';
+import { bodyNameOf, sizeOf, type ConsumerSpec, type MessageStore, type Stage } from '#platform/bus';
+import { BadInput, digest, messageOf } from '#platform/core';
+import { contextFrom, metrics, traceparentOf, tracer } from '#platform/telemetry';
+import { create, fromBinary, toBinary } from '@bufbuild/protobuf';
+import type { JsMsg } from '@nats-io/jetstream';
+import { SpanKind, SpanStatusCode, trace, type Span } from '@opentelemetry/api';
+import type { Delivery } from './handler.js';
+
+const FRESH_MS = 3000;
+
+export type Disposition = 'done' | 'waiting' | 'dead';
+
+/** A message that this replica holds, from its delivery until it is acknowledged or given back. */
+export class InFlightMessage {
+  readonly size: number;
+  readonly large: boolean;
+  readonly span: Span;
+  /** The most messages that it may share a batch with, itself included. */
+  maxBatchSize: number;
+  /** Whether an earlier delivery may have killed its worker. */
+  mayHaveCrashed = false;
+  /** Whether it has had to wait for an outage. */
+  delayed = false;
+  attempts = 0;
+  outages = 0;
+  private delivery: Delivery | undefined;
+  private bytes: Uint8Array | undefined;
+  private readonly takenAt = performance.now();
+
+  constructor(
+    public message: JsMsg,
+    readonly stage: Stage,
+    readonly input: ConsumerSpec,
+  ) {
+    this.size = sizeOf(message);
+    this.large = bodyNameOf(message) !== undefined;
+    this.maxBatchSize = this.large && !stage.exclusive ? 1 : stage.batch;
+    const attributes = {
+      'messaging.system': 'nats',
+      'messaging.operation.type': 'process',
+      'messaging.operation.name': 'process',
+      'messaging.destination.name': input.stream,
+      'messaging.consumer.group.name': input.consumer,
+      'messaging.message.id': String(message.seq),
+      'messaging.message.body.size': this.size,
+    };
+    const parent = contextFrom(message.headers?.get('traceparent'));
+    this.span = tracer.startSpan(`process ${stage.name}`, { kind: SpanKind.CONSUMER, attributes }, parent);
+  }
+
+  /** A message that cannot be read still gets a header, so that it can be dead-lettered. */
+  get header(): Header {
+    return this.delivery?.header ?? create(HeaderSchema, { pipeline: '_', key: digest(this.message.subject) });
+  }
+
+  get traceparent(): string {
+    return traceparentOf(this.span);
+  }
+
+  /** The message as a retry should see it: an archived one learns its revision only from its place. */
+  get original(): Uint8Array {
+    return this.delivery ? toBinary(this.stage.schema, this.delivery.message) : (this.bytes ?? this.message.data);
+  }
+
+  /** @returns undefined if the event was erased while its message waited. */
+  async open(messageStore: MessageStore, pipelines: Pipelines): Promise<Delivery | undefined> {
+    // The copy in hand can outlive an erasure, and must not be sent anywhere after it.
+    const stale = this.delayed || performance.now() - this.takenAt > FRESH_MS;
+    if (stale && !(await messageStore.read(this.input.stream, { seq: this.message.seq }))) return undefined;
+    if (this.delivery) return this.delivery;
+    this.bytes = await messageStore.bytesOf(this.message);
+    if (!this.bytes) return undefined;
+
+    const message = this.decode(this.bytes);
+    const header = message.header ?? create(HeaderSchema);
+    header.revision ||= this.message.seq;
+    this.span.setAttribute('precedent.pipeline', header.pipeline);
+    return (this.delivery = {
+      message,
+      header,
+      pipeline: pipelines.find(header.pipeline)!,
+      lane: this.input.lane,
+      sequence: this.message.seq,
+      queuedAt: this.message.info.timestampNanos / 1e6,
+      deliveries: this.message.info.deliveryCount,
+      trace: trace.setSpan(contextFrom(undefined), this.span),
+    });
+  }
+
+  /** After batches that failed with it in them. An exclusive stage pays a call of its quota for each batch, so it narrows down by quarters. */
+  isolate(failures: number): void {
+    this.maxBatchSize = this.stage.exclusive ? Math.ceil(this.maxBatchSize / 4 ** failures) || 1 : 1;
+  }
+
+  count(outcome: Disposition | 'retried'): void {
+    metrics.messages.inc({ stage: this.stage.name, lane: this.input.lane, outcome });
+  }
+
+  end(disposition: Disposition): void {
+    this.count(disposition);
+    metrics.stageDuration.observe(
+      { stage: this.stage.name, lane: this.input.lane },
+      (performance.now() - this.takenAt) / 1000,
+    );
+    if (disposition === 'dead') this.span.setStatus({ code: SpanStatusCode.ERROR });
+    this.span.end();
+  }
+
+  private decode(bytes: Uint8Array): Delivery['message'] {
+    try {
+      const message = fromBinary(this.stage.schema, bytes);
+      if (this.stage.retrySubject && !message.header?.key) throw new Error('it has no header');
+      return message;
+    } catch (error) {
+      throw new BadInput(
+        'unreadable_message',
+        `The message is not a ${this.stage.schema.name} (${messageOf(error)}).`,
+        {
+          remedy: 'Drop it with `precedent dead drop`, and find out what publishes to this stream.',
+        },
+      );
+    }
+  }
+}

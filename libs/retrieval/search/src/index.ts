@@ -1,0 +1,1 @@
+export { passageOf, Searcher } from './searcher.js';

@@ -1,0 +1,100 @@
+import { Settings } from '#contracts/settings';
+import { DailyTokenBudget, type AgentGate } from '#decision/flow';
+import { OutageTracker, stages } from '#platform/bus';
+import type { Delivery } from '#platform/consumer';
+import { BadInput, Outage, outageDelay } from '#platform/core';
+import { Inject, Injectable } from '@nestjs/common';
+
+/** The event should be given back and tried again, which lets those that need no agent pass it. */
+export class RetryLater extends Error {
+  constructor(readonly delayMs: number) {
+    super('The event has to wait.');
+  }
+}
+
+interface Downtime {
+  since: number;
+  failures: number;
+  nextTry: number;
+  outage: Outage;
+}
+
+const STAGE = stages.ragAgent.name;
+const MAX_DELAY_MS = 60_000;
+
+/** While the agent is down, events wait for it and one at a time tries it. Past the patience they go to review. */
+@Injectable()
+export class AgentCircuitBreaker {
+  private down: Downtime | undefined;
+
+  constructor(
+    @Inject(Settings) private readonly settings: Settings,
+    private readonly outages: OutageTracker,
+    private readonly budget: DailyTokenBudget,
+  ) {}
+
+  /** @param decidedBefore is true for a replay, which is dead-lettered rather than turn a decision into a review. */
+  accessFor(delivery: Delivery, decidedBefore: boolean): AgentGate {
+    const access = this.patientAccess(delivery);
+    if (!decidedBefore) return access;
+    return async (ask) => {
+      const answer = await access(ask);
+      if (typeof answer !== 'string' && !(answer.outcome === 'unusable' && (await this.budget.exhausted())))
+        return answer;
+      throw new BadInput('agent_unavailable', typeof answer === 'string' ? answer : answer.reason, {
+        remedy: 'The earlier decision stands. Replay it again with `precedent dead retry`.',
+      });
+    };
+  }
+
+  private patientAccess(delivery: Delivery): AgentGate {
+    return async (ask) => {
+      if (this.down && Date.now() < this.down.nextTry) return this.refuse(this.down, this.down.since, delivery);
+      if (this.down) this.down.nextTry = Date.now() + outageDelay(this.down.outage, ++this.down.failures).waitMs;
+      try {
+        const answer = await ask();
+        // With no usage the model was not called, as when the day's budget is spent.
+        if (answer.usage) this.recovered();
+        return answer;
+      } catch (error) {
+        // Without the database or the bus nothing can be settled at all, which is the transport's matter.
+        if (!(error instanceof Outage) || error.dependency === 'database' || error.dependency === 'nats') throw error;
+        const down = this.failed(error, delivery);
+        // An event that keeps failing while others get through runs out of patience by its own age.
+        return this.refuse(
+          down,
+          delivery.deliveries > 5 ? Math.min(down.since, delivery.queuedAt) : down.since,
+          delivery,
+        );
+      }
+    };
+  }
+
+  private recovered(): void {
+    this.down = undefined;
+    for (const dependency of ['anthropic', 'embeddings', 'pipelines'] as const)
+      void this.outages.end(STAGE, dependency);
+  }
+
+  private failed(outage: Outage, { header }: Delivery): Downtime {
+    const now = Date.now();
+    const down = (this.down ??= { since: now, failures: 1, nextTry: now, outage });
+    const { waitMs, lasting } = outageDelay(outage, down.failures);
+    down.outage = outage;
+    down.nextTry = Math.max(down.nextTry, now + waitMs);
+    if (lasting || this.patienceLeft(down.since) <= 0) void this.outages.begin(STAGE, outage, header, false);
+    return down;
+  }
+
+  private refuse(down: Downtime, since: number, { queuedAt }: Delivery): string {
+    const patienceLeft = this.patienceLeft(since);
+    if (patienceLeft <= 0) return `The agent could not be asked: ${down.outage.message}`;
+    // Each return repeats the search for neighbours, so those that have waited longest come back least often.
+    const delayMs = Math.max(down.nextTry - Date.now(), Math.min(MAX_DELAY_MS, (Date.now() - queuedAt) / 4));
+    throw new RetryLater(Math.min(patienceLeft, delayMs * (1 + Math.random() / 2) + 50));
+  }
+
+  private patienceLeft(since: number): number {
+    return since + this.settings.PRECEDENT_AGENT_PATIENCE - Date.now();
+  }
+}

@@ -1,4 +1,4 @@
-# The eight services with NATS, Postgres, traces, metrics and dashboards, on one machine. See docs/deployment.md.
+# The nine services with NATS, Postgres, traces, metrics and dashboards, on one machine. See docs/deployment.md.
 name: precedent
 
 # A variable with no value here is taken from deploy/.env or the shell, if it is set there.
@@ -103,6 +103,13 @@ services:
     environment:
       <<: *settings
       SLACK_BOT_TOKEN:
+
+  job-runner:
+    <<: *service
+    command: [run, job-runner]
+    environment:
+      <<: [*settings, *database]
+      PRECEDENT_REDACTION_KEY:
 
   console:
     <<: *service

@@ -14,6 +14,16 @@ decision:
 sheet: { tab: Log, columns: [ticket_id, team, priority, decided_by] }
 `;
 
+// A pipeline of its own, so that its cases cannot spare the agent any of the tickets.
+const SEEDED = `
+name: seeded
+id: ticket_id
+text: description
+decision: { agent: false, fields: { team: [Returns, Billing] } }
+examples: [seeded.csv]
+`;
+const EXAMPLES = 'ticket_id,description,team\nE-1,The lamp arrived broken.,Returns\nE-2,I was charged twice.,Billing\n';
+
 let providers, deployment;
 beforeAll(async () => {
   providers = await startFakeProviders();
@@ -25,8 +35,9 @@ beforeAll(async () => {
       NATS_ACK_WAIT: '2s',
       PRECEDENT_AGENT_CONCURRENCY: '4',
     },
-    pipelines: { 'tickets.yaml': PIPELINE },
-    replicas: { 'rag-agent': 2 },
+    pipelines: { 'tickets.yaml': PIPELINE, 'seeded.yaml': SEEDED, 'seeded.csv': EXAMPLES },
+    // The eight services of release 0.1.0.
+    replicas: { 'rag-agent': 2, 'job-runner': 0 },
   });
 });
 afterAll(() => Promise.all([deployment?.close(), providers?.close()]));
@@ -58,6 +69,37 @@ test('takes events through every service and both replicas to one row each', asy
   expect(Math.min(...counts)).toBeGreaterThan(0);
 });
 
+describe('background work', () => {
+  const quality = () => deployment.api('GET', '/v1/pipelines/seeded/quality');
+  const replay = () => deployment.api('POST', '/v1/pipelines/seeded/replays', {});
+
+  /** Adds a case, and waits for the calibration that follows unasked. */
+  async function calibratesAfter(description) {
+    const before = await quality();
+    await deployment.api('POST', '/v1/pipelines/seeded/cases', { records: [{ description, team: 'Returns' }] });
+    await until(async () => (await quality()).calibrated_at > before.calibrated_at, 'a new calibration');
+  }
+
+  test('is done by the console while there is no job-runner', async () => {
+    await until(async () => (await quality()).calibrated_at, 'the examples');
+    expect((await quality()).cases).toBe(2);
+    await deployment.decide('seeded', ticket('S-1'));
+    expect(await deployment.finished(await replay())).toMatchObject({ state: 'done', done: 1 });
+    await calibratesAfter('The vase is cracked.');
+  });
+
+  test('moves to a job-runner that starts later, which needs no provider key', async () => {
+    const runner = await deployment.add('job-runner', {
+      COHERE_API_KEY: '',
+      ANTHROPIC_API_KEY: '',
+      PRECEDENT_LOG_LEVEL: 'debug',
+    });
+    await until(() => runner.child.output.includes('Took over the background work'), 'the hand-over');
+    expect(await deployment.finished(await replay())).toMatchObject({ state: 'done', done: 1 });
+    await calibratesAfter('The mirror is scratched.');
+  });
+});
+
 test('does not hand a slow model call to the other replica', async () => {
   providers.latency.anthropic = 2500;
   const before = providers.anthropic.requests.length;
@@ -66,7 +108,7 @@ test('does not hand a slow model call to the other replica', async () => {
   expect(providers.anthropic.requests.length - before).toBe(2);
 });
 
-test('finishes the events in hand on SIGTERM and exits cleanly', async () => {
+test('finishes the events in flight on SIGTERM and exits cleanly', async () => {
   providers.latency.anthropic = 500;
   const before = providers.anthropic.requests.length;
   await deployment.post(

@@ -211,6 +211,50 @@ spec:
 apiVersion: networking.k8s.io/v1
 kind: NetworkPolicy
 metadata:
+  name: precedent-job-runner
+  namespace: "precedent"
+  labels:
+    app.kubernetes.io/name: precedent
+    app.kubernetes.io/instance: "precedent"
+    app.kubernetes.io/component: job-runner
+    app.kubernetes.io/version: "0.1.0"
+spec:
+  podSelector:
+    matchLabels:
+      app.kubernetes.io/name: precedent
+      app.kubernetes.io/instance: "precedent"
+      app.kubernetes.io/component: job-runner
+  policyTypes: [Ingress, Egress]
+  ingress:
+    - from: [{"namespaceSelector":{"matchLabels":{"kubernetes.io/metadata.name":"monitoring"}}}]
+      ports: [{ port: 8080 }]
+  egress:
+    - ports: [{ port: 53, protocol: UDP }, { port: 53, protocol: TCP }]
+    - to:
+        - podSelector:
+            matchLabels:
+              app.kubernetes.io/name: precedent
+              app.kubernetes.io/instance: "precedent"
+            matchExpressions:
+              - key: app.kubernetes.io/component
+                operator: In
+                values: ["nats"]
+      ports: [{ port: 4222 }]
+    - to:
+        - podSelector:
+            matchLabels:
+              app.kubernetes.io/name: precedent
+              app.kubernetes.io/instance: "precedent"
+            matchExpressions:
+              - key: app.kubernetes.io/component
+                operator: In
+                values: ["postgres"]
+      ports: [{ port: 5432 }]
+---
+# Source: precedent/templates/network-policies.yaml
+apiVersion: networking.k8s.io/v1
+kind: NetworkPolicy
+metadata:
   name: precedent-migrate
   namespace: "precedent"
   labels:
@@ -399,7 +443,7 @@ spec:
             matchExpressions:
               - key: app.kubernetes.io/component
                 operator: In
-                values: ["alerter","chunker","console","embedder","ingest-webhook","migrate","rag-agent","sheet-logger","vector-writer"]
+                values: ["alerter","chunker","console","embedder","ingest-webhook","job-runner","migrate","rag-agent","sheet-logger","vector-writer"]
       ports: [{ port: 4222 }]
     - from:
         - podSelector:
@@ -451,7 +495,7 @@ spec:
             matchExpressions:
               - key: app.kubernetes.io/component
                 operator: In
-                values: ["console","migrate","rag-agent","vector-writer"]
+                values: ["console","job-runner","migrate","rag-agent","vector-writer"]
       ports: [{ port: 5432 }]
 ---
 # Source: precedent/templates/network-policies.yaml
@@ -603,6 +647,26 @@ spec:
       app.kubernetes.io/name: precedent
       app.kubernetes.io/instance: "precedent"
       app.kubernetes.io/component: ingest-webhook
+---
+# Source: precedent/templates/services.yaml
+apiVersion: policy/v1
+kind: PodDisruptionBudget
+metadata:
+  name: precedent-job-runner
+  namespace: "precedent"
+  labels:
+    app.kubernetes.io/name: precedent
+    app.kubernetes.io/instance: "precedent"
+    app.kubernetes.io/component: job-runner
+    app.kubernetes.io/version: "0.1.0"
+spec:
+  maxUnavailable: 1
+  unhealthyPodEvictionPolicy: AlwaysAllow
+  selector:
+    matchLabels:
+      app.kubernetes.io/name: precedent
+      app.kubernetes.io/instance: "precedent"
+      app.kubernetes.io/component: job-runner
 ---
 # Source: precedent/templates/services.yaml
 apiVersion: policy/v1
@@ -1380,6 +1444,126 @@ spec:
             requests:
               cpu: 250m
               memory: 192Mi
+          volumeMounts:
+            - { name: pipelines, mountPath: /etc/precedent/pipelines, readOnly: true }
+            - { name: tmp, mountPath: /tmp }
+      volumes:
+        - name: pipelines
+          configMap: { name: "precedent-pipelines" }
+        - name: tmp
+          emptyDir: { sizeLimit: 256Mi }
+---
+# Source: precedent/templates/services.yaml
+apiVersion: apps/v1
+kind: Deployment
+metadata:
+  name: precedent-job-runner
+  namespace: "precedent"
+  labels:
+    app.kubernetes.io/name: precedent
+    app.kubernetes.io/instance: "precedent"
+    app.kubernetes.io/component: job-runner
+    app.kubernetes.io/version: "0.1.0"
+spec:
+  replicas: 1
+  selector:
+    matchLabels:
+      app.kubernetes.io/name: precedent
+      app.kubernetes.io/instance: "precedent"
+      app.kubernetes.io/component: job-runner
+  strategy:
+    type: RollingUpdate
+    rollingUpdate: { maxUnavailable: 0, maxSurge: 25% }
+  template:
+    metadata:
+      labels:
+        app.kubernetes.io/name: precedent
+        app.kubernetes.io/instance: "precedent"
+        app.kubernetes.io/component: job-runner
+        app.kubernetes.io/version: "0.1.0"
+      annotations:
+        checksum/pipelines: 44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a
+        checksum/settings: ba95a52ff2dc232fa144b6ebbd94f8604849b5e73214f931777f2ae64d77cd96
+        checksum/secrets: 44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a
+    spec:
+      automountServiceAccountToken: false
+      enableServiceLinks: false
+      securityContext:
+        runAsNonRoot: true
+        runAsUser: 1000
+        runAsGroup: 1000
+        fsGroup: 1000
+        fsGroupChangePolicy: OnRootMismatch
+        seccompProfile: { type: RuntimeDefault }
+      topologySpreadConstraints:
+        - maxSkew: 1
+          topologyKey: kubernetes.io/hostname
+          whenUnsatisfiable: ScheduleAnyway
+          labelSelector:
+            matchLabels:
+              app.kubernetes.io/name: precedent
+              app.kubernetes.io/instance: "precedent"
+              app.kubernetes.io/component: job-runner
+      terminationGracePeriodSeconds: 35
+      containers:
+        - name: job-runner
+          image: "precedent:0.1.0"
+          imagePullPolicy: IfNotPresent
+          securityContext:
+            readOnlyRootFilesystem: true
+            allowPrivilegeEscalation: false
+            capabilities: { drop: [ALL] }
+          args: [run, job-runner]
+          envFrom:
+            - configMapRef: { name: precedent-settings }
+          env:
+            - name: POD_NAME
+              valueFrom: { fieldRef: { fieldPath: metadata.name } }
+            - name: OTEL_RESOURCE_ATTRIBUTES
+              value: "service.version=0.1.0,k8s.namespace.name=precedent,k8s.pod.name=$(POD_NAME)"
+            - name: NATS_TOKEN
+              valueFrom:
+                secretKeyRef:
+                  key: NATS_TOKEN
+                  name: precedent-keys
+            - name: POSTGRES_PASSWORD
+              valueFrom:
+                secretKeyRef:
+                  key: POSTGRES_PASSWORD
+                  name: precedent-keys
+            - name: PRECEDENT_REDACTION_KEY
+              valueFrom:
+                secretKeyRef:
+                  key: PRECEDENT_REDACTION_KEY
+                  name: precedent-keys
+                  optional: true
+            - name: DATABASE_URL
+              value: postgres://precedent:$(POSTGRES_PASSWORD)@precedent-postgres:5432/precedent
+          ports:
+            - { name: http, containerPort: 8080 }
+          # Has it loaded its settings and pipelines, and opened its port?
+          startupProbe:
+            tcpSocket: { port: http }
+            periodSeconds: 2
+            failureThreshold: 60
+          # Do NATS and the database answer, and are they migrated? No provider is asked.
+          readinessProbe:
+            httpGet: { path: /readyz, port: http }
+            periodSeconds: 5
+            timeoutSeconds: 4
+            failureThreshold: 3
+          # Does the event loop turn? No dependency is asked.
+          livenessProbe:
+            httpGet: { path: /healthz, port: http }
+            periodSeconds: 15
+            timeoutSeconds: 10
+            failureThreshold: 6
+          resources:
+            limits:
+              memory: 2Gi
+            requests:
+              cpu: 250m
+              memory: 256Mi
           volumeMounts:
             - { name: pipelines, mountPath: /etc/precedent/pipelines, readOnly: true }
             - { name: tmp, mountPath: /tmp }

@@ -7,7 +7,7 @@ scrape_configs:
   - job_name: precedent
     # A name has one address for each replica.
     dns_sd_configs:
-      - names: [ingest-webhook, chunker, embedder, vector-writer, rag-agent, sheet-logger, alerter, console]
+      - names: [ingest-webhook, chunker, embedder, vector-writer, rag-agent, sheet-logger, alerter, job-runner, console]
         type: A
         port: 8080
     relabel_configs:

@@ -1,10 +1,11 @@
-import { readdirSync, readFileSync, rmSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { routes } from '#contracts/api';
 import { readSettings, SETTING_GROUPS } from '#contracts/settings';
 import { ALL_STAGES } from '#platform/bus';
 import { SERVICES } from '#testing/deployment';
 import { scratchFolder } from '#testing/processes';
+import { parse, stringify } from 'yaml';
 import { CHART, helm, render, ROOT } from './helm.js';
 import { describeUnless, missing } from './needs.js';
 import { backendFor, componentOf, containerOf, find, mayConnect, ofKind, podOf, workloadsIn } from './resources.js';
@@ -126,19 +127,21 @@ describeUnless(missing.tools, 'the chart', () => {
     expect(readers(rendered.full)).toEqual({
       NATS_TOKEN: [...SERVICES, 'migrate', 'nats'].sort().join(' '),
       OTEL_EXPORTER_OTLP_HEADERS: everyService,
-      POSTGRES_PASSWORD: 'console migrate postgres rag-agent vector-writer',
+      POSTGRES_PASSWORD: 'console job-runner migrate postgres rag-agent vector-writer',
       COHERE_API_KEY: 'console embedder rag-agent',
       ANTHROPIC_API_KEY: 'console rag-agent',
       GOOGLE_SERVICE_ACCOUNT: 'sheet-logger',
       SLACK_BOT_TOKEN: 'alerter',
       PRECEDENT_INGEST_TOKEN: 'ingest-webhook test',
       PRECEDENT_ADMIN_TOKEN: 'console test',
-      PRECEDENT_REDACTION_KEY: 'console ingest-webhook',
+      PRECEDENT_REDACTION_KEY: 'console ingest-webhook job-runner',
     });
-    expect(readers(rendered['outside servers']).DATABASE_URL).toBe('console migrate rag-agent vector-writer');
+    expect(readers(rendered['outside servers']).DATABASE_URL).toBe(
+      'console job-runner migrate rag-agent vector-writer',
+    );
     expect(readers(rendered['Supabase and own pipelines'])).toMatchObject({
       DATABASE_URL: 'migrate',
-      SUPABASE_SECRET_KEY: 'console migrate rag-agent vector-writer',
+      SUPABASE_SECRET_KEY: 'console job-runner migrate rag-agent vector-writer',
       ORDERS_SIGNATURE: 'ingest-webhook',
       STOCK_TOKEN: 'console rag-agent',
       CALL_SECRET: 'alerter',
@@ -193,6 +196,33 @@ describeUnless(missing.tools, 'the chart', () => {
     });
   });
 
+  describe('job-runner', () => {
+    const placement = { nodeSelector: { pool: 'a' }, tolerations: [{ operator: 'Exists' }] };
+    const jobRunnerIn = (resources) => find(resources, 'Deployment', 'job-runner');
+
+    test('is deployed like the console under --reuse-values from a release that lacks it', () => {
+      // That flag replaces the chart's defaults with the installed release's values.
+      const chart = scratchFolder();
+      cpSync(CHART, chart, { recursive: true, dereference: true });
+      const old = parse(readFileSync(join(CHART, 'values.yaml'), 'utf8'));
+      delete old.services['job-runner'];
+      Object.assign(old.services.console, placement);
+      writeFileSync(join(chart, 'values.yaml'), stringify(old));
+      const resources = render({ chart, values: { monitoring: { podMonitor: { enabled: true } } } });
+      rmSync(chart, { recursive: true });
+
+      expect(jobRunnerIn(resources).spec).toMatchObject({ replicas: 1, template: { spec: placement } });
+      expect(containerOf(jobRunnerIn(resources)).resources).toEqual(old.services.console.resources);
+      expect(ofKind(resources, 'PodMonitor')[0].spec.selector.matchExpressions[0].values).toEqual(SERVICES.toSorted());
+    });
+
+    test("prefers its own values to the console's, even zero and empty ones", () => {
+      const services = { console: placement, 'job-runner': { replicas: 0, tolerations: [] } };
+      const { spec } = jobRunnerIn(render({ values: { services } }));
+      expect(spec).toMatchObject({ replicas: 0, template: { spec: { ...placement, tolerations: [] } } });
+    });
+  });
+
   test('scales on every consumer that more replicas can speed up, and never to zero', () => {
     const scaled = ofKind(rendered.full, 'ScaledObject');
     const triggers = scaled.flatMap((it) =>
@@ -212,7 +242,7 @@ describeUnless(missing.tools, 'the chart', () => {
       const fixed = ofKind(rendered[variant], 'Deployment').filter(({ spec }) => 'replicas' in spec);
       const owners = [...fixed, ...ofKind(rendered[variant], 'HorizontalPodAutoscaler', 'ScaledObject')];
       expect(owners.map(componentOf).sort()).toEqual(SERVICES.toSorted());
-      expect(fixed.map(componentOf)).toContain('sheet-logger');
+      expect(fixed.map(componentOf)).toEqual(expect.arrayContaining(['sheet-logger', 'job-runner']));
     },
   );
 
@@ -236,7 +266,7 @@ describeUnless(missing.tools, 'the chart', () => {
     ['nats', 4222, [...SERVICES, 'migrate']],
     ['nats', 6222, ['nats']],
     ['nats', 8222, []],
-    ['postgres', 5432, ['console', 'migrate', 'rag-agent', 'vector-writer']],
+    ['postgres', 5432, ['console', 'job-runner', 'migrate', 'rag-agent', 'vector-writer']],
     ['console', 8080, ['test']],
     ['ingest-webhook', 8080, ['test']],
     ['chunker', 8080, []],
@@ -250,6 +280,7 @@ describeUnless(missing.tools, 'the chart', () => {
   test.each([
     [{ services: { chunker: { replica: 2 } } }, "'replica' not allowed"],
     [{ services: { chunker: { replicas: 0 } } }, '/services/chunker/replicas'],
+    [{ services: { 'job-runner': { maxReplicas: 2 } } }, "'maxReplicas' not allowed"],
     [{ services: { 'sheet-logger': { replicas: 2 } } }, 'The CSV log is on one volume'],
     [{ settings: { PRECEDENT_AGENT: 'anthropic' } }, 'need the secret ANTHROPIC_API_KEY'],
     [{ settings: { COHERE_API_KEY: 'key' } }, 'COHERE_API_KEY is a secret'],

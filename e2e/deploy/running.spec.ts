@@ -174,7 +174,7 @@ describeUnless(missing.tools, 'the rendered chart, running', () => {
     expect(processes).toEqual(
       new Set(
         services
-          .filter((it) => it.component !== 'console')
+          .filter((it) => !['console', 'job-runner'].includes(it.component))
           .map((it) => `${it.component} ${it.name} ${it.child.process.pid}`),
       ),
     );

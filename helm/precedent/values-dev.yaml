@@ -19,6 +19,7 @@ services:
   rag-agent: *small
   sheet-logger: *small
   alerter: *small
+  job-runner: *small
   console: *small
 
 csvLog:

@@ -1,4 +1,4 @@
-# As they stand, these values give all eight services, three NATS servers and one Postgres, with generated
+# As they stand, these values give all nine services, three NATS servers and one Postgres, with generated
 # tokens and no outside provider. docs/deployment.md explains the choices.
 
 image:
@@ -35,7 +35,7 @@ pipelines:
   # A ConfigMap that you manage. List the secrets that its pipelines name under each service's extraSecrets.
   existingConfigMap: ''
 
-# How long work in hand may take after SIGTERM. The pods' grace period follows from it.
+# How long in-flight work may take after SIGTERM. The pods' grace period follows from it.
 drainSeconds: 25
 
 autoscaling:
@@ -47,7 +47,7 @@ autoscaling:
   # Imports and replays can wait, so their lag may be this many times a service's lagThreshold.
   bulkLagFactor: 4
 
-# `replicas` is the least under autoscaling. `lagThreshold` is the number of messages, waiting or in hand,
+# `replicas` is the least under autoscaling. `lagThreshold` is the number of messages, waiting or in flight,
 # for each replica. Every service also takes:
 #   extraSecrets: further variables to take from `secrets`
 #   podAnnotations, nodeSelector, tolerations, affinity: as in Kubernetes
@@ -87,6 +87,11 @@ services:
     maxReplicas: 3
     lagThreshold: 256
     resources: { requests: { cpu: 100m, memory: 160Mi }, limits: { memory: 1Gi } }
+  # Runs replays, calibration and retention on one replica at a time, so it is never autoscaled. A second is a
+  # standby, and 0 leaves the work to the console. Keys that are not set here are taken from `console`.
+  job-runner:
+    replicas: 1
+    resources: { requests: { cpu: 250m, memory: 256Mi }, limits: { memory: 2Gi } }
   console:
     replicas: 2
     maxReplicas: 3

@@ -30,6 +30,8 @@ alerter:
   providers: true
   consumers:
     - { stream: PRECEDENT_DECIDED, consumer: actions, lane: live }
+job-runner:
+  database: true
 console:
   serves: console
   database: true

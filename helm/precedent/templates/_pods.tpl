@@ -94,10 +94,22 @@ resources:
   requests: { storage: {{ quote .size }} }
 {{- end }}
 
+{{/*
+The values of one service, as YAML; empty for any other component: `(list $ COMPONENT)`. job-runner falls back on
+the console's, because the values of release 0.1.0 do not have it and `helm upgrade --reuse-values` adds no defaults.
+*/}}
+{{- define "precedent.serviceValues" -}}
+{{- $services := (first .).Values.services }}
+{{- $values := dict }}
+{{- if eq (last .) "job-runner" }}{{ $values = set (omit $services.console "maxReplicas") "replicas" 1 }}{{ end }}
+{{- range $key, $value := get $services (last .) | default dict }}{{ $_ := set $values $key $value }}{{ end }}
+{{- toYaml $values }}
+{{- end }}
+
 {{/* "keda", "hpa" or nothing: `(list $ SERVICE)`. */}}
 {{- define "precedent.scaler" -}}
 {{- $ := first . }}
-{{- $service := get $.Values.services (last .) }}
+{{- $service := include "precedent.serviceValues" . | fromYaml }}
 {{- $mode := $.Values.autoscaling.mode }}
 {{- if and (ne $mode "none") (gt (int $service.maxReplicas) (int $service.replicas)) }}
   {{- ternary "keda" "hpa" (and (eq $mode "keda") (hasKey (get ($.Files.Get "files/services.yaml" | fromYaml) (last .)) "consumers")) }}

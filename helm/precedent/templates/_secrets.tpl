@@ -15,7 +15,7 @@ The secrets of one component, as YAML that maps each variable to whether it is r
   {{- $uses = dict "NATS_TOKEN" false "NATS_PASSWORD" false "NATS_CREDS" false }}
 {{- end }}
 
-{{- if or $decides (has $component (list "vector-writer" "migrate")) }}
+{{- if or $decides (has $component (list "vector-writer" "job-runner" "migrate")) }}
   {{- $mode := $.Values.database.mode }}
   {{- $_ := set $uses (get (dict "bundled" "POSTGRES_PASSWORD" "external" "DATABASE_URL" "supabase" "SUPABASE_SECRET_KEY") $mode) true }}
   {{- /* A service would prefer it to Supabase's API, which in turn cannot change a schema. */}}
@@ -35,13 +35,15 @@ The secrets of one component, as YAML that maps each variable to whether it is r
   {{- $uses = merge $uses (dict "PRECEDENT_INGEST_TOKEN" true "PRECEDENT_REDACTION_KEY" false) }}
 {{- else if eq $component "console" }}
   {{- $uses = merge $uses (dict "PRECEDENT_ADMIN_TOKEN" true "PRECEDENT_REDACTION_KEY" false) }}
+{{- else if eq $component "job-runner" }}
+  {{- $_ := set $uses "PRECEDENT_REDACTION_KEY" false }}
 {{- else if and (eq $component "sheet-logger") $settings.GOOGLE_SHEETS_ID }}
   {{- $_ := set $uses "GOOGLE_SERVICE_ACCOUNT" true }}
 {{- else if eq $component "alerter" }}
   {{- $_ := set $uses "SLACK_BOT_TOKEN" false }}
 {{- end }}
 
-{{- with get $.Values.services $component }}
+{{- with include "precedent.serviceValues" . | fromYaml }}
   {{- if $.Values.tracing.endpoint }}{{ $_ := set $uses "OTEL_EXPORTER_OTLP_HEADERS" false }}{{ end }}
   {{- range concat (.extraSecrets | default list) (include "precedent.pipelineSecrets" (list $ $component) | fromJsonArray) }}
     {{- $_ := set $uses . true }}

@@ -6,7 +6,7 @@ kind: PodMonitor
 metadata: {{- include "precedent.metadata" (list $ "metrics") | nindent 2 }}
     {{- with .labels }}{{ toYaml . | nindent 4 }}{{ end }}
 spec:
-  selector: {{- include "precedent.anyOf" (list $ (keys $.Values.services)) | nindent 4 }}
+  selector: {{- include "precedent.anyOf" (list $ ($.Files.Get "files/services.yaml" | fromYaml | keys)) | nindent 4 }}
   podMetricsEndpoints:
     - port: http
       path: /metrics

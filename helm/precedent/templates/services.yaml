@@ -1,7 +1,7 @@
 {{- $pipelinesChecksum := include "precedent.pipelinesContent" . | sha256sum }}
 {{- range $name, $uses := .Files.Get "files/services.yaml" | fromYaml }}
 {{- $this := list $ $name }}
-{{- $service := get $.Values.services $name }}
+{{- $service := include "precedent.serviceValues" $this | fromYaml }}
 {{- $writesCsv := and (eq $name "sheet-logger") (not $.Values.settings.GOOGLE_SHEETS_ID) }}
 {{- if and $writesCsv (gt (int $service.replicas) 1) }}
   {{- fail "The CSV log is on one volume. Set services.sheet-logger.replicas to 1, or set settings.GOOGLE_SHEETS_ID." }}

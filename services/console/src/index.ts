@@ -1,8 +1,8 @@
 import { LadderModule } from '#decision/flow';
 import { AcceptModule } from '#ingest/accept';
 import { ErasureModule } from '#operations/erasure';
-import { LearningModule } from '#operations/learning';
-import { ReplayModule } from '#operations/replay';
+import { Evaluator, LearningModule } from '#operations/learning';
+import { DryRun, ReplayModule } from '#operations/replay';
 import { SchedulerModule } from '#operations/scheduler';
 import { type Service } from '#platform/runtime';
 import { Module } from '@nestjs/common';
@@ -41,6 +41,8 @@ import { StatusController } from './status/status.controller.js';
     EventReader,
     StoryReader,
     Feedback,
+    Evaluator,
+    DryRun,
     SearchService,
     PipelineCatalog,
     StatusReporter,

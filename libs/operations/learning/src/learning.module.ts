@@ -1,14 +1,12 @@
-import { LadderModule } from '#decision/flow';
 import { AcceptModule } from '#ingest/accept';
 import { ErasureModule } from '#operations/erasure';
 import { Module } from '@nestjs/common';
 import { Calibrator } from './calibrator.js';
 import { CaseImporter } from './case-importer.js';
-import { Evaluator } from './evaluator.js';
 import { KnowledgeBase } from './knowledge-base.js';
 import { Seeder } from './seeder.js';
 
-const providers = [Calibrator, CaseImporter, Evaluator, KnowledgeBase, Seeder];
+const providers = [Calibrator, CaseImporter, KnowledgeBase, Seeder];
 
-@Module({ imports: [AcceptModule, LadderModule, ErasureModule], providers, exports: providers })
+@Module({ imports: [AcceptModule, ErasureModule], providers, exports: providers })
 export class LearningModule {}

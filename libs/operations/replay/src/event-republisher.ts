@@ -12,7 +12,7 @@ import {
 } from '#platform/bus';
 import { BadInput, packVectors } from '#platform/core';
 import { modelOf, Store } from '#platform/store';
-import { Searcher } from '#retrieval/search';
+import { configuredSpace } from '#retrieval/search';
 import { create } from '@bufbuild/protobuf';
 import { Injectable } from '@nestjs/common';
 import type { JobRecord } from './job-store.js';
@@ -25,7 +25,6 @@ export class EventRepublisher {
     private readonly archive: Archive,
     private readonly decisions: DecisionLog,
     private readonly store: Store,
-    private readonly searcher: Searcher,
   ) {}
 
   /** @returns false if there was no need. */
@@ -38,7 +37,10 @@ export class EventRepublisher {
         job.kind === 'rebuild' && latest >= (job.range?.end ?? 0) ? await this.archive.get(latest) : undefined;
       return newer !== undefined && this.republish(pipeline, job, newer);
     }
-    if (job.kind === 're-embed' && (await this.store.events.meanVectors(header)).has(this.searcher.spaceFor(pipeline)))
+    if (
+      job.kind === 're-embed' &&
+      (await this.store.events.meanVectors(header)).has(configuredSpace(this.messageStore.bus.settings, pipeline))
+    )
       return false;
 
     const from = job.request?.from;
@@ -55,7 +57,7 @@ export class EventRepublisher {
   /** With its stored vector, so that nothing is embedded. @returns false if it has to go the long way. */
   private async toAgent(pipeline: Pipeline, job: JobRecord, { header, payloadJson }: ArchivedEvent): Promise<boolean> {
     const { event } = await this.store.events.get(header);
-    const space = this.searcher.spaceFor(pipeline);
+    const space = configuredSpace(this.messageStore.bus.settings, pipeline);
     const mean =
       event?.revision === header.revision ? (await this.store.events.meanVectors(header)).get(space) : undefined;
     if (!mean || header.source !== Source.WEBHOOK) return false;

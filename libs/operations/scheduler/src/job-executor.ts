@@ -6,7 +6,7 @@ import { Archive, bulkBacklog, DeadLetters, MessageStore, waitForBulkLane } from
 import { explain, Outage, pause, within } from '#platform/core';
 import { Store } from '#platform/store';
 import { log } from '#platform/telemetry';
-import { Searcher } from '#retrieval/search';
+import { configuredSpace } from '#retrieval/search';
 import { Injectable } from '@nestjs/common';
 
 /** Events that arrive during a pass, or that a replica with the old settings takes, need another. */
@@ -22,7 +22,6 @@ export class JobExecutor {
     private readonly replayer: ArchiveReplayer,
     private readonly calibrator: Calibrator,
     private readonly pipelines: Pipelines,
-    private readonly searcher: Searcher,
     private readonly store: Store,
     private readonly messageStore: MessageStore,
     private readonly archive: Archive,
@@ -85,7 +84,7 @@ export class JobExecutor {
     let sent = await this.replayer.run(pipeline, job, stop);
     for (let pass = 1; sent > 0 && pass < RE_EMBED_PASSES; pass++)
       sent = await this.replayer.run(pipeline, { ...job, range: undefined }, stop);
-    const space = this.searcher.spaceFor(pipeline);
+    const space = configuredSpace(this.messageStore.bus.settings, pipeline);
     await this.calibrator.refresh(pipeline, stop, { space });
     await this.store.pipelines.dropOtherSpaces(pipeline.name, space);
   }

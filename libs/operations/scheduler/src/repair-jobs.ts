@@ -3,7 +3,7 @@ import { JobStore } from '#operations/replay';
 import { Bus, KeyValueStore } from '#platform/bus';
 import { Store } from '#platform/store';
 import { log } from '#platform/telemetry';
-import { Searcher } from '#retrieval/search';
+import { configuredSpace } from '#retrieval/search';
 import { Injectable } from '@nestjs/common';
 
 /** Starts the jobs that nobody should have to ask for. */
@@ -13,10 +13,9 @@ export class RepairJobs {
   private spacesChecked = false;
 
   constructor(
-    bus: Bus,
+    private readonly bus: Bus,
     private readonly store: Store,
     private readonly pipelines: Pipelines,
-    private readonly searcher: Searcher,
     private readonly jobs: JobStore,
   ) {
     this.known = new KeyValueStore(bus, 'state', 'database');
@@ -44,7 +43,7 @@ export class RepairJobs {
     if (this.spacesChecked) return;
     const running = await this.jobs.running();
     for (const pipeline of this.pipelines.all) {
-      const space = this.searcher.spaceFor(pipeline);
+      const space = configuredSpace(this.bus.settings, pipeline);
       const active = (await this.store.pipelines.get(pipeline.name)).space ?? space;
       if (active === space && !(await this.store.pipelines.hasOtherSpaces(pipeline.name, space))) continue;
       if (running.some((job) => job.pipeline === pipeline.name && job.kind === 're-embed')) continue;

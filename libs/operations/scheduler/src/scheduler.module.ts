@@ -1,4 +1,3 @@
-import { LadderModule } from '#decision/flow';
 import { ErasureModule } from '#operations/erasure';
 import { LearningModule } from '#operations/learning';
 import { ReplayModule } from '#operations/replay';
@@ -8,7 +7,7 @@ import { RepairJobs } from './repair-jobs.js';
 import { Scheduler } from './scheduler.js';
 
 @Module({
-  imports: [LadderModule, ErasureModule, LearningModule, ReplayModule],
+  imports: [ErasureModule, LearningModule, ReplayModule],
   providers: [Scheduler, JobExecutor, RepairJobs],
   exports: [Scheduler],
 })

@@ -34,6 +34,7 @@ export class Scheduler {
   }
 
   private async work(stop: AbortSignal): Promise<void> {
+    log.debug('Took over the background work.');
     const resumeJobs = (): Promise<void> => this.jobs.resume(stop);
     const wakeUp = this.messageStore.bus.connection.nc.subscribe(JOB_STARTED, {
       callback: () => void attempt(resumeJobs, stop),

@@ -1,1 +1,2 @@
+export { configuredSpace } from './configured-space.js';
 export { passageOf, Searcher } from './searcher.js';

@@ -1,4 +1,4 @@
-import { besideFile, hintsFor, loadPipelines, type Pipeline } from '#contracts/pipeline';
+import { hintsFor, loadPipelines, resolvePipelineFile, type Pipeline } from '#contracts/pipeline';
 import { required, type Settings } from '#contracts/settings';
 import { createAgent } from '#decision/agent';
 import { addressList, signatureVerifier, signWebhook } from '#ingest/auth';
@@ -79,7 +79,7 @@ async function checkExamples(pipeline: Pipeline): Promise<void> {
     import('#ingest/payload'),
   ]);
   for (const name of pipeline.examples) {
-    for await (const row of readRecords(besideFile(pipeline, name), hintsFor(pipeline))) {
+    for await (const row of readRecords(resolvePipelineFile(pipeline, name), hintsFor(pipeline))) {
       try {
         if ('problem' in row) throw new Error(row.problem);
         const { labels, rest } = takeLabels(pipeline, row.record);

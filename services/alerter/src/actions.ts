@@ -4,7 +4,7 @@ import { Pipelines, type Action } from '#contracts/pipeline';
 import { required, Settings } from '#contracts/settings';
 import { meetsCondition, textOfEvent } from '#ingest/accept';
 import { KeyValueStore, MessageStore, noticeMessage, OutageTracker, stages } from '#platform/bus';
-import { Consumes, done, each, later, type Delivery, type Outcome, type Outcomes } from '#platform/consumer';
+import { Consumes, done, handleEach, retryAfter, type Delivery, type Outcome, type Outcomes } from '#platform/consumer';
 import { backoff, BadInput, digest, Outage, truncate } from '#platform/core';
 import { log } from '#platform/telemetry';
 import { Controller, Inject } from '@nestjs/common';
@@ -27,14 +27,14 @@ export class Actions {
     private readonly outages: OutageTracker,
     private readonly slack: Slack,
   ) {
-    this.taken = new KeyValueStore(messageStore.bus, 'marks', 'action');
+    this.taken = new KeyValueStore(messageStore.bus, 'expiring', 'action');
     // A missing secret stops the start, not the first delivery.
     for (const action of pipelines.all.flatMap(({ actions }) => actions)) if (action.webhook) this.secretOf(action);
   }
 
   @Consumes(stages.actions)
   act(batch: Delivery<Decided>[]): Outcomes {
-    return each(batch, (delivery) =>
+    return handleEach(batch, (delivery) =>
       delivery.pipeline.actions.length === 0 || delivery.message.settlement?.quiet ? done() : this.takeAll(delivery),
     );
   }
@@ -49,7 +49,7 @@ export class Actions {
     const errors = results.flatMap((result): unknown[] => (result.status === 'rejected' ? [result.reason] : []));
     const outages = errors.filter((error) => error instanceof Outage);
     if (outages.length > 0)
-      return later(
+      return retryAfter(
         Math.max(
           backoff(delivery.deliveries + 1, MAX_RETRY_GAP_MS),
           ...outages.map(({ retryAfterMs }) => retryAfterMs ?? 0),

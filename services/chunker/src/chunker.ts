@@ -3,7 +3,7 @@ import { droppedBy } from '#contracts/pipeline';
 import { contentOf, prepareArchived } from '#ingest/accept';
 import { splitText } from '#ingest/chunking';
 import { outgoingMessage, stages, subjects } from '#platform/bus';
-import { Consumes, done, each, type Delivery, type Outcomes } from '#platform/consumer';
+import { Consumes, done, handleEach, type Delivery, type Outcomes } from '#platform/consumer';
 import type { MessageInitShape } from '@bufbuild/protobuf';
 import { Controller } from '@nestjs/common';
 
@@ -13,7 +13,7 @@ type Parts = Pick<MessageInitShape<typeof ChunkedSchema>, 'content' | 'chunks'>;
 export class Chunker {
   @Consumes(stages.chunker)
   chunk(batch: Delivery<Received>[]): Outcomes {
-    return each(batch, (delivery) => {
+    return handleEach(batch, (delivery) => {
       const { header, pipeline, lane } = delivery;
       const parts = header.source === Source.KNOWLEDGE ? ofDocument(delivery) : ofEvent(delivery);
       const chunked = { header, chunking: chunkingOf(pipeline.chunk), ...parts };

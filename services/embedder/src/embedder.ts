@@ -1,6 +1,6 @@
 import { EmbeddedSchema, type Chunked } from '#contracts/messages';
 import { outgoingMessage, stages, subjects } from '#platform/bus';
-import { Consumes, done, each, type Delivery, type Outcomes } from '#platform/consumer';
+import { Consumes, done, handleEach, type Delivery, type Outcomes } from '#platform/consumer';
 import { packVectors } from '#platform/core';
 import { Embedders } from '#providers/embeddings';
 import { Controller } from '@nestjs/common';
@@ -12,7 +12,7 @@ export class Embedder {
   /** Each event asks for its own texts; the embedder joins those of all events in hand into full calls. */
   @Consumes(stages.embedder)
   embed(batch: Delivery<Chunked>[]): Outcomes {
-    return each(batch, async ({ message: { content, chunks, chunking }, header, lane }) => {
+    return handleEach(batch, async ({ message: { content, chunks, chunking }, header, lane }) => {
       const embedder = this.embedders.configured[lane];
       const texts = chunks.map(({ heading, text }) => (heading ? `${heading}\n${text}` : text));
       const vectors = packVectors(await embedder.embed(texts, 'document'));

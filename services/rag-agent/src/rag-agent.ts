@@ -1,7 +1,7 @@
 import type { Stored } from '#contracts/messages';
 import { Ladder, type EventToDecide } from '#decision/flow';
 import { Archive, DecisionLog, settlementMessage, stages } from '#platform/bus';
-import { Consumes, done, each, later, type Delivery, type Outcome, type Outcomes } from '#platform/consumer';
+import { Consumes, done, handleEach, retryAfter, type Delivery, type Outcome, type Outcomes } from '#platform/consumer';
 import { KeyedMutex, parseJson, pause, unpackVectors, type DecisionResult, type JsonObject } from '#platform/core';
 import { Lifecycle } from '#platform/runtime';
 import { Store, type SettlementState } from '#platform/store';
@@ -29,11 +29,11 @@ export class RagAgent {
 
   @Consumes(stages.ragAgent)
   decideAll(batch: Delivery<Stored>[]): Outcomes {
-    return each(batch, (delivery) =>
+    return handleEach(batch, (delivery) =>
       this.mutex
         .run(`${delivery.header.pipeline} ${delivery.header.key}`, () => this.decide(delivery))
         .catch((error: unknown) =>
-          error instanceof RetryLater ? later(error.delayMs) : Promise.reject(error as Error),
+          error instanceof RetryLater ? retryAfter(error.delayMs) : Promise.reject(error as Error),
         ),
     );
   }

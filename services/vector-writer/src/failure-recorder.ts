@@ -1,7 +1,7 @@
 import { ContentSchema, recordOf, Source, type DeadLetter } from '#contracts/messages';
 import { textOfEvent } from '#ingest/accept';
 import { Archive, settlementMessage, stages } from '#platform/bus';
-import { Consumes, done, each, type Delivery, type Outcomes } from '#platform/consumer';
+import { Consumes, done, handleEach, type Delivery, type Outcomes } from '#platform/consumer';
 import { Store } from '#platform/store';
 import { metrics } from '#platform/telemetry';
 import { create } from '@bufbuild/protobuf';
@@ -17,7 +17,7 @@ export class FailureRecorder {
 
   @Consumes(stages.failures)
   record(batch: Delivery<DeadLetter>[]): Outcomes {
-    return each(batch, async ({ message: { stage, error }, header, pipeline, sequence }) => {
+    return handleEach(batch, async ({ message: { stage, error }, header, pipeline, sequence }) => {
       const archived = await this.archive.get(header.revision);
       if (archived?.header.key !== header.key) return done();
 

@@ -5,7 +5,7 @@ import { sourceName } from './identity.js';
 
 export type SettlementData = Omit<Settlement, '$typeName' | '$unknown'>;
 
-export function decisionIn(json: string | null | undefined): Decision | null {
+export function parseDecision(json: string | null | undefined): Decision | null {
   return json ? (JSON.parse(json) as Decision) : null;
 }
 
@@ -20,7 +20,7 @@ export function recordOf(
     id: header.id,
     status: (settlement?.status ?? 'accepted') as Status,
     payload: parseJson(payloadJson) as JsonObject,
-    decision: decisionIn(settlement?.decisionJson),
+    decision: parseDecision(settlement?.decisionJson),
     note: settlement?.note || undefined,
     trace_id: header.traceId,
     revision: header.revision,

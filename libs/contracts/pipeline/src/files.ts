@@ -2,7 +2,7 @@ import { dirname, resolve } from 'node:path';
 import type { Pipeline } from './schema.js';
 
 /** The path of one of a pipeline's `examples` or `knowledge` files. */
-export function besideFile({ file }: Pipeline, name: string): string {
+export function resolvePipelineFile({ file }: Pipeline, name: string): string {
   return resolve(dirname(file), name);
 }
 

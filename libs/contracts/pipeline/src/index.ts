@@ -1,8 +1,8 @@
-export { besideFile, hintsFor } from './files.js';
+export { resolvePipelineFile, hintsFor } from './files.js';
 export { pipelineJsonSchema } from './json-schema.js';
 export { loadPipelines } from './load-pipelines.js';
 export { parsePipeline } from './parse-pipeline.js';
 export { Pipelines } from './pipelines.js';
-export { droppedBy, holds, rulesAfter, rulesBefore } from './rules.js';
+export { droppedBy, conditionHolds, rulesAfter, rulesBefore } from './rules.js';
 export * from './schema.js';
-export type { Settlement, Subject } from './variables.js';
+export type { ConditionDecision, ConditionInput } from './variables.js';

@@ -1,6 +1,6 @@
 import { parseJson, type Decision, type DecisionResult, type JsonObject } from '#platform/core';
 import { parsePipeline } from './parse-pipeline.js';
-import { droppedBy, holds, rulesAfter, rulesBefore } from './rules.js';
+import { conditionHolds, droppedBy, rulesAfter, rulesBefore } from './rules.js';
 
 function pipelineWith(keys: object) {
   const decision = { fields: { team: 'open', priority: ['low', 'medium', 'high'] } };
@@ -52,18 +52,18 @@ describe('conditions', () => {
     ["text.matches('gas')", false],
     ["decision.priority == 'low' && status == 'decided' && confidence < 1 && decided_by == 'agent'", true],
   ])('%s is %s', (condition, expected) => {
-    expect(holds(pipeline, condition, { payload, text, ...DECIDED })).toBe(expected);
+    expect(conditionHolds(pipeline, condition, { payload, text, ...DECIDED })).toBe(expected);
   });
 
   it('sees no fields and no confidence when there is no decision', () => {
-    expect(holds(pipeline, "decision.priority != 'low'", { ...SUBJECT, ...NO_GUESS })).toBe(false);
-    expect(holds(pipeline, 'confidence == 0', { ...SUBJECT, ...NO_GUESS })).toBe(true);
+    expect(conditionHolds(pipeline, "decision.priority != 'low'", { ...SUBJECT, ...NO_GUESS })).toBe(false);
+    expect(conditionHolds(pipeline, 'confidence == 0', { ...SUBJECT, ...NO_GUESS })).toBe(true);
   });
 
   it('logs the row but fires no action when a condition fails', () => {
     const event = { ...SUBJECT, ...DECIDED };
-    expect(holds(pipelineWith({ sheet: { when: BROKEN } }), BROKEN, event)).toBe(true);
-    expect(holds(pipeline, BROKEN, event)).toBe(false);
+    expect(conditionHolds(pipelineWith({ sheet: { when: BROKEN } }), BROKEN, event)).toBe(true);
+    expect(conditionHolds(pipeline, BROKEN, event)).toBe(false);
   });
 });
 

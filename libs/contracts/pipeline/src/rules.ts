@@ -1,7 +1,7 @@
 import type { Decision, DecisionResult, Fields } from '#platform/core';
 import { evaluate } from './evaluate.js';
 import type { Pipeline, Rule } from './schema.js';
-import { subjectVariables, withSettlement, type Settlement, type Subject } from './variables.js';
+import { subjectVariables, withSettlement, type ConditionDecision, type ConditionInput } from './variables.js';
 
 export interface RulesBefore {
   fixed: Fields;
@@ -13,7 +13,7 @@ export interface RulesBefore {
 }
 
 /** The decision of the first `drop` rule that holds. */
-export function droppedBy(pipeline: Pipeline, subject: Subject): Decision | undefined {
+export function droppedBy(pipeline: Pipeline, subject: ConditionInput): Decision | undefined {
   const variables = subjectVariables(subject);
   const rule = pipeline.rules.find(({ drop, when }) => drop && evaluate(pipeline, when, variables) === true);
   if (!rule) return undefined;
@@ -22,7 +22,7 @@ export function droppedBy(pipeline: Pipeline, subject: Subject): Decision | unde
 }
 
 /** Runs the `decide` rules. The first rule to fix a field wins. */
-export function rulesBefore(pipeline: Pipeline, subject: Subject): RulesBefore {
+export function rulesBefore(pipeline: Pipeline, subject: ConditionInput): RulesBefore {
   const variables = subjectVariables(subject);
   const before: RulesBefore = { fixed: {}, rules: [], reason: '' };
   for (const rule of pipeline.rules) {
@@ -46,7 +46,7 @@ export function rulesBefore(pipeline: Pipeline, subject: Subject): RulesBefore {
  */
 export function rulesAfter(
   pipeline: Pipeline,
-  subject: Subject,
+  subject: ConditionInput,
   draft: DecisionResult,
   before: RulesBefore,
 ): DecisionResult {
@@ -73,7 +73,11 @@ export function rulesAfter(
 }
 
 /** Whether a settled event meets the `when` of an action or of the sheet. */
-export function holds(pipeline: Pipeline, condition: string, subject: Subject & Settlement): boolean {
+export function conditionHolds(
+  pipeline: Pipeline,
+  condition: string,
+  subject: ConditionInput & ConditionDecision,
+): boolean {
   const matched = evaluate(pipeline, condition, withSettlement(subjectVariables(subject), subject));
   if (typeof matched === 'boolean') return matched;
   // In doubt, a row too many is better than one too few, whereas an action cannot be taken back.

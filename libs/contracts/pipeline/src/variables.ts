@@ -1,13 +1,13 @@
 import { isExactNumber, type Decision, type Json, type JsonObject, type Status } from '#platform/core';
 
 /** What every condition sees of an event. */
-export interface Subject {
+export interface ConditionInput {
   payload: JsonObject;
   text: string;
 }
 
 /** What a condition sees as well once there is a decision, or a draft of one. */
-export interface Settlement {
+export interface ConditionDecision {
   status: Status;
   decision: Decision | null;
 }
@@ -17,7 +17,7 @@ export type Variables = Record<string, unknown>;
 export const SUBJECT_VARIABLES = ['payload', 'text'];
 export const SETTLEMENT_VARIABLES = ['decision', 'status', 'confidence', 'decided_by'];
 
-export function subjectVariables({ payload, text }: Subject): Variables {
+export function subjectVariables({ payload, text }: ConditionInput): Variables {
   let converted: unknown;
   return {
     text,
@@ -28,7 +28,7 @@ export function subjectVariables({ payload, text }: Subject): Variables {
   };
 }
 
-export function withSettlement(variables: Variables, { status, decision }: Settlement): Variables {
+export function withSettlement(variables: Variables, { status, decision }: ConditionDecision): Variables {
   return Object.assign(variables, {
     status,
     decision: new Map(Object.entries(decision?.fields ?? {})),

@@ -1,4 +1,4 @@
-import { decisionIn } from '#contracts/messages';
+import { parseDecision } from '#contracts/messages';
 import type { Pipeline } from '#contracts/pipeline';
 import type { DecideTask, Passage } from '#decision/agent';
 import type { Judgement } from '#decision/classifier';
@@ -41,7 +41,7 @@ export class AgentTaskBuilder {
         .map(({ id, text, score, fields }) => ({ id, text, score, fields, kind: 'case' })),
       knowledge,
       memory: earlier.map(({ id, text, occurred_at, status, decision }) => {
-        const decided = status === 'decided' ? decisionIn(decision) : null;
+        const decided = status === 'decided' ? parseDecision(decision) : null;
         return {
           id,
           text,

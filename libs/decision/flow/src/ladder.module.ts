@@ -1,6 +1,6 @@
 import { Settings } from '#contracts/settings';
 import { createAgent } from '#decision/agent';
-import { provide } from '#platform/runtime';
+import { classProvider } from '#platform/runtime';
 import { Store } from '#platform/store';
 import { createReranker, Embedders, EmbeddersModule } from '#providers/embeddings';
 import { Searcher } from '#retrieval/search';
@@ -29,9 +29,9 @@ export const AGENT = Symbol('Agent');
       useFactory: async (settings: Settings, store: Store, embedders: Embedders) =>
         new Searcher(store, embedders, await createReranker(settings)),
     },
-    provide(Precedents, [Store, Embedders]),
-    provide(AgentTaskBuilder, [Store, Precedents, Searcher]),
-    provide(Ladder, [Store, Precedents, AgentTaskBuilder, AGENT]),
+    classProvider(Precedents, [Store, Embedders]),
+    classProvider(AgentTaskBuilder, [Store, Precedents, Searcher]),
+    classProvider(Ladder, [Store, Precedents, AgentTaskBuilder, AGENT]),
   ],
   exports: [AGENT, DailyTokenBudget, Searcher, Precedents, Ladder],
 })

@@ -1,6 +1,6 @@
 import { Settings } from '#contracts/settings';
 import { Archive, Bus, DecisionLog } from '#platform/bus';
-import { Lifecycle, provide } from '#platform/runtime';
+import { classProvider, Lifecycle } from '#platform/runtime';
 import { Module } from '@nestjs/common';
 import { EventAcceptor } from './event-acceptor.js';
 import { PseudonymKey } from './pseudonym-key.js';
@@ -8,9 +8,9 @@ import { Redaction } from './redaction.js';
 
 @Module({
   providers: [
-    provide(PseudonymKey, [Bus]),
-    provide(Redaction, [PseudonymKey]),
-    provide(EventAcceptor, [Settings, Archive, DecisionLog, PseudonymKey, Lifecycle]),
+    classProvider(PseudonymKey, [Bus]),
+    classProvider(Redaction, [PseudonymKey]),
+    classProvider(EventAcceptor, [Settings, Archive, DecisionLog, PseudonymKey, Lifecycle]),
   ],
   exports: [EventAcceptor, PseudonymKey, Redaction],
 })

@@ -1,5 +1,5 @@
 import type { EventRecord } from '#contracts/api';
-import { holds, type Pipeline } from '#contracts/pipeline';
+import { conditionHolds, type Pipeline } from '#contracts/pipeline';
 import { prepareEvent } from '#ingest/payload';
 import { BadInput } from '#platform/core';
 
@@ -7,7 +7,7 @@ import { BadInput } from '#platform/core';
 export function meetsCondition(pipeline: Pipeline, condition: string | undefined, record: EventRecord): boolean {
   if (condition === undefined) return true;
   const { payload, status, decision } = record;
-  return holds(pipeline, condition, { payload, status, decision, text: textOfEvent(pipeline, record) });
+  return conditionHolds(pipeline, condition, { payload, status, decision, text: textOfEvent(pipeline, record) });
 }
 
 /** Empty for a payload that the pipeline no longer accepts, which may be why the event failed. */

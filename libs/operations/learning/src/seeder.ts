@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { Source } from '#contracts/messages';
-import { besideFile, Pipelines, type Pipeline } from '#contracts/pipeline';
+import { Pipelines, resolvePipelineFile, type Pipeline } from '#contracts/pipeline';
 import { Eraser } from '#operations/erasure';
 import { MessageStore, waitForBulkLane } from '#platform/bus';
 import { BadInput, digest, explain } from '#platform/core';
@@ -16,7 +16,7 @@ import { KnowledgeBase, SHIPPED } from './knowledge-base.js';
 function seedOf(pipeline: Pipeline): string {
   const files = [...pipeline.examples, ...pipeline.knowledge].map((name) => [
     name,
-    digest(readFileSync(besideFile(pipeline, name))),
+    digest(readFileSync(resolvePipelineFile(pipeline, name))),
   ]);
   return digest(JSON.stringify([files, pipeline.decision?.fields]));
 }
@@ -59,14 +59,19 @@ export class Seeder {
     const examples = new Set<string>();
     try {
       for (const name of pipeline.examples) {
-        const { problems } = await this.cases.addFile(pipeline, besideFile(pipeline, name), Source.EXAMPLE, examples);
+        const { problems } = await this.cases.addFile(
+          pipeline,
+          resolvePipelineFile(pipeline, name),
+          Source.EXAMPLE,
+          examples,
+        );
         for (const { line, message } of problems) log.warn({ pipeline: pipeline.name }, `${name}:${line}: ${message}`);
       }
       for (const name of pipeline.knowledge) {
         await this.knowledge.put(
           pipeline,
           basename(name),
-          { name, bytes: readFileSync(besideFile(pipeline, name)) },
+          { name, bytes: readFileSync(resolvePipelineFile(pipeline, name)) },
           SHIPPED,
         );
       }

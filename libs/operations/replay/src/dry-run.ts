@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Preview, PreviewRequest } from '#contracts/api';
-import { decisionIn, eventKey } from '#contracts/messages';
+import { eventKey, parseDecision } from '#contracts/messages';
 import { parsePipeline, type Pipeline } from '#contracts/pipeline';
 import { eventToDecide, Ladder } from '#decision/flow';
 import { prepareArchived } from '#ingest/accept';
@@ -67,7 +67,7 @@ export class DryRun {
   private async score(row: EventRow, after: DecisionResult, tally: Preview['feedback']): Promise<void> {
     const decisions = (await this.store.settlements.of(row))
       .filter(({ revision }) => revision === row.revision)
-      .map(({ decisionJson }) => decisionIn(decisionJson));
+      .map(({ decisionJson }) => parseDecision(decisionJson));
     const before = decisions.findLast((decision) => decision?.decided_by !== 'human');
     const right = (fields: Fields | undefined): number =>
       Number(Object.entries(row.confirmed ?? {}).every(([name, value]) => fields?.[name] === value));
@@ -78,7 +78,7 @@ export class DryRun {
 }
 
 function changeOf(row: EventRow, { status, decision, note }: DecisionResult): Preview['changed'] {
-  const [before, after] = [decisionIn(row.decision)?.fields ?? null, decision?.fields ?? null];
+  const [before, after] = [parseDecision(row.decision)?.fields ?? null, decision?.fields ?? null];
   if (row.status === status && isDeepStrictEqual(before, after)) return [];
   return [
     {

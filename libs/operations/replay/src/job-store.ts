@@ -22,7 +22,7 @@ export class JobStore {
     private readonly bus: Bus,
     private readonly outages: OutageTracker,
   ) {
-    this.records = new KeyValueStore(bus, 'marks', 'job');
+    this.records = new KeyValueStore(bus, 'expiring', 'job');
   }
 
   async start(pipeline: string, kind: Job['kind'], request?: ReplayRequest): Promise<Job> {

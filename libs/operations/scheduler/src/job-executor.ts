@@ -3,7 +3,7 @@ import { Pipelines, type Pipeline } from '#contracts/pipeline';
 import { Calibrator } from '#operations/learning';
 import { ArchiveReplayer, JobStore, reEmbedUnarchived, type JobRecord } from '#operations/replay';
 import { Archive, bulkBacklog, DeadLetters, MessageStore, waitForBulkLane } from '#platform/bus';
-import { explain, Outage, pause, within } from '#platform/core';
+import { explain, finishesWithin, Outage, pause } from '#platform/core';
 import { Store } from '#platform/store';
 import { log } from '#platform/telemetry';
 import { configuredSpace } from '#retrieval/search';
@@ -70,7 +70,7 @@ export class JobExecutor {
   private async refresh(pipeline: Pipeline, job: JobRecord, stop: AbortSignal): Promise<void> {
     const total = Math.max(job.total, await bulkBacklog(this.messageStore));
     const passed = waitForBulkLane(this.messageStore, stop);
-    while (!(await within(500, passed))) {
+    while (!(await finishesWithin(500, passed))) {
       await this.jobs.update(job.id, { total, done: Math.max(0, total - (await bulkBacklog(this.messageStore))) });
     }
     const failed = await this.deadLetters.countWhere(pipeline.name, ({ source }) => source !== Source.WEBHOOK);

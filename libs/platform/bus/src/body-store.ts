@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { within } from '#platform/core';
+import { finishesWithin } from '#platform/core';
 import type { ObjectInfo, ObjectStore } from '@nats-io/obj';
 import type { Bus } from './bus.js';
 import { OBJECT_BUCKETS } from './streams.js';
@@ -30,7 +30,7 @@ export class BodyStore {
     });
     if (state.subjects?.[chunksOf(info)] !== info.chunks) return null;
     const body = store.getBlob(name);
-    if (await within(READ_LIMIT_MS, body)) return body;
+    if (await finishesWithin(READ_LIMIT_MS, body)) return body;
     throw new Error('a large message did not arrive');
   }
 

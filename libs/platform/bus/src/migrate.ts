@@ -61,7 +61,7 @@ export function migrateBus(bus: Bus, lastRevision: () => Promise<number>): Promi
     for (const spec of streamSpecs(NATS_ARCHIVE_MAX_BYTES)) {
       await putStream(bus.connection, { discard: DiscardPolicy.New, num_replicas: replicas, ...spec }, lastRevision);
     }
-    const lifetimes = { [BUCKETS.state]: 0, [BUCKETS.marks]: 7 * DAY_MS, [BUCKETS.leases]: NATS_ACK_WAIT };
+    const lifetimes = { [BUCKETS.state]: 0, [BUCKETS.expiring]: 7 * DAY_MS, [BUCKETS.leases]: NATS_ACK_WAIT };
     for (const [name, ttl] of Object.entries(lifetimes)) {
       await new Kvm(js).create(name, { replicas, ttl, allow_direct: false });
       const window = nanos(Math.min(ttl || Infinity, 120_000));

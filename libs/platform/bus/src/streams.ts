@@ -26,7 +26,7 @@ export const BUCKETS = {
   /** A few long-lived records: the sheet's ledger, quotas, outages. */
   state: 'precedent_state',
   /** Records that expire after a week: jobs, crash counts, actions already taken. */
-  marks: 'precedent_marks',
+  expiring: 'precedent_marks',
   /** Records that expire within seconds unless they are renewed. */
   leases: 'precedent_leases',
 };

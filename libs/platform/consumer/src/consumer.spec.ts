@@ -14,7 +14,7 @@ import { BadInput, Outage, packagePath, pause } from '#platform/core';
 import { natsBackend } from '#testing/backends';
 import { Child, until } from '#testing/processes';
 import { connectBus, received, startWorker } from '#testing/test-bus';
-import { done, each, later } from './index.js';
+import { done, handleEach, retryAfter } from './index.js';
 
 const CHUNKED = STREAMS.queue('chunked', 'live');
 const TRACEPARENT = '00-4bf92f3577b34da6a3ce929d0e0e4736-00f067aa0ba902b7-01';
@@ -76,7 +76,7 @@ test('does not acknowledge until the next stream has room, and does the work onl
 
 test('keeps a slow message from a second replica', async () => {
   let calls = 0;
-  const slow = (batch) => each(batch, async (delivery) => (calls++, await pause(2500), passOn(delivery)));
+  const slow = (batch) => handleEach(batch, async (delivery) => (calls++, await pause(2500), passOn(delivery)));
   await Promise.all([work(slow), work(slow)]);
   await send('a');
   await drained();
@@ -105,7 +105,7 @@ test('tries an unexpected error three times', async () => {
   await send('flaky', 'broken');
   const tries = { flaky: 0, broken: 0 };
   await work((batch) =>
-    each(batch, (delivery) => {
+    handleEach(batch, (delivery) => {
       if (++tries[delivery.header.id] < 3 || delivery.header.id === 'broken') throw new TypeError('Oops.');
       return passOn(delivery);
     }),
@@ -154,7 +154,7 @@ test('lets others pass a message that is put off', async () => {
   await send('put-off', 'b');
   await work((batch) =>
     batch.map((delivery) =>
-      delivery.header.id === 'put-off' && delivery.deliveries < 6 ? later(20) : passOn(delivery),
+      delivery.header.id === 'put-off' && delivery.deliveries < 6 ? retryAfter(20) : passOn(delivery),
     ),
   );
   await drained();
@@ -190,7 +190,7 @@ test('on closing, finishes what it has started and gives back what an outage hol
   await send('slow', 'held');
   const started = Promise.withResolvers();
   const worker = await work((batch, { stopping }) =>
-    each(batch, async (delivery) => {
+    handleEach(batch, async (delivery) => {
       if (delivery.header.id === 'held') throw outage();
       started.resolve();
       await pause(60_000, stopping);

@@ -17,7 +17,7 @@ export class CrashGuard {
   private readonly marks: KeyValueStore<number>;
 
   constructor(bus: Bus) {
-    this.marks = new KeyValueStore(bus, 'marks', 'crashes');
+    this.marks = new KeyValueStore(bus, 'expiring', 'crashes');
   }
 
   async watch(item: InFlightMessage, handle: () => Promise<Outcome>): Promise<Outcome> {

@@ -19,7 +19,7 @@ export interface Delivery<M extends BusMessage = BusMessage> {
 
 export type Outcome =
   | { kind: 'done'; next: OutgoingMessage | undefined }
-  | { kind: 'later'; delayMs: number }
+  | { kind: 'retry'; delayMs: number }
   | { kind: 'failed'; error: unknown };
 
 /** One for each delivery, in order. A promise lets its message settle by itself; a rejection counts as `failed`. */
@@ -41,8 +41,8 @@ export function done(next?: OutgoingMessage): Outcome {
 }
 
 /** Gives the message back for a while, so that others can pass it. It uses up no attempt. */
-export function later(delayMs: number): Outcome {
-  return { kind: 'later', delayMs };
+export function retryAfter(delayMs: number): Outcome {
+  return { kind: 'retry', delayMs };
 }
 
 /** An outage halts the stage until it passes, bad input is dead-lettered, anything else is tried again first. */
@@ -51,7 +51,7 @@ export function failed(error: unknown): Outcome {
 }
 
 /** Handles each delivery by itself, inside its own trace. */
-export function each<M extends BusMessage>(
+export function handleEach<M extends BusMessage>(
   batch: Delivery<M>[],
   handle: (delivery: Delivery<M>) => Outcome | Promise<Outcome>,
 ): Outcomes {

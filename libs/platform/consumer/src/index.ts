@@ -1,9 +1,9 @@
 export { Consumes } from './consumes.js';
 export {
   done,
-  each,
+  handleEach,
   failed,
-  later,
+  retryAfter,
   type Delivery,
   type Outcome,
   type Outcomes,

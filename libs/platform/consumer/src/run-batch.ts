@@ -3,7 +3,7 @@ import type { MessageStore } from '#platform/bus';
 import { BadInput, Outage } from '#platform/core';
 import { metrics, tracer } from '#platform/telemetry';
 import { context, ROOT_CONTEXT, SpanKind, trace, type Context, type Span } from '@opentelemetry/api';
-import { done, failed, later, type Delivery, type Handler, type HandlerContext, type Outcome } from './handler.js';
+import { done, failed, retryAfter, type Delivery, type Handler, type HandlerContext, type Outcome } from './handler.js';
 import type { InFlightMessage } from './in-flight-message.js';
 
 /** The error of a whole batch, which says nothing yet about any one message in it. */
@@ -37,7 +37,7 @@ async function admit(
     const delivery = await item.open(messageStore, pipelines);
     if (!delivery) return done();
     if (delivery.pipeline || !item.stage.retrySubject) return delivery;
-    if (Date.now() - delivery.queuedAt < UNKNOWN_PIPELINE_MS) return later(5000);
+    if (Date.now() - delivery.queuedAt < UNKNOWN_PIPELINE_MS) return retryAfter(5000);
     throw new BadInput('unknown_pipeline', `This service has no pipeline called ${delivery.header.pipeline}.`, {
       remedy: 'Put its file back, restart, and run `precedent dead retry`.',
     });

@@ -130,7 +130,7 @@ export class Worker {
   }
 
   private async settle(item: InFlightMessage, outcome: Outcome): Promise<void> {
-    if (outcome.kind === 'later') return this.nak(item, outcome.delayMs);
+    if (outcome.kind === 'retry') return this.nak(item, outcome.delayMs);
     if (outcome.kind === 'failed') return this.recover(item, outcome.error);
     this.outageBackoff.reset();
     await this.acknowledger.finish(item, outcome.next);

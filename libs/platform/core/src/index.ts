@@ -9,5 +9,5 @@ export { packagePath } from './package-path.js';
 export { cleanText, truncate, digest, foldCase, canonicalSpelling } from './text.js';
 export { coalesce } from './coalesce.js';
 export { meanVector, normalise, packVectors, unpackVectors } from './vectors.js';
-export { backoff, pause, within } from './waiting.js';
+export { backoff, pause, finishesWithin } from './waiting.js';
 export { KeyedMutex } from './keyed-mutex.js';

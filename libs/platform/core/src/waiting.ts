@@ -11,7 +11,7 @@ export function backoff(failures: number, maxMs = 15_000): number {
 }
 
 /** Whether the work ended within the time. It goes on either way. */
-export async function within(ms: number, work: Promise<unknown>): Promise<boolean> {
+export async function finishesWithin(ms: number, work: Promise<unknown>): Promise<boolean> {
   const over = new AbortController();
   try {
     return await Promise.race([work.then(() => true), pause(ms, over.signal).then(() => false)]);

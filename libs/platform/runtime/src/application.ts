@@ -3,7 +3,7 @@ import { Pipelines } from '#contracts/pipeline';
 import { Settings } from '#contracts/settings';
 import { Archive, Bus, DeadLetters, DecisionLog, MessageStore, OutageTracker } from '#platform/bus';
 import { JetStreamServer } from '#platform/consumer';
-import { within } from '#platform/core';
+import { finishesWithin } from '#platform/core';
 import { log } from '#platform/telemetry';
 import type { DynamicModule, Provider } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
@@ -12,7 +12,7 @@ import { HealthController } from './health.controller.js';
 import { createHttpAdapter } from './http-adapter.js';
 import { Lifecycle } from './lifecycle.js';
 import { ProblemFilter } from './problem.filter.js';
-import { provide, type Service } from './service.js';
+import { classProvider, type Service } from './service.js';
 
 export interface Platform {
   settings: Settings;
@@ -55,7 +55,7 @@ export async function startApplication(services: Service[], platform: Platform):
       lifecycle.stop();
       // A keep-alive connection turns idle only once its request is answered.
       const closer = setInterval(() => app.getHttpServer().closeIdleConnections(), 100);
-      const drained = await within(settings.PRECEDENT_DRAIN_TIMEOUT, app.close());
+      const drained = await finishesWithin(settings.PRECEDENT_DRAIN_TIMEOUT, app.close());
       clearInterval(closer);
       if (!drained) log.warn('Stopping with work in hand; it will be delivered again.');
     },
@@ -68,11 +68,11 @@ function rootModule(services: Service[], { settings, pipelines, bus, lifecycle, 
     { provide: Pipelines, useValue: pipelines },
     { provide: Bus, useValue: bus },
     { provide: Lifecycle, useValue: lifecycle },
-    provide(MessageStore, [Bus]),
-    provide(Archive, [MessageStore]),
-    provide(DecisionLog, [MessageStore]),
-    provide(OutageTracker, [MessageStore]),
-    provide(DeadLetters, [MessageStore]),
+    classProvider(MessageStore, [Bus]),
+    classProvider(Archive, [MessageStore]),
+    classProvider(DecisionLog, [MessageStore]),
+    classProvider(OutageTracker, [MessageStore]),
+    classProvider(DeadLetters, [MessageStore]),
     ...providers,
   ];
   const imports = services.map(({ module }) => module);

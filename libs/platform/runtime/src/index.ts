@@ -1,3 +1,3 @@
 export { startApplication, type Application } from './application.js';
 export { Lifecycle } from './lifecycle.js';
-export { provide, type Service, type TokenSetting } from './service.js';
+export { classProvider, type Service, type TokenSetting } from './service.js';

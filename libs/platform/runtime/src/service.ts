@@ -12,6 +12,6 @@ export interface Service {
 }
 
 /** A provider for a library's plain class, given the tokens of its constructor's arguments. */
-export function provide<T>(type: new (...args: never[]) => T, inject: InjectionToken[]): FactoryProvider<T> {
+export function classProvider<T>(type: new (...args: never[]) => T, inject: InjectionToken[]): FactoryProvider<T> {
   return { provide: type, inject, useFactory: (...args: unknown[]) => new type(...(args as never[])) };
 }

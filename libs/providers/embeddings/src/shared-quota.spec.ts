@@ -1,5 +1,5 @@
 import { KeyValueStore } from '#platform/bus';
-import { within } from '#platform/core';
+import { finishesWithin } from '#platform/core';
 import { natsBackend } from '#testing/backends';
 import { connectBus } from '#testing/test-bus';
 import { SharedQuota } from './shared-quota.js';
@@ -15,7 +15,7 @@ test('replicas share one quota, and the bulk lane leaves some of it to live even
   const bulk = replica(150).take(10);
   await replica(200).take(54);
   const live = replica(200).take(1);
-  expect([await within(300, Promise.race([bulk, live])), await used()]).toEqual([false, 200]);
+  expect([await finishesWithin(300, Promise.race([bulk, live])), await used()]).toEqual([false, 200]);
 
   await records.update('cohere', (usage) => usage.map(([second, inputs]) => [second - 70, inputs]));
   await Promise.all([bulk, live]);

@@ -1,5 +1,5 @@
 import type { EventRecord } from '#contracts/api';
-import { decisionIn, eventKey, recordOf } from '#contracts/messages';
+import { eventKey, parseDecision, recordOf } from '#contracts/messages';
 import type { Pipeline } from '#contracts/pipeline';
 import { Precedents } from '#decision/flow';
 import { Redaction } from '#ingest/accept';
@@ -39,7 +39,7 @@ export class Feedback {
 
   /** @returns undefined if the row is out of date. */
   private async record(row: EventRow, given: Fields, reason: string): Promise<EventRecord | undefined> {
-    const before = decisionIn(row.decision);
+    const before = parseDecision(row.decision);
 
     const fields = { ...before?.fields, ...given };
     const decision: Decision = {

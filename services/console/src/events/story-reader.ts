@@ -1,5 +1,5 @@
 import type { EventRecord, Story } from '#contracts/api';
-import { decisionIn, eventKey } from '#contracts/messages';
+import { eventKey, parseDecision } from '#contracts/messages';
 import type { Pipeline } from '#contracts/pipeline';
 import { eventToDecide, Precedents } from '#decision/flow';
 import { textOfEvent } from '#ingest/accept';
@@ -36,7 +36,7 @@ export class StoryReader {
       ({ revision, status, decisionJson, note, settledAt }) => ({
         revision,
         status: status as Status,
-        decision: decisionIn(decisionJson),
+        decision: parseDecision(decisionJson),
         note: note || undefined,
         settled_at: new Date(settledAt).toISOString(),
       }),

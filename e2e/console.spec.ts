@@ -203,7 +203,7 @@ decision: { target_accuracy: 0.8, fields: { team: [Returns, Billing] } }`,
     await sees((await system.event('claude', id)).trace_id, card('History'));
     await sees('Tool call', card('Decision'));
     await page.getByRole('link', { name: 'Overview' }).click();
-    await sees('Claude 1', card('Events'));
+    await sees('Agent 1', card('Events'));
     await sees('a second', card('Stages'));
   });
 

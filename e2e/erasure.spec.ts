@@ -93,7 +93,7 @@ describe('an erased event', () => {
     await goneFromStreamFiles('yodel');
   });
 
-  test('is not settled or logged if the agent had it in hand', async () => {
+  test('is not settled or logged if the agent was deciding it', async () => {
     const { promise, resolve } = Promise.withResolvers();
     const calls = providers.calls.anthropic;
     providers.anthropic.respond = () => promise;

@@ -1,17 +1,13 @@
-import { readFileSync } from 'node:fs';
-import { explain, packagePath } from '#platform/core';
+import { explain, packageInfo } from '#platform/core';
 import { Command, CommanderError } from 'commander';
 import { addClientCommands } from './client/index.js';
 import { followParent } from './follow-parent.js';
 import { addServerCommands } from './server/index.js';
 
-const { version, description } = JSON.parse(readFileSync(packagePath('package.json'), 'utf8')) as Record<
-  string,
-  string
->;
+const { version, description } = packageInfo();
 const program = new Command('precedent')
-  .description(description ?? '')
-  .version(version ?? '')
+  .description(description)
+  .version(version)
   .exitOverride()
   .showHelpAfterError('(add --help for usage)');
 addServerCommands(program);

@@ -975,7 +975,7 @@ spec:
             periodSeconds: 5
             timeoutSeconds: 4
             failureThreshold: 3
-          # Does the event loop turn? No dependency is asked.
+          # Does the process answer? No dependency is asked.
           livenessProbe:
             httpGet: { path: /healthz, port: http }
             periodSeconds: 15
@@ -1081,7 +1081,7 @@ spec:
             periodSeconds: 5
             timeoutSeconds: 4
             failureThreshold: 3
-          # Does the event loop turn? No dependency is asked.
+          # Does the process answer? No dependency is asked.
           livenessProbe:
             httpGet: { path: /healthz, port: http }
             periodSeconds: 15
@@ -1205,7 +1205,7 @@ spec:
             periodSeconds: 5
             timeoutSeconds: 4
             failureThreshold: 3
-          # Does the event loop turn? No dependency is asked.
+          # Does the process answer? No dependency is asked.
           livenessProbe:
             httpGet: { path: /healthz, port: http }
             periodSeconds: 15
@@ -1313,7 +1313,7 @@ spec:
             periodSeconds: 5
             timeoutSeconds: 4
             failureThreshold: 3
-          # Does the event loop turn? No dependency is asked.
+          # Does the process answer? No dependency is asked.
           livenessProbe:
             httpGet: { path: /healthz, port: http }
             periodSeconds: 15
@@ -1430,7 +1430,7 @@ spec:
             periodSeconds: 5
             timeoutSeconds: 4
             failureThreshold: 3
-          # Does the event loop turn? No dependency is asked.
+          # Does the process answer? No dependency is asked.
           livenessProbe:
             httpGet: { path: /healthz, port: http }
             periodSeconds: 15
@@ -1552,7 +1552,7 @@ spec:
             periodSeconds: 5
             timeoutSeconds: 4
             failureThreshold: 3
-          # Does the event loop turn? No dependency is asked.
+          # Does the process answer? No dependency is asked.
           livenessProbe:
             httpGet: { path: /healthz, port: http }
             periodSeconds: 15
@@ -1665,7 +1665,7 @@ spec:
             periodSeconds: 5
             timeoutSeconds: 4
             failureThreshold: 3
-          # Does the event loop turn? No dependency is asked.
+          # Does the process answer? No dependency is asked.
           livenessProbe:
             httpGet: { path: /healthz, port: http }
             periodSeconds: 15
@@ -1773,7 +1773,7 @@ spec:
             periodSeconds: 5
             timeoutSeconds: 4
             failureThreshold: 3
-          # Does the event loop turn? No dependency is asked.
+          # Does the process answer? No dependency is asked.
           livenessProbe:
             httpGet: { path: /healthz, port: http }
             periodSeconds: 15
@@ -1889,7 +1889,7 @@ spec:
             periodSeconds: 5
             timeoutSeconds: 4
             failureThreshold: 3
-          # Does the event loop turn? No dependency is asked.
+          # Does the process answer? No dependency is asked.
           livenessProbe:
             httpGet: { path: /healthz, port: http }
             periodSeconds: 15

@@ -1,20 +1,20 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { problem, routes, type Problem } from '#contracts/api';
-import { BadInput, isJsonObject, messageOf, parseJson, type Json } from '#platform/core';
+import { backoff, BadInput, isJsonObject, messageOf, parseJson, parseRetryAfter, type Json } from '#platform/core';
 import type { z } from 'zod';
-import { exchange, type Exchange, type Reply } from './exchange.js';
+import { sendRequest, type HttpReply, type HttpRequest } from './http-request.js';
 
 type RouteName = keyof typeof routes;
 type Answer<Name extends RouteName> = z.output<NonNullable<(typeof routes)[Name]['responses'][number][1]>>;
 
 /** How long a busy or restarting system is waited for. */
-export const PATIENCE_MS = 60_000;
+export const RETRY_WINDOW_MS = 60_000;
 /** A proxy answers 502 and 504 while the system behind it restarts. */
 const CONNECTION_LOST = new Set([502, 504]);
-/** Repeating one of these after a lost reply would start a second job, turn or retry. */
+/** Repeating one of these after a lost reply would start a second job, question or retry. */
 const NOT_REPEATABLE = new Set<RouteName>(['replay', 'rebuild', 'ask', 'retryDead', 'dropDead']);
 
-export const asksToWait = (status: number): boolean => status === 429 || status === 503;
+export const isBusyStatus = (status: number): boolean => status === 429 || status === 503;
 
 export interface Call {
   params?: Record<string, string>;
@@ -22,7 +22,7 @@ export interface Call {
   /** A file's bytes, JSON text, or a value to send as JSON. */
   body?: Buffer | string | object;
   headers?: Record<string, string>;
-  patienceMs?: number;
+  retryWindowMs?: number;
 }
 
 export interface Endpoint {
@@ -42,13 +42,17 @@ export class Api {
   }
 
   async call<Name extends RouteName>(name: Name, call: Call = {}): Promise<Answer<Name>> {
-    const reply = await this.persist(this.requestFor(name, call), !NOT_REPEATABLE.has(name), call.patienceMs);
+    const reply = await this.sendWithRetries(
+      this.requestFor(name, call),
+      !NOT_REPEATABLE.has(name),
+      call.retryWindowMs,
+    );
     const body = reply.status === 204 ? {} : jsonOf(reply.text);
     if (reply.status < 300 && isJsonObject(body)) return body as Answer<Name>;
-    throw this.refusal(reply, body);
+    throw this.errorFor(reply, body);
   }
 
-  private requestFor(name: RouteName, { params = {}, query = {}, body, headers: extra }: Call): Exchange {
+  private requestFor(name: RouteName, { params = {}, query = {}, body, headers: extra }: Call): HttpRequest {
     const { method, path: pattern } = routes[name];
     const path = pattern.replace(/:(\w+)/g, (_, key: string) => encodeURIComponent(params[key] ?? ''));
     const given = Object.entries(query).flatMap(([key, value]) => (value === undefined ? [] : [[key, String(value)]]));
@@ -64,16 +68,21 @@ export class Api {
     };
   }
 
-  private async persist(request: Exchange, repeatable: boolean, patienceMs = PATIENCE_MS): Promise<Reply> {
+  private async sendWithRetries(
+    request: HttpRequest,
+    repeatable: boolean,
+    retryWindowMs = RETRY_WINDOW_MS,
+  ): Promise<HttpReply> {
     let deadline: number | undefined;
     for (let attempt = 0; ; attempt++) {
-      const outcome = await exchange(this.base, request).catch((error: Error) => error);
+      const outcome = await sendRequest(this.base, request).catch((error: Error) => error);
       const lost = !('status' in outcome) || CONNECTION_LOST.has(outcome.status);
       // A system that never answered is not running; one that did may be restarting.
-      const worthRepeating = lost ? this.hasAnswered && repeatable : asksToWait(outcome.status);
+      const worthRepeating = lost ? this.hasAnswered && repeatable : isBusyStatus(outcome.status);
       this.hasAnswered ||= !lost;
-      const pause = ('status' in outcome ? pauseIn(outcome.retryAfter) : undefined) ?? backoff(attempt);
-      deadline ??= Date.now() + patienceMs;
+      const asked = 'status' in outcome ? parseRetryAfter(outcome.retryAfter) : undefined;
+      const pause = Math.max(50, asked ?? backoff(attempt + 1, 5000));
+      deadline ??= Date.now() + retryWindowMs;
       if (!worthRepeating || Date.now() + pause > deadline) {
         if ('status' in outcome) return outcome;
         throw this.unreachable(outcome);
@@ -93,7 +102,7 @@ export class Api {
     return new BadInput('unreachable', message, { remedy, status: 0, cause });
   }
 
-  private refusal({ status }: Reply, body: Json | undefined): BadInput {
+  private errorFor({ status }: HttpReply, body: Json | undefined): BadInput {
     const { token, tokenSetting } = this.endpoint;
     const stated = problem.safeParse(body).data;
     if (!stated) {
@@ -107,16 +116,8 @@ export class Api {
   }
 }
 
-export const backoff = (attempt: number): number => Math.min(5000, 250 * 2 ** attempt);
-
 function causeOf({ detail, remedy }: Problem): string {
   return detail.endsWith(remedy) ? detail.slice(0, detail.length - remedy.length).trimEnd() : detail;
-}
-
-function pauseIn(retryAfter: string | undefined): number | undefined {
-  if (!retryAfter) return undefined;
-  const ms = /^\d+$/.test(retryAfter) ? Number(retryAfter) * 1000 : Date.parse(retryAfter) - Date.now();
-  return Number.isNaN(ms) ? undefined : Math.max(50, ms);
 }
 
 function jsonOf(text: string): Json | undefined {

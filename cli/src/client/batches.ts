@@ -2,8 +2,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Problem } from '#contracts/api';
 import type { Settings } from '#contracts/settings';
 import type { FileRow } from '#ingest/formats';
-import { BadInput, digest, explain, isJsonObject, type JsonObject } from '#platform/core';
-import { asksToWait, backoff, PATIENCE_MS } from './api.js';
+import { backoff, BadInput, digest, explain, isJsonObject, type JsonObject } from '#platform/core';
+import { isBusyStatus, RETRY_WINDOW_MS } from './api.js';
 import type { Rejections } from './rejections.js';
 
 /** Large enough that the round trip hardly counts, small enough that progress moves. */
@@ -11,7 +11,7 @@ const TARGET_BYTES = 1_000_000;
 /** Room for what wraps the records in a request. */
 const ENVELOPE_BYTES = 64;
 /** Answers that refuse a whole request for its size, or for one record in it. */
-const BLAMES_THE_BODY = new Set([400, 413, 422]);
+const BODY_ERRORS = new Set([400, 413, 422]);
 
 export interface Entry {
   line: number;
@@ -90,13 +90,13 @@ export async function postBatch<Item extends object>(
   rejections: Rejections,
 ): Promise<{ entry: Entry; item: Exclude<Item, Refused> }[]> {
   const taken: { entry: Entry; item: Exclude<Item, Refused> }[] = [];
-  const deadline = Date.now() + PATIENCE_MS;
+  const deadline = Date.now() + RETRY_WINDOW_MS;
   for (let pending = batch, attempt = 0; pending.length > 0; attempt++) {
     let items: Item[];
     try {
       items = await post(pending);
     } catch (error) {
-      if (!(error instanceof BadInput) || !BLAMES_THE_BODY.has(error.status)) throw error;
+      if (!(error instanceof BadInput) || !BODY_ERRORS.has(error.status)) throw error;
       const middle = Math.floor(pending.length / 2);
       if (middle === 0) for (const { line } of pending) rejections.add(line, explain(error));
       for (const half of middle === 0 ? [] : [pending.slice(0, middle), pending.slice(middle)]) {
@@ -108,11 +108,11 @@ export async function postBatch<Item extends object>(
       const item = items[index];
       if (!item) throw new Error(`The server answered for ${items.length} records, and more were sent.`);
       if (!isRefused(item)) taken.push({ entry, item: item as Exclude<Item, Refused> });
-      else if (asksToWait(item.problem.status) && Date.now() < deadline) return true;
+      else if (isBusyStatus(item.problem.status) && Date.now() < deadline) return true;
       else rejections.add(entry.line, item.problem.detail);
       return false;
     });
-    if (pending.length > 0) await sleep(backoff(attempt));
+    if (pending.length > 0) await sleep(backoff(attempt + 1, 5000));
   }
   return taken;
 }

@@ -2,6 +2,7 @@ import { readSettings, type Settings } from '#contracts/settings';
 import { BadInput } from '#platform/core';
 import { InvalidArgumentError } from 'commander';
 import type { z } from 'zod';
+import { localUrl } from '../local-url.js';
 import { Api } from './api.js';
 import { Terminal } from './terminal.js';
 import { printable } from './text.js';
@@ -19,7 +20,7 @@ export interface Client {
 export async function withClient(json: boolean, command: (client: Client) => Promise<void>): Promise<void> {
   const settings = readSettings(process.env);
   const terminal = new Terminal(json);
-  const url = settings.PRECEDENT_URL ?? localUrl(settings);
+  const url = settings.PRECEDENT_URL ?? localUrl(settings.PRECEDENT_HOST, settings.PRECEDENT_PORT);
   const notify = (text: string): void => terminal.note(text);
   const api = new Api({ url, token: settings.PRECEDENT_ADMIN_TOKEN[0], tokenSetting: 'PRECEDENT_ADMIN_TOKEN', notify });
   const webhook = new Api({
@@ -39,11 +40,6 @@ export async function withClient(json: boolean, command: (client: Client) => Pro
   } finally {
     terminal.clearProgress();
   }
-}
-
-function localUrl({ PRECEDENT_HOST: host, PRECEDENT_PORT: port }: Settings): string {
-  const reachable = host === '0.0.0.0' || host === '::' ? '127.0.0.1' : host;
-  return `http://${reachable.includes(':') ? `[${reachable}]` : reachable}:${port}`;
 }
 
 /** Checks a request made from options with the server's own schema, so that a wrong value is wrong usage. */

@@ -1,7 +1,7 @@
 import { deadQuery } from '#contracts/api';
 import { InvalidArgumentError } from 'commander';
 import { checkUsage, type Client } from './client.js';
-import { count, moment, number, table } from './text.js';
+import { count, formatTime, number, table } from './text.js';
 
 interface SelectionOptions {
   pipeline?: string;
@@ -17,7 +17,7 @@ export async function listDead(
   const { items, total } = answer;
   terminal.result(answer, () => {
     if (items.length === 0) return 'No dead letters.';
-    const rows = items.map((it) => [it.id, it.pipeline, it.event_id, it.stage, moment(it.failed_at), it.error]);
+    const rows = items.map((it) => [it.id, it.pipeline, it.event_id, it.stage, formatTime(it.failed_at), it.error]);
     const more = total > items.length ? `\nand ${number(total - items.length)} more; --limit shows up to 1,000.` : '';
     return table(['Id', 'Pipeline', 'Event', 'Stage', 'Failed', 'Error'], rows) + more;
   });

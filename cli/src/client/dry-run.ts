@@ -26,8 +26,8 @@ export async function dryRun(
 ): Promise<void> {
   const request = {
     ...selection,
-    since: fixed(selection.since),
-    until: fixed(selection.until),
+    since: absoluteTime(selection.since),
+    until: absoluteTime(selection.until),
     with: candidate === undefined ? undefined : await decodeText(basename(candidate), await bytesOf(candidate)),
   };
   const totals: Totals = { total: 0, skipped: 0, changed: [], feedback: { total: 0, right_before: 0, right_after: 0 } };
@@ -44,8 +44,8 @@ export async function dryRun(
   client.terminal.result(totals, () => describe(totals));
 }
 
-/** A duration would name a later moment on each page. */
-function fixed(time: string | undefined): string | undefined {
+/** Resolves a duration once. The server would otherwise resolve it again, to a later time, for each page. */
+function absoluteTime(time: string | undefined): string | undefined {
   const ago = parseDuration(time ?? '');
   return ago === undefined ? time : new Date(Date.now() - ago).toISOString();
 }

@@ -58,7 +58,7 @@ export async function evaluate(client: Client, name: string, file: string, optio
   terminal.failIf(rejected > 0 || missed.length > 0);
 }
 
-/** Checked first, so that a slip does not waste a long run. */
+/** Checked first, so that a typo does not waste a long run. */
 async function checkChartPath(path: string): Promise<void> {
   if (!/\.svg$/i.test(path)) throw new InvalidArgumentError('--chart writes SVG, so its file must end in .svg.');
   await access(dirname(path), constants.W_OK).catch(() => {

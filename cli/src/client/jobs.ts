@@ -1,6 +1,6 @@
 import type { Client } from './client.js';
 import { describeJob, followJob, succeeded } from './follow-job.js';
-import { moment, table } from './text.js';
+import { formatTime, table } from './text.js';
 
 export async function listJobs({ api, terminal }: Client): Promise<void> {
   const answer = await api.call('listJobs');
@@ -8,7 +8,7 @@ export async function listJobs({ api, terminal }: Client): Promise<void> {
   const rows = answer.items.map(({ id, kind, pipeline, state, done, total, changed, failed, created_at: started }) => [
     ...[id, kind, pipeline, state],
     ...[done, total, changed, failed],
-    moment(started),
+    formatTime(started),
   ]);
   terminal.result(answer, () => (rows.length > 0 ? table(headings, rows) : 'No jobs.'));
 }

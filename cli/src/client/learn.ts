@@ -5,7 +5,7 @@ import { InvalidArgumentError } from 'commander';
 import type { Client } from './client.js';
 import { describeJob, refresh, succeeded } from './follow-job.js';
 import { bytesOf, findPipeline } from './record-file.js';
-import { moment, oneLine, table } from './text.js';
+import { formatTime, oneLine, table } from './text.js';
 
 interface LearnOptions {
   id?: string;
@@ -14,7 +14,7 @@ interface LearnOptions {
 }
 
 /** Answers that concern one document and leave the others worth trying. */
-const BLAMES_THE_DOCUMENT = new Set([400, 404, 410, 413, 415, 422]);
+const DOCUMENT_ERRORS = new Set([400, 404, 410, 413, 415, 422]);
 
 export async function learn(client: Client, name: string, files: string[], options: LearnOptions): Promise<void> {
   checkArguments(files, options);
@@ -27,7 +27,7 @@ export async function learn(client: Client, name: string, files: string[], optio
   const problems: { id: string; message: string }[] = [];
   const attempt = (id: string, step: () => Promise<unknown>): Promise<unknown> =>
     step().catch((error: unknown) => {
-      if (!(error instanceof BadInput) || !BLAMES_THE_DOCUMENT.has(error.status)) throw error;
+      if (!(error instanceof BadInput) || !DOCUMENT_ERRORS.has(error.status)) throw error;
       problems.push({ id, message: explain(error) });
     });
 
@@ -61,16 +61,14 @@ function checkArguments(files: string[], { id, remove, list }: LearnOptions): vo
   if (!list && !remove && files.length === 0) throw new InvalidArgumentError('name a file, or use --remove or --list.');
   if (id !== undefined && files.length !== 1) throw new InvalidArgumentError('--id names exactly one file.');
   if (id === '' || remove?.includes('')) throw new InvalidArgumentError('an id cannot be empty.');
-  const namesakes = [...Map.groupBy(new Set(files), (file) => basename(file)).values()].find(
-    ({ length }) => length > 1,
-  );
-  if (namesakes) {
-    throw new InvalidArgumentError(`${namesakes.join(' and ')} would replace each other. Add them apart, with --id.`);
+  const sameName = [...Map.groupBy(new Set(files), (file) => basename(file)).values()].find(({ length }) => length > 1);
+  if (sameName) {
+    throw new InvalidArgumentError(`${sameName.join(' and ')} would replace each other. Add them apart, with --id.`);
   }
 }
 
 async function list({ api, terminal }: Client, pipeline: string): Promise<void> {
   const answer = await api.call('listKnowledge', { params: { pipeline } });
-  const rows = answer.items.map(({ id, title, received_at: added }) => [id, moment(added), oneLine(title)]);
+  const rows = answer.items.map(({ id, title, received_at: added }) => [id, formatTime(added), oneLine(title)]);
   terminal.result(answer, () => (rows.length > 0 ? table(['Id', 'Added', 'Title'], rows) : 'No documents.'));
 }

@@ -1,11 +1,11 @@
 import { Option, type Command } from 'commander';
-import { runs, wholeNumber, withPeriod } from './define.js';
+import { addClientAction, wholeNumber, withPeriod } from './command-options.js';
 
 const DETACH = 'start it and return, without following it';
 
 /** The commands that watch and repair a running system. */
 export function addOperatingCommands(program: Command): void {
-  runs(
+  addClientAction(
     withPeriod(program.command('replay'))
       .description('reprocess archived events')
       .argument('<pipeline>')
@@ -17,13 +17,13 @@ export function addOperatingCommands(program: Command): void {
       .option('--no-agent', 'in a dry run, leave out the events that only the agent could decide'),
     async () => (await import('./replay.js')).replay,
   );
-  runs(
+  addClientAction(
     program.command('rebuild').description('restore the database from the streams').option('--detach', DETACH),
     async () => (await import('./rebuild.js')).rebuild,
   );
   addJobCommands(program.command('jobs').description('list, watch or cancel replays and other long jobs'));
   addDeadCommands(program.command('dead').description('list, retry or drop dead letters'));
-  runs(
+  addClientAction(
     program
       .command('status')
       .description('show the backlog and health of each stage')
@@ -33,15 +33,15 @@ export function addOperatingCommands(program: Command): void {
 }
 
 function addJobCommands(jobs: Command): void {
-  runs(
+  addClientAction(
     jobs.command('list', { isDefault: true }).description('list jobs, latest first'),
     async () => (await import('./jobs.js')).listJobs,
   );
-  runs(
+  addClientAction(
     jobs.command('watch').description('follow a job to its end').argument('<id>'),
     async () => (await import('./jobs.js')).watchJob,
   );
-  runs(
+  addClientAction(
     jobs.command('cancel').description('cancel a job').argument('<id>'),
     async () => (await import('./jobs.js')).cancelJob,
   );
@@ -50,20 +50,20 @@ function addJobCommands(jobs: Command): void {
 function addDeadCommands(dead: Command): void {
   const forPipeline = (name: string): Command => dead.command(name).option('--pipeline <name>', 'only this pipeline');
   const ids = ['[ids...]', 'ids of dead letters, or of their events'] as const;
-  runs(
+  addClientAction(
     forPipeline('list')
       .description('list dead letters, oldest first')
       .option('--limit <count>', 'how many to show (default: 100)', wholeNumber),
     async () => (await import('./dead.js')).listDead,
   );
-  runs(
+  addClientAction(
     forPipeline('retry')
       .description('send dead letters back to their stage; all of them unless some are named')
       .argument(...ids)
       .option('--all', 'every dead letter'),
     async () => (await import('./dead.js')).retryDead,
   );
-  runs(
+  addClientAction(
     forPipeline('drop')
       .description('discard dead letters')
       .argument(...ids)

@@ -1,21 +1,21 @@
 import { Option, type Command } from 'commander';
-import { fraction, runs, wholeNumber, withFileOptions, withFilters } from './define.js';
+import { addClientAction, fraction, wholeNumber, withFileOptions, withFilters } from './command-options.js';
 
 /** The commands that feed, teach, score and query one pipeline. */
 export function addPipelineCommands(program: Command): void {
-  runs(
+  addClientAction(
     withFileOptions(program.command('send'))
       .description('post each record of a file as a new event')
       .option('--wait', 'also wait until every event is settled'),
     async () => (await import('./send.js')).send,
   );
-  runs(
+  addClientAction(
     withFileOptions(program.command('import')).description(
       'load history that has the right answers as confirmed cases',
     ),
     async () => (await import('./import.js')).importCases,
   );
-  runs(
+  addClientAction(
     program
       .command('learn')
       .description('add, replace, remove or list knowledge documents')
@@ -26,7 +26,7 @@ export function addPipelineCommands(program: Command): void {
       .addOption(new Option('--list', 'list the documents').conflicts(['id', 'remove'])),
     async () => (await import('./learn.js')).learn,
   );
-  runs(
+  addClientAction(
     withFileOptions(program.command('eval'))
       .description('score a pipeline on labelled records, storing nothing')
       .option('--agent', 'ask the agent too, which costs model calls')
@@ -36,7 +36,7 @@ export function addPipelineCommands(program: Command): void {
       .option('--min-decided-accuracy <fraction>', 'exit 1 if the decided share is less accurate', fraction),
     async () => (await import('./eval.js')).evaluate,
   );
-  runs(
+  addClientAction(
     withFilters(program.command('search'))
       .description('find similar passages')
       .argument('<pipeline>')
@@ -45,7 +45,7 @@ export function addPipelineCommands(program: Command): void {
       .addOption(new Option('--kind <kind>', 'keep to one kind of passage').choices(['event', 'case', 'knowledge'])),
     async () => (await import('./search.js')).search,
   );
-  runs(
+  addClientAction(
     withFilters(program.command('ask'))
       .description('answer a question, with citations')
       .argument('<pipeline>')

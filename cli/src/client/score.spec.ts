@@ -40,7 +40,7 @@ it('lists the commonest confusion first', () => {
   ]);
 });
 
-it('never parts equal confidences on the curve', () => {
+it('never separates equal confidences on the curve', () => {
   expect(score(PREDICTIONS.toReversed()).curve).toEqual([
     { confidence: 0.99, coverage: 1 / 5, accuracy: 1 },
     { confidence: 0.9, coverage: 3 / 5, accuracy: 2 / 3 },

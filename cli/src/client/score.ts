@@ -34,7 +34,7 @@ export interface Score extends Figures {
   curve: CurvePoint[];
 }
 
-interface Mark {
+interface Grade {
   right: boolean;
   decided: boolean;
   confidence: number;
@@ -56,20 +56,20 @@ export function score(predictions: Prediction[]): Score {
   const byField = [...Map.groupBy(fields, ({ field }) => field)];
   return {
     ...figuresOf(records),
-    fields: Object.fromEntries(byField.map(([field, marks]) => [field, figuresOf(marks)])),
+    fields: Object.fromEntries(byField.map(([field, grades]) => [field, figuresOf(grades)])),
     confusions: commonest(fields.filter(({ right }) => !right)),
     curve: curveOf(records),
   };
 }
 
-function figuresOf(marks: Mark[]): Figures {
-  const decided = marks.filter((mark) => mark.decided);
-  const accuracyOf = (some: Mark[]): number | null =>
+function figuresOf(grades: Grade[]): Figures {
+  const decided = grades.filter((grade) => grade.decided);
+  const accuracyOf = (some: Grade[]): number | null =>
     some.length === 0 ? null : some.filter(({ right }) => right).length / some.length;
   return {
-    total: marks.length,
-    accuracy: accuracyOf(marks) ?? 0,
-    coverage: decided.length / Math.max(1, marks.length),
+    total: grades.length,
+    accuracy: accuracyOf(grades) ?? 0,
+    coverage: decided.length / Math.max(1, grades.length),
     decided_accuracy: accuracyOf(decided),
   };
 }
@@ -85,18 +85,18 @@ function commonest(mistakes: Omit<Confusion, 'count'>[]): Confusion[] {
   return [...confusions.values()].sort((a, b) => b.count - a.count).slice(0, CONFUSIONS);
 }
 
-/** A point for each twentieth of the records. Equal confidences stay together, since no threshold could part them. */
-function curveOf(marks: Mark[]): CurvePoint[] {
-  const ranked = marks.toSorted((a, b) => b.confidence - a.confidence);
+/** A point for each twentieth of the records. Equal confidences stay together, since no threshold could separate them. */
+function curveOf(grades: Grade[]): CurvePoint[] {
+  const ranked = grades.toSorted((a, b) => b.confidence - a.confidence);
   const curve: CurvePoint[] = [];
   let right = 0;
   let lastStep = 0;
-  for (const [index, mark] of ranked.entries()) {
-    if (mark.right) right++;
+  for (const [index, grade] of ranked.entries()) {
+    if (grade.right) right++;
     const taken = index + 1;
     const step = Math.floor((taken * CURVE_STEPS) / ranked.length);
-    if (step === lastStep || ranked[taken]?.confidence === mark.confidence) continue;
-    curve.push({ confidence: mark.confidence, coverage: taken / ranked.length, accuracy: right / taken });
+    if (step === lastStep || ranked[taken]?.confidence === grade.confidence) continue;
+    curve.push({ confidence: grade.confidence, coverage: taken / ranked.length, accuracy: right / taken });
     lastStep = step;
   }
   return curve;

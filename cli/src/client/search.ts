@@ -1,6 +1,6 @@
 import { searchRequest, type Passage } from '#contracts/api';
 import { checkUsage, type Client } from './client.js';
-import { describeFields, moment, oneLine } from './text.js';
+import { describeFields, formatTime, oneLine } from './text.js';
 
 export interface FilterOptions {
   filter?: Record<string, string[]>;
@@ -20,7 +20,7 @@ export async function search(
 }
 
 export function describePassage({ id, text, score, kind, title, page, time, fields }: Passage, index: number): string {
-  const details = [kind, title, page && `page ${page}`, time && moment(time), fields && describeFields(fields)];
+  const details = [kind, title, page && `page ${page}`, time && formatTime(time), fields && describeFields(fields)];
   const source = oneLine(`${id} (${details.filter(Boolean).join('; ')})`, 1000);
   return `[${index + 1}] ${score.toFixed(2)}  ${source}\n    ${oneLine(text, 600)}`;
 }

@@ -10,9 +10,9 @@ import { BATCH_LENGTH, describeUpload, upload } from './upload.js';
 
 const WAIT_SECONDS = 5;
 /** No answer, credentials refused, or no such route at that address. */
-const SHUT_OUT = new Set([0, 401, 403, 404, 405]);
+const NO_ACCESS = new Set([0, 401, 403, 404, 405]);
 
-type MessageStore = (batch: Entry[], waitSeconds?: number) => Promise<BatchReceipt['items']>;
+type PostEvents = (batch: Entry[], waitSeconds?: number) => Promise<BatchReceipt['items']>;
 type Settled = Record<Exclude<Status, 'accepted'>, number>;
 
 export async function send(
@@ -28,7 +28,7 @@ export async function send(
     });
   }
   const rows = await openRows(file, pipeline, options);
-  const post = poster(client, pipeline?.name ?? name, pipeline !== undefined);
+  const post = createPoster(client, pipeline?.name ?? name, pipeline !== undefined);
   const report = await upload(client, rows, { label: 'Sending', post, keyOf: repeatKeys() });
   const total = report.accepted + report.duplicates;
   const settled = options.wait ? await waitUntilSettled(client, rows, post, total) : undefined;
@@ -44,17 +44,17 @@ async function findPipelineIfAllowed({ api }: Client, name: string): Promise<Pip
   try {
     return await findPipeline(api, name);
   } catch (error) {
-    if (isShutOut(error)) return undefined;
+    if (hasNoAccess(error)) return undefined;
     throw error;
   }
 }
 
-const isShutOut = (error: unknown): boolean => error instanceof BadInput && SHUT_OUT.has(error.status);
+const hasNoAccess = (error: unknown): boolean => error instanceof BadInput && NO_ACCESS.has(error.status);
 
-/** Posts to the webhook, or with the admin token once the webhook has turned us away, as a signed one does. */
-function poster({ api, webhook, terminal }: Client, pipeline: string, isAdmin: boolean): MessageStore {
+/** Posts to the webhook, or with the admin token once the webhook has refused this client, as a signed one does. */
+function createPoster({ api, webhook, terminal }: Client, pipeline: string, isAdmin: boolean): PostEvents {
   let useWebhook = true;
-  const post: MessageStore = async (batch, wait) => {
+  const post: PostEvents = async (batch, wait) => {
     const [first] = batch;
     const content = first?.key
       ? { body: first.json, headers: { 'idempotency-key': first.key } }
@@ -64,7 +64,7 @@ function poster({ api, webhook, terminal }: Client, pipeline: string, isAdmin: b
       const answer = await (useWebhook ? webhook.call('webhook', call) : api.call('submit', call));
       return 'items' in answer ? answer.items : [answer];
     } catch (error) {
-      if (!useWebhook || !isAdmin || !isShutOut(error)) throw error;
+      if (!useWebhook || !isAdmin || !hasNoAccess(error)) throw error;
       terminal.note('The webhook is not open to this client, so the events go through the admin API.');
       useWebhook = false;
       return post(batch, wait);
@@ -74,7 +74,7 @@ function poster({ api, webhook, terminal }: Client, pipeline: string, isAdmin: b
 }
 
 /** Posts the file again with `?wait=`. A duplicate changes nothing, and this way needs no admin token. */
-async function waitUntilSettled(client: Client, rows: Rows, post: MessageStore, total: number): Promise<Settled> {
+async function waitUntilSettled(client: Client, rows: Rows, post: PostEvents, total: number): Promise<Settled> {
   const { settings, terminal } = client;
   const settled = { decided: 0, needs_review: 0, stored: 0, failed: 0 };
   const rejections = new Rejections();

@@ -1,12 +1,12 @@
 import type { SystemStatus } from '#contracts/api';
 import type { Client } from './client.js';
-import { count, moment, table } from './text.js';
+import { count, formatTime, table } from './text.js';
 
-/** Whoever asks for the status wants to hear of an outage rather than wait it out. */
-const PATIENCE_MS = 3000;
+/** Short, so that `status` reports an outage instead of retrying through it. */
+const RETRY_WINDOW_MS = 3000;
 
 export async function status({ api, terminal }: Client, { check = false }: { check?: boolean }): Promise<void> {
-  const answer = await api.call('getStatus', { patienceMs: PATIENCE_MS });
+  const answer = await api.call('getStatus', { retryWindowMs: RETRY_WINDOW_MS });
   terminal.result(answer, () => describe(answer));
   terminal.failIf(check && !answer.healthy);
 }
@@ -19,7 +19,8 @@ function describe({ healthy, stages, outages, dead_letters: dead, embedder, agen
   return [
     `${healthy ? 'Healthy' : 'Unhealthy'}, with ${count(dead, 'dead letter')}. Embedder: ${embedder}. Agent: ${agent ?? 'none'}.`,
     ...outages.map(
-      ({ stage, dependency, message, since }) => `${stage} waits for ${dependency} since ${moment(since)}: ${message}`,
+      ({ stage, dependency, message, since }) =>
+        `${stage} waits for ${dependency} since ${formatTime(since)}: ${message}`,
     ),
     '',
     table(['Stage', 'Service', 'Lane', 'Health', 'Backlog', 'Oldest (s)'], rows),

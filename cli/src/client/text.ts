@@ -21,7 +21,7 @@ export const count = (value: number, noun: string): string => `${number(value)} 
 export const percent = (share: number | null): string =>
   share === null ? '-' : `${Math.min(share < 1 ? 99.9 : 100, share * 100).toFixed(1)}%`;
 
-export const moment = (iso: string): string => iso.replace(/\.\d+Z$/, 'Z');
+export const formatTime = (iso: string): string => iso.replace(/\.\d+Z$/, 'Z');
 
 export function describeFields(fields: Fields | null): string {
   const pairs = Object.entries(fields ?? {}).map(([name, value]) => `${name}: ${value}`);

@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import type { Pipeline, Pipelines } from '#contracts/pipeline';
 import type { Settings } from '#contracts/settings';
+import { localUrl } from '../local-url.js';
 import type { Infrastructure } from './infrastructure.js';
 
 /** Where things go, and a request to try. */
@@ -10,8 +11,7 @@ export function banner(
   port: number,
   { store, busDescription }: Infrastructure,
 ): string {
-  const host = { '0.0.0.0': '127.0.0.1', '::': '::1' }[settings.PRECEDENT_HOST] ?? settings.PRECEDENT_HOST;
-  const url = `http://${host.includes(':') ? `[${host}]` : host}:${port}`;
+  const url = localUrl(settings.PRECEDENT_HOST, port);
   const { PRECEDENT_EMBEDDER: embedder } = settings;
   const facts = {
     Console: url,

@@ -28,7 +28,7 @@ export async function openInfrastructure(settings: Settings, name: string): Prom
   const bus = new Bus(server ? forEmbedded(settings, server) : settings, name);
   opened.adopt(await bus.connect(), () => bus.close());
 
-  const kept = opened.move();
+  const resources = opened.move();
   return {
     bus,
     store,
@@ -38,11 +38,11 @@ export async function openInfrastructure(settings: Settings, name: string): Prom
       const lastRevision = (): Promise<number> => schema.then(() => store.events.lastRevision());
       return (await Promise.all([schema, migrateBus(bus, lastRevision)]))[0];
     },
-    [Symbol.asyncDispose]: () => kept.disposeAsync(),
+    [Symbol.asyncDispose]: () => resources.disposeAsync(),
   };
 }
 
-/** Credentials that are meant for some other NATS stay out of it. */
+/** Settings for the embedded server, without any credentials that are meant for another NATS. */
 function forEmbedded(settings: Settings, server: NatsServer): Settings {
   const unset = {
     NATS_USER: undefined,

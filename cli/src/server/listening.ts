@@ -14,7 +14,7 @@ export function checkTokens(settings: Settings, tokens: TokenSetting[]): void {
   });
 }
 
-/** Refuses an open door and a taken port before anything slow is started. */
+/** Fails early if a public address has no token or the port is in use. */
 export async function checkCanListen(settings: Settings, tokens: TokenSetting[]): Promise<void> {
   checkTokens(settings, tokens);
   const { PRECEDENT_HOST: host, PRECEDENT_PORT: port } = settings;

@@ -23,13 +23,13 @@ export async function serve({ name, services, pipelines, bus, store, stopped, li
 
   const lifecycle = new Lifecycle();
   if (store) lifecycle.addCheck(() => store.database.check());
-  // By its own constructor, so that a service with no database never loads that library.
+  // Its constructor is the injection token, so that a service with no database never loads that library.
   const providers = store ? [{ provide: store.constructor, useValue: store }] : [];
   const application = await startApplication(services, { settings, pipelines, bus, lifecycle, providers });
   listening(application.port, lifecycle);
 
   await stopped;
-  log.info('Stopping: finishing the work in hand.');
+  log.info('Stopping: finishing the work in flight.');
   await application.close();
   await flushTraces();
 }

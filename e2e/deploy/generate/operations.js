@@ -26,7 +26,7 @@ export const operations = dashboard({
       }),
       stat({
         title: 'Live backlog',
-        description: 'Messages waiting or in hand, in all stages.',
+        description: 'Messages waiting or in flight, in all stages.',
         unit: 'short',
         query: `sum(${backlog('lane="live"')})`,
       }),
@@ -98,7 +98,7 @@ export const operations = dashboard({
       }),
       chart({
         title: 'Backlog',
-        description: 'Messages waiting or in hand. KEDA scales on these.',
+        description: 'Messages waiting or in flight. KEDA scales on these.',
         unit: 'short',
         queries: { '{{stage}} {{lane}}': backlog() },
       }),

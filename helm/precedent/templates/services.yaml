@@ -6,7 +6,7 @@
 {{- if and $writesCsv (gt (int $service.replicas) 1) }}
   {{- fail "The CSV log is on one volume. Set services.sheet-logger.replicas to 1, or set settings.GOOGLE_SHEETS_ID." }}
 {{- end }}
-{{- /* Requests keep coming until every proxy has heard that the pod is going. */}}
+{{- /* Requests keep coming until every proxy has removed the stopping pod from its endpoints. */}}
 {{- $unlistSeconds := ternary 5 0 (hasKey $uses "serves") }}
 ---
 apiVersion: apps/v1
@@ -56,7 +56,7 @@ spec:
             periodSeconds: 5
             timeoutSeconds: 4
             failureThreshold: 3
-          # Does the event loop turn? No dependency is asked.
+          # Does the process answer? No dependency is asked.
           livenessProbe:
             httpGet: { path: /healthz, port: http }
             periodSeconds: 15

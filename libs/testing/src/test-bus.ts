@@ -26,8 +26,8 @@ export async function startWorker({ messageStore, outages }, stage, handle) {
   @Controller()
   class Handler {
     @Consumes(stage)
-    handle(batch, turn) {
-      return handle(batch, turn);
+    handle(batch, context) {
+      return handle(batch, context);
     }
   }
   @Module({ controllers: [Handler] })

@@ -15,7 +15,7 @@ export class VectorWriter {
     const results = await this.store.writer.write(events);
 
     return batch.map(({ message: { content, model }, header, lane }, index) => {
-      // A live event goes on even if it is settled or outdated: rag-agent may still owe its announcement.
+      // A live event goes on even if it is settled or outdated: rag-agent may not have published its settlement yet.
       const needsDecision = !header.run || header.run.decide || results[index] === 'unsettled';
       if (header.source !== Source.WEBHOOK || results[index] === 'erased' || !needsDecision) return done();
 

@@ -1,8 +1,8 @@
 import type { ComponentChildren, VNode } from 'preact';
 
 /** Places in a plot are shares of its width and height, so that it stretches while its text does not. */
-export const across = (share: number): string => `${(share * 100).toFixed(2)}%`;
-export const up = (share: number): string => across(1 - share);
+export const xPercent = (share: number): string => `${(share * 100).toFixed(2)}%`;
+export const yPercent = (share: number): string => xPercent(1 - share);
 
 interface Props {
   /** What a screen reader says in its place. */
@@ -19,7 +19,7 @@ export function Plot({ label, yTicks, xTicks, tall, children }: Props): VNode {
     <div class={tall ? 'plot tall' : 'plot'}>
       <svg role="img" aria-label={label}>
         {yTicks.map((tick, index) => {
-          const y = up(index / (yTicks.length - 1));
+          const y = yPercent(index / (yTicks.length - 1));
           return (
             <>
               <line class="grid" x1="0" x2="100%" y1={y} y2={y} />
@@ -33,7 +33,7 @@ export function Plot({ label, yTicks, xTicks, tall, children }: Props): VNode {
           const share = index / (xTicks.length - 1);
           return (
             <text
-              x={across(share)}
+              x={xPercent(share)}
               y="100%"
               dy="18"
               text-anchor={share === 0 ? 'start' : share === 1 ? 'end' : 'middle'}
@@ -59,10 +59,10 @@ export function Line({ points }: { points: Point[] }): VNode {
   return (
     <g class="line">
       {points.slice(1).map(({ x, y }, index) => (
-        <line x1={across(points[index]!.x)} y1={up(points[index]!.y)} x2={across(x)} y2={up(y)} />
+        <line x1={xPercent(points[index]!.x)} y1={yPercent(points[index]!.y)} x2={xPercent(x)} y2={yPercent(y)} />
       ))}
       {points.map(({ x, y, title, marked }) => (
-        <circle class={marked ? 'marked' : undefined} cx={across(x)} cy={up(y)} r={marked ? 7 : 3.5}>
+        <circle class={marked ? 'marked' : undefined} cx={xPercent(x)} cy={yPercent(y)} r={marked ? 7 : 3.5}>
           <title>{title}</title>
         </circle>
       ))}

@@ -1,7 +1,7 @@
 import type { Stats } from '#contracts/api';
 import type { VNode } from 'preact';
-import { percent } from '../lib/words.js';
-import { across, Line, Plot, up } from './plot.js';
+import { percent } from '../lib/format.js';
+import { Line, Plot, xPercent, yPercent } from './plot.js';
 
 export type Bucket = Stats['buckets'][0];
 
@@ -28,10 +28,10 @@ export function BarChart(props: Chart & { series: Series[]; format: (value: numb
           series.map(({ name, colour, of }, layer) => (
             <rect
               class={colour}
-              x={across((at + 0.15) / buckets.length)}
-              width={across(0.7 / buckets.length)}
-              y={up(sumOf(bucket, series.slice(0, layer + 1)) / top)}
-              height={across(of(bucket) / top)}
+              x={xPercent((at + 0.15) / buckets.length)}
+              width={xPercent(0.7 / buckets.length)}
+              y={yPercent(sumOf(bucket, series.slice(0, layer + 1)) / top)}
+              height={xPercent(of(bucket) / top)}
             >
               <title>{`${startOf(bucket)}\n${name}: ${format(of(bucket))}`}</title>
             </rect>
@@ -66,7 +66,7 @@ export function ShareChart({ label, buckets, of }: Chart & { of: (bucket: Bucket
   );
 }
 
-/** A round number, with a round half, that is at least this much. */
+/** The top of an axis: a round number at or above the value, whose half is round too. */
 function roundAbove(most: number): number {
   if (most === 0) return 2;
   const unit = 10 ** Math.ceil(Math.log10(most / 20));

@@ -24,7 +24,7 @@ export function withQuery(path: string, query: Record<string, string | number | 
 
 export const get = <T>(path: string): Promise<T> => send<T>('GET', path);
 
-/** Text and files go as they are, anything else as JSON. It is no `fetch`, which cannot report an upload's progress. */
+/** Text and files go as they are, anything else as JSON. It uses XMLHttpRequest, since `fetch` cannot report an upload's progress. */
 export async function send<T>(
   method: string,
   path: string,

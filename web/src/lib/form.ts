@@ -1,5 +1,5 @@
 /** A submit handler that is given the form's filled-in values by name. */
-export function submitted(handle: (values: Record<string, string | undefined>) => void): (event: Event) => void {
+export function onSubmitValues(handle: (values: Record<string, string | undefined>) => void): (event: Event) => void {
   return (event) => {
     event.preventDefault();
     handle(valuesOf(event.currentTarget as HTMLFormElement));

@@ -19,9 +19,9 @@ export function useLoad<T>(key: string, load: () => Promise<T>, again?: (data: T
 
   useEffect(() => {
     let [wanted, timer, data] = [true, 0, known?.data];
-    const later = (): void => {
+    const scheduleNext = (): void => {
       const ms = data === undefined ? undefined : again?.(data);
-      if (ms !== undefined) timer = window.setTimeout(() => (document.hidden ? later() : void read()), ms);
+      if (ms !== undefined) timer = window.setTimeout(() => (document.hidden ? scheduleNext() : void read()), ms);
     };
     const read = async (): Promise<void> => {
       const outcome = await load().then(
@@ -30,7 +30,7 @@ export function useLoad<T>(key: string, load: () => Promise<T>, again?: (data: T
       );
       if (!wanted) return;
       setState({ key, ...outcome });
-      later();
+      scheduleNext();
     };
     void read();
     return () => {

@@ -31,7 +31,7 @@ export function Select({ label, options, name, value, onChange }: SelectProps): 
   );
 }
 
-interface CarefulProps {
+interface ConfirmProps {
   label: string;
   /** What will happen, asked as a question. */
   question: string;
@@ -40,7 +40,7 @@ interface CarefulProps {
 }
 
 /** A button for what cannot be undone: it asks first. */
-export function CarefulButton({ label, question, disabled, onConfirm }: CarefulProps): VNode {
+export function ConfirmButton({ label, question, disabled, onConfirm }: ConfirmProps): VNode {
   const [asking, setAsking] = useState(false);
   const dialog = useRef<HTMLDialogElement>(null);
   useLayoutEffect(() => dialog.current?.showModal(), [asking]);

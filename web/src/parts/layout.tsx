@@ -14,7 +14,7 @@ export function Page({ title, about, tools, children }: Section): VNode {
   const heading = useRef<HTMLHeadingElement>(null);
   useLayoutEffect(() => {
     document.title = `${title} · Precedent`;
-    // Someone who is stepping through the pipelines with the arrow keys is left to it.
+    // The focus stays on the pipeline selector while someone steps through it with the arrow keys.
     if (!(document.activeElement instanceof HTMLSelectElement)) heading.current?.focus({ preventScroll: true });
     scrollTo(0, 0);
   }, [title]);

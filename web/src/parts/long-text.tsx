@@ -1,7 +1,7 @@
 import { truncate } from '#platform/core';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { number } from '../lib/words.js';
+import { number } from '../lib/format.js';
 
 const STEP = 20_000;
 

@@ -1,9 +1,9 @@
 import type { Passage, PipelineSummary, Story } from '#contracts/api';
 import { truncate, type Fields } from '#platform/core';
 import type { VNode } from 'preact';
+import { EventLink, Score, Time, Values } from './inline.js';
 import { Card } from './layout.js';
 import { LongText } from './long-text.js';
-import { EventLink, Score, Time, Values } from './marks.js';
 
 type Item = Omit<Passage, 'kind'> & Partial<Pick<Passage, 'kind'>>;
 

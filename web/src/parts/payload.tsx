@@ -1,7 +1,7 @@
 import { truncate, type Json, type JsonObject } from '#platform/core';
 import type { VNode } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
-import { number } from '../lib/words.js';
+import { number } from '../lib/format.js';
 import { LongText } from './long-text.js';
 
 const FIELDS_AT_ONCE = 30;

@@ -62,7 +62,7 @@ export function Frame({
   );
 }
 
-/** A view that breaks leaves the others within reach. */
+/** An error boundary, so that the sidebar keeps working when a view throws. */
 function Contained({ children }: { children: VNode }): VNode {
   const [error, reset] = useErrorBoundary(reportError) as [unknown, () => void];
   return error ? <Failure message="This view could not be shown." onRetry={reset} /> : children;

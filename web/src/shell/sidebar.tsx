@@ -1,8 +1,8 @@
 import type { PipelineSummary } from '#contracts/api';
 import type { VNode } from 'preact';
+import { number } from '../lib/format.js';
 import { linkTo } from '../lib/route.js';
 import { token } from '../lib/session.js';
-import { number } from '../lib/words.js';
 import { Select } from '../parts/controls.js';
 import { VIEWS } from './views.js';
 

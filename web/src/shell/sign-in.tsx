@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
 import { ApiError, get } from '../lib/api.js';
-import { submitted } from '../lib/form.js';
+import { onSubmitValues } from '../lib/form.js';
 import { token } from '../lib/session.js';
 import { useTask } from '../lib/use-task.js';
 import { Field } from '../parts/controls.js';
@@ -29,7 +29,7 @@ export function SignIn({ onSignedIn }: { onSignedIn: () => void }): VNode {
   };
   return (
     <main class="alone">
-      <form class="card" onSubmit={submitted(({ given = '' }) => task.run(() => signIn(given.trim())))}>
+      <form class="card" onSubmit={onSubmitValues(({ given = '' }) => task.run(() => signIn(given.trim())))}>
         <img src="icon.svg" alt="" width="40" height="40" />
         <h1>Sign in to Precedent</h1>
         <p class="quiet">

@@ -10,7 +10,7 @@ export const jsonObject = z.record(z.string(), z.unknown()) as unknown as z.ZodT
 const day = z.iso.date();
 
 /** A time in a request, as milliseconds. */
-export const moment = z
+export const requestTime = z
   .string()
   .describe('An ISO 8601 date or time (UTC unless it says otherwise), or a duration such as 24h for that long ago.')
   .transform((text, context) => {

@@ -1,19 +1,12 @@
 import { STATUSES } from '#platform/core';
 import { z } from 'zod';
-import { fields, moment, timestamp } from './common.js';
+import { fields, requestTime, timestamp } from './common.js';
 
-export const REPLAY_STARTS = [
-  'ingest-webhook',
-  'chunker',
-  'embedder',
-  'vector-writer',
-  'rag-agent',
-  'sheet-logger',
-] as const;
+const REPLAY_STARTS = ['ingest-webhook', 'chunker', 'embedder', 'vector-writer', 'rag-agent', 'sheet-logger'] as const;
 
 const selection = {
-  since: moment.optional().describe('By time of arrival.'),
-  until: moment.optional(),
+  since: requestTime.optional().describe('By time of arrival.'),
+  until: requestTime.optional(),
   id: z.string().min(1).optional(),
 };
 
@@ -123,7 +116,7 @@ export const systemStatus = z.object({
 export type SystemStatus = z.output<typeof systemStatus>;
 
 export const statsQuery = z.object({
-  since: moment.prefault('24h'),
+  since: requestTime.prefault('24h'),
   buckets: z.coerce.number().int().min(1).max(200).default(24),
 });
 

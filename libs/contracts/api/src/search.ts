@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { fields, moment, timestamp } from './common.js';
+import { fields, requestTime, timestamp } from './common.js';
 
 const query = z.string().trim().min(1).max(10_000);
 const scalar = z.union([z.string(), z.number(), z.boolean()]);
@@ -9,8 +9,8 @@ const narrowing = {
     .record(z.string(), z.union([scalar, z.array(scalar).min(1).max(100)]))
     .nullish()
     .describe("Values for the pipeline's metadata fields, in any letter case; a list means any of them."),
-  since: moment.optional(),
-  until: moment.optional(),
+  since: requestTime.optional(),
+  until: requestTime.optional(),
 };
 
 export const passage = z

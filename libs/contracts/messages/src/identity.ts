@@ -6,7 +6,7 @@ export function eventKey(id: string): string {
   return digest(id);
 }
 
-/** Documents have their own ids, which never meet those of events. */
+/** The prefix keeps a document's key from colliding with that of an event with the same id. */
 export function documentKey(id: string): string {
   return `k${digest(id)}`;
 }

@@ -4,11 +4,11 @@ import { MATCHES, nodesOf, parseCondition, summaryOf } from './cel.js';
 import { regexOf } from './patterns.js';
 import { suggest } from './problem.js';
 import type { Pipeline } from './schema.js';
-import { SETTLEMENT_VARIABLES, SUBJECT_VARIABLES } from './variables.js';
+import { DECISION_VARIABLES, EVENT_VARIABLES } from './variables.js';
 
 /**
  * What is wrong with a condition, each as the rest of a sentence and a remedy. A misspelt field or
- * value would make a condition false for ever without a sign, so those are looked for too.
+ * value would make a condition silently false for ever, so those are looked for too.
  */
 export function checkCondition(pipeline: Pipeline, condition: string, seesDecision: boolean): string[] {
   let program: ParseResult;
@@ -34,7 +34,7 @@ export function checkCondition(pipeline: Pipeline, condition: string, seesDecisi
 function notCel(error: unknown): string {
   const { code, node } = error as { code?: string; node?: ASTNode };
   if (code === 'unknown_variable' && node?.op === 'id') {
-    const remedy = suggest(node.args, [...SUBJECT_VARIABLES, ...SETTLEMENT_VARIABLES]);
+    const remedy = suggest(node.args, [...EVENT_VARIABLES, ...DECISION_VARIABLES]);
     return `reads "${node.args}", which is not a variable. Write payload.${node.args} for a field, and text in quotes. ${remedy}`;
   }
   const remedy = code?.includes('escape')
@@ -44,7 +44,7 @@ function notCel(error: unknown): string {
 }
 
 function earlyVariable(node: ASTNode): string | undefined {
-  if (node.op !== 'id' || !SETTLEMENT_VARIABLES.includes(node.args)) return undefined;
+  if (node.op !== 'id' || !DECISION_VARIABLES.includes(node.args)) return undefined;
   return `reads ${node.args}, but decide and drop run before there is a decision. Use override or review.`;
 }
 
@@ -57,7 +57,7 @@ function unknownField({ decision, payload }: Pipeline, node: ASTNode): string | 
   }
   const fields = Object.keys(decision?.fields ?? {});
   if (root !== 'decision' || steps.length !== 1 || fields.includes(name)) return undefined;
-  const remedy = SETTLEMENT_VARIABLES.includes(name) ? `Write ${name} alone.` : suggest(name, fields);
+  const remedy = DECISION_VARIABLES.includes(name) ? `Write ${name} alone.` : suggest(name, fields);
   return `reads decision.${name}, which is not a decision field. ${remedy}`;
 }
 

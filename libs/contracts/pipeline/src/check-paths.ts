@@ -1,4 +1,4 @@
-import { spell, type Path, type Problem } from './problem.js';
+import { formatPath, type Path, type Problem } from './problem.js';
 import type { Pipeline } from './schema.js';
 
 const EVENT_COLUMNS = [
@@ -15,7 +15,7 @@ const EVENT_COLUMNS = [
 
 /**
  * A payload may hold fields that the file does not declare, so an unknown path is no error. One that
- * differs from a declared name only in letter case or punctuation is a slip, and would read nothing.
+ * differs from a declared name only in letter case or punctuation is a typo, and would match nothing.
  */
 export function* checkPaths(pipeline: Pipeline): Generator<Problem> {
   const { id, time, text, metadata, memory, decision, redact, sheet } = pipeline;
@@ -45,7 +45,9 @@ function slip(name: string | undefined, path: Path, known: string[]): Problem[] 
   const forms = [name, name.replace(/^(payload|decision)\./, '')].map(lettersOf);
   const meant = known.find((candidate) => forms.includes(lettersOf(candidate)));
   if (meant === undefined) return [];
-  return [{ path, message: `${spell(path)} is "${name}", which this file does not declare. Did you mean "${meant}"?` }];
+  return [
+    { path, message: `${formatPath(path)} is "${name}", which this file does not declare. Did you mean "${meant}"?` },
+  ];
 }
 
 function lettersOf(name: string): string {

@@ -4,14 +4,14 @@ import { dirname, resolve } from 'node:path';
 import { foldCase, isJsonObject } from '#platform/core';
 import { checkCondition } from './check-condition.js';
 import { checkPaths } from './check-paths.js';
-import { spell, suggest, type Path, type Problem } from './problem.js';
+import { formatPath, suggest, type Path, type Problem } from './problem.js';
 import type { HttpTool, Pipeline, Rule } from './schema.js';
 
 type Problems = Generator<Problem, void, void>;
 
 const VERDICTS = ['approved', 'rejected', 'needs_review'];
 
-const at = (path: Path, complaint: string): Problem => ({ path, message: `${spell(path)} ${complaint}` });
+const at = (path: Path, complaint: string): Problem => ({ path, message: `${formatPath(path)} ${complaint}` });
 
 /** What the schema cannot see: keys that have to agree with each other. */
 export function* checkPipeline(pipeline: Pipeline): Problems {

@@ -3,7 +3,7 @@ export interface LineError {
   message: string;
 }
 
-// Control characters, and the mark that a failed conversion leaves.
+// Control characters, and U+FFFD, which a failed conversion leaves.
 const UNREADABLE = /[^\P{Cc}\t\n]|\uFFFD/u;
 
 /** The file as text with `\n` line ends. A legacy code page cannot be told from its bytes, so it is refused. */
@@ -21,7 +21,7 @@ export function decode(source: string | Buffer): string | LineError {
 }
 
 function textOfBytes(bytes: Buffer): string {
-  // YAML starts with a byte-order mark or an ASCII character, so the first two bytes give UTF-16 away.
+  // YAML starts with a byte-order mark or an ASCII character, so the first two bytes identify UTF-16.
   const [first, second] = bytes;
   if ((first === 0xff && second === 0xfe) || second === 0) return new TextDecoder('utf-16le').decode(bytes);
   if ((first === 0xfe && second === 0xff) || first === 0) return new TextDecoder('utf-16be').decode(bytes);

@@ -1,6 +1,6 @@
 import { truncate } from '#platform/core';
 import type { z } from 'zod';
-import { spell, suggest, type Problem } from './problem.js';
+import { formatPath, suggest, type Problem } from './problem.js';
 import { keysAt } from './shapes.js';
 
 type Issue = z.core.$ZodIssue;
@@ -15,11 +15,11 @@ const KINDS: Record<string, string> = {
   string: 'text',
 };
 
-/** Puts what the schema found into the words of the file. */
+/** Turns a zod issue into problems that name the file's keys and give a remedy. */
 export function describeIssue(issue: Issue): Problem[] {
   const { path } = issue;
   if (issue.code === 'unrecognized_keys') {
-    const place = path.length > 0 ? ` of ${spell(path)}` : '';
+    const place = path.length > 0 ? ` of ${formatPath(path)}` : '';
     return issue.keys.map((key) => ({
       path: [...path, key],
       message: `"${key}" is not a key${place}. ${suggest(key, keysAt(path))}`,
@@ -28,7 +28,7 @@ export function describeIssue(issue: Issue): Problem[] {
   // The form of a union that the writer meant is the one whose type fits.
   const meant = issue.code === 'invalid_union' ? issue.errors.find((form) => !form.some(isWrongKind)) : undefined;
   if (meant) return meant.flatMap((inner) => describeIssue({ ...inner, path: [...path, ...inner.path] }));
-  return [{ path, message: `${spell(path)} ${complaint(issue)}` }];
+  return [{ path, message: `${formatPath(path)} ${complaint(issue)}` }];
 }
 
 function isWrongKind(issue: Issue): boolean {

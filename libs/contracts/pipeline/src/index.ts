@@ -5,4 +5,3 @@ export { parsePipeline } from './parse-pipeline.js';
 export { Pipelines } from './pipelines.js';
 export { droppedBy, conditionHolds, rulesAfter, rulesBefore } from './rules.js';
 export * from './schema.js';
-export type { ConditionDecision, ConditionInput } from './variables.js';

@@ -17,7 +17,7 @@ export interface LocatedProblem {
 }
 
 /** A path as messages spell it: `rules[0].when`. */
-export function spell(path: Path): string {
+export function formatPath(path: Path): string {
   const steps = path.map((step) => (typeof step === 'number' ? `[${step}]` : `.${String(step)}`));
   return steps.join('').slice(1) || 'The file';
 }

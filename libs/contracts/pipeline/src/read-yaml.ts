@@ -1,7 +1,7 @@
 import { messageOf } from '#platform/core';
 import { isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit, type Document, type YAMLError } from 'yaml';
+import { coerceScalars, SourceScalar } from './coerce-scalars.js';
 import { decode, type LineError } from './decode.js';
-import { fitScalars, Written } from './fit-scalars.js';
 import type { Path } from './problem.js';
 
 export type Yaml = { value: unknown; lineOf: (path: Path) => number } | { errors: LineError[] };
@@ -23,7 +23,7 @@ export function readYaml(source: string | Buffer): Yaml {
   const lineAt = (offset = 0): number => Math.max(1, lineCounter.linePos(offset).line);
   const document = parseDocument(text, { lineCounter, merge: true, prettyErrors: false, stringKeys: true });
 
-  // What follows a syntax error is mostly its echo. A warning means that part of the file would be ignored.
+  // Errors after the first syntax error are mostly caused by it. A warning means that part of the file would be ignored.
   const syntax = document.errors[0] ?? document.warnings[0];
   if (syntax) {
     const line = lineAt(syntax.pos[0]);
@@ -42,13 +42,13 @@ export function readYaml(source: string | Buffer): Yaml {
       const written = node.source ?? '';
       const message = node.type === 'PLAIN' ? misreading(written, node.tag) : undefined;
       if (message) errors.push({ line: lineAt(node.range?.[0]), message });
-      if (key !== 'key') node.value = new Written(written, node.value);
+      if (key !== 'key') node.value = new SourceScalar(written, node.value);
     },
   });
   if (errors.length > 0) return { errors };
 
   try {
-    return { value: fitScalars(document.toJS()), lineOf: (path) => lineAt(offsetOf(document, path)) };
+    return { value: coerceScalars(document.toJS()), lineOf: (path) => lineAt(offsetOf(document, path)) };
   } catch (error) {
     return { errors: [{ line: 1, message: `${messageOf(error)}. Write the values out in place of the aliases.` }] };
   }
@@ -62,7 +62,7 @@ function describeSyntax({ code, message }: YAMLError, line: string): string {
   return SYNTAX_MESSAGES[code] ?? `This is not valid YAML: ${message}. ${remedy}`;
 }
 
-/** Valid YAML that does not mean what its writer sees. */
+/** Finds valid YAML that parses differently from how it looks. */
 function misreading(plain: string, tag: string | undefined): string | undefined {
   if (tag === '!') return SYNTAX_MESSAGES.TAG_RESOLVE_FAILED;
   if (/^[“„‘].*[”“’]$/s.test(plain)) return 'Curly quotes would become part of this value. Use straight quotes.';

@@ -1,7 +1,7 @@
 import type { Decision, DecisionResult, Fields } from '#platform/core';
 import { evaluate } from './evaluate.js';
 import type { Pipeline, Rule } from './schema.js';
-import { subjectVariables, withSettlement, type ConditionDecision, type ConditionInput } from './variables.js';
+import { eventVariables, withDecisionVariables, type ConditionDecision, type ConditionInput } from './variables.js';
 
 export interface RulesBefore {
   fixed: Fields;
@@ -14,7 +14,7 @@ export interface RulesBefore {
 
 /** The decision of the first `drop` rule that holds. */
 export function droppedBy(pipeline: Pipeline, subject: ConditionInput): Decision | undefined {
-  const variables = subjectVariables(subject);
+  const variables = eventVariables(subject);
   const rule = pipeline.rules.find(({ drop, when }) => drop && evaluate(pipeline, when, variables) === true);
   if (!rule) return undefined;
   const reason = reasonOf(rule, 'dropped the event');
@@ -23,7 +23,7 @@ export function droppedBy(pipeline: Pipeline, subject: ConditionInput): Decision
 
 /** Runs the `decide` rules. The first rule to fix a field wins. */
 export function rulesBefore(pipeline: Pipeline, subject: ConditionInput): RulesBefore {
-  const variables = subjectVariables(subject);
+  const variables = eventVariables(subject);
   const before: RulesBefore = { fixed: {}, rules: [], reason: '' };
   for (const rule of pipeline.rules) {
     if (!rule.decide && !rule.drop) continue;
@@ -51,7 +51,7 @@ export function rulesAfter(
   before: RulesBefore,
 ): DecisionResult {
   if (draft.status === 'failed' || draft.decision?.decided_by === 'human') return draft;
-  const variables = subjectVariables(subject);
+  const variables = eventVariables(subject);
   let result = draft;
 
   if (before.rules.length > 0) result = amend(result, before.rules, before.reason, before.fixed);
@@ -59,14 +59,14 @@ export function rulesAfter(
 
   for (const rule of pipeline.rules) {
     if (!rule.override && !rule.review) continue;
-    const matched = evaluate(pipeline, rule.when, withSettlement(variables, result));
+    const matched = evaluate(pipeline, rule.when, withDecisionVariables(variables, result));
     if (matched === true) result = apply(rule, result, before.fixed);
     else if (matched) result = review(result, [rule.name], failure(`Rule "${rule.name}"`, matched.error));
   }
 
-  // An action whose condition fails does not fire, which must not pass unseen.
+  // An action whose condition fails does not fire, so the event goes to review.
   for (const { name, when } of pipeline.actions) {
-    const matched = when !== undefined && evaluate(pipeline, when, withSettlement(variables, result));
+    const matched = when !== undefined && evaluate(pipeline, when, withDecisionVariables(variables, result));
     if (typeof matched === 'object') result = review(result, [], failure(`Action "${name}"`, matched.error));
   }
   return result;
@@ -78,9 +78,9 @@ export function conditionHolds(
   condition: string,
   subject: ConditionInput & ConditionDecision,
 ): boolean {
-  const matched = evaluate(pipeline, condition, withSettlement(subjectVariables(subject), subject));
+  const matched = evaluate(pipeline, condition, withDecisionVariables(eventVariables(subject), subject));
   if (typeof matched === 'boolean') return matched;
-  // In doubt, a row too many is better than one too few, whereas an action cannot be taken back.
+  // If the condition fails, a row is still logged, but an action does not fire, since it cannot be undone.
   return pipeline.sheet !== false && condition === pipeline.sheet.when;
 }
 

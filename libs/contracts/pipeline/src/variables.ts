@@ -14,10 +14,10 @@ export interface ConditionDecision {
 
 export type Variables = Record<string, unknown>;
 
-export const SUBJECT_VARIABLES = ['payload', 'text'];
-export const SETTLEMENT_VARIABLES = ['decision', 'status', 'confidence', 'decided_by'];
+export const EVENT_VARIABLES = ['payload', 'text'];
+export const DECISION_VARIABLES = ['decision', 'status', 'confidence', 'decided_by'];
 
-export function subjectVariables({ payload, text }: ConditionInput): Variables {
+export function eventVariables({ payload, text }: ConditionInput): Variables {
   let converted: unknown;
   return {
     text,
@@ -28,7 +28,7 @@ export function subjectVariables({ payload, text }: ConditionInput): Variables {
   };
 }
 
-export function withSettlement(variables: Variables, { status, decision }: ConditionDecision): Variables {
+export function withDecisionVariables(variables: Variables, { status, decision }: ConditionDecision): Variables {
   return Object.assign(variables, {
     status,
     decision: new Map(Object.entries(decision?.fields ?? {})),

@@ -21,13 +21,13 @@ export class Eraser {
     return revision > 0;
   }
 
-  /** The database goes first: from then on it turns away whatever is still in flight. */
+  /** The database goes first: from then on it refuses whatever is still in flight. */
   async eraseUpTo(event: Revision): Promise<void> {
     await this.store.erasures.erase(event);
     await purgeEvent(this.messageStore, event);
   }
 
-  /** Clears the streams again, of what workers had in hand the first time and of what a crash left. */
+  /** Purges the streams a second time, for messages that were in flight during the first purge or that a crash left. */
   async sweep(stop: AbortSignal): Promise<void> {
     for (let due = true; due && !stop.aborted;) {
       const erasures = await this.store.erasures.unswept(SECOND_SWEEP_MS);

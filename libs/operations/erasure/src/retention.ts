@@ -8,8 +8,8 @@ import { Eraser } from './eraser.js';
 /** For a pipeline with no retention of its own. */
 const CONVERSATION_MS = 30 * 86_400_000;
 
-/** From a settlement in the database to its message, with room for clocks that differ. */
-const ANNOUNCING_MS = 2000;
+/** The time between storing a settlement and publishing it, plus an allowance for clock skew. */
+const PUBLISH_DELAY_MS = 2000;
 
 @Injectable()
 export class Retention {
@@ -29,19 +29,19 @@ export class Retention {
     for (const { name, retention } of this.pipelines.all) {
       await this.store.conversations.forget(name, Date.now() - Math.min(retention ?? Infinity, CONVERSATION_MS));
       while (retention !== undefined && !stop.aborted) {
-        const expired = await this.store.erasures.expired(name, Date.now() - retention, await this.announcedBefore());
+        const expired = await this.store.erasures.expired(name, Date.now() - retention, await this.deliveredBefore());
         if (expired.length === 0) break;
         await pLimit(4).map(expired, (event) => this.eraser.eraseUpTo(event));
       }
     }
   }
 
-  /** Erasing takes a settlement out of its stream, so one that still waits for its row or action has to stay. */
-  private async announcedBefore(): Promise<number> {
+  /** Settlements before this time have had their row and actions. Erasing a later one would lose those. */
+  private async deliveredBefore(): Promise<number> {
     const askedAt = Date.now();
     const backlogs = await Promise.all(
       [...stages.sheetLogger.inputs, ...stages.actions.inputs].map((input) => backlogOf(this.messageStore, input)),
     );
-    return askedAt - 1000 * Math.max(...backlogs.map(({ oldestSeconds }) => oldestSeconds)) - ANNOUNCING_MS;
+    return askedAt - 1000 * Math.max(...backlogs.map(({ oldestSeconds }) => oldestSeconds)) - PUBLISH_DELAY_MS;
   }
 }

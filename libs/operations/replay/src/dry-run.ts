@@ -11,7 +11,7 @@ import pLimit from 'p-limit';
 
 const [PAGE, AT_ONCE] = [100, 16];
 
-/** What a replay would do. It goes by the same ladder and writes nothing. */
+/** What a replay would do. It uses the same ladder and writes nothing. */
 @Injectable()
 export class DryRun {
   constructor(
@@ -36,7 +36,7 @@ export class DryRun {
     for (const [index, row] of items.entries()) {
       const result = results[index];
       if (!result) preview.skipped++;
-      // A replay never overrules a person, so their answers are the yardstick and never a change.
+      // A replay never overrules a person, so their answers are scored against and never listed as changes.
       else if (row.decided_by === 'human') await this.score(row, result, preview.feedback);
       else preview.changed.push(...changeOf(row, result));
     }

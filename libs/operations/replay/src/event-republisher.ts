@@ -27,7 +27,7 @@ export class EventRepublisher {
     private readonly store: Store,
   ) {}
 
-  /** @returns false if there was no need. */
+  /** @returns false if the event was skipped. */
   async republish(pipeline: Pipeline, job: JobRecord, archived: ArchivedEvent): Promise<boolean> {
     const { header } = archived;
     const latest = await this.archive.latestRevision(header);
@@ -44,8 +44,8 @@ export class EventRepublisher {
       return false;
 
     const from = job.request?.from;
-    if (from === 'sheet-logger') return this.announceAgain(archived);
-    if (from === 'rag-agent' && (await this.toAgent(pipeline, job, archived))) return true;
+    if (from === 'sheet-logger') return this.republishSettlement(archived);
+    if (from === 'rag-agent' && (await this.sendToAgent(pipeline, job, archived))) return true;
 
     // Chunks and vectors in transit are not archived, so every earlier start makes them again.
     await this.messageStore.send(
@@ -54,8 +54,12 @@ export class EventRepublisher {
     return true;
   }
 
-  /** With its stored vector, so that nothing is embedded. @returns false if it has to go the long way. */
-  private async toAgent(pipeline: Pipeline, job: JobRecord, { header, payloadJson }: ArchivedEvent): Promise<boolean> {
+  /** Sends the event with its stored vector, so that nothing is embedded. @returns false if it has to start at the chunker instead. */
+  private async sendToAgent(
+    pipeline: Pipeline,
+    job: JobRecord,
+    { header, payloadJson }: ArchivedEvent,
+  ): Promise<boolean> {
     const { event } = await this.store.events.get(header);
     const space = configuredSpace(this.messageStore.bus.settings, pipeline);
     const mean =
@@ -73,8 +77,8 @@ export class EventRepublisher {
     }
   }
 
-  /** The stream refuses a settlement that it has, so only one that never reached it is logged. */
-  private async announceAgain({ header, payloadJson }: ArchivedEvent): Promise<boolean> {
+  /** The stream refuses a duplicate, so this logs a settlement only if it was never published. */
+  private async republishSettlement({ header, payloadJson }: ArchivedEvent): Promise<boolean> {
     const settlement = (await this.store.settlements.of(header)).findLast(
       ({ revision }) => revision === header.revision,
     );

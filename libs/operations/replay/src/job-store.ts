@@ -10,7 +10,7 @@ export interface JobRecord extends Job {
   range?: { next: number; end: number };
 }
 
-/** Tells whichever replica runs jobs that there is a new one. It also looks by itself now and then. */
+/** Tells whichever replica runs jobs that there is a new one. It also polls, in case this is lost. */
 export const JOB_STARTED = 'precedent.jobs.started';
 
 /** Jobs are kept on the bus, so any replica can show them and a restart picks them up where they were. */
@@ -51,12 +51,12 @@ export class JobStore {
     const jobs = (await this.records.all())
       .map(({ value }) => value)
       .sort((a, b) => b.created_at.localeCompare(a.created_at));
-    return Promise.all(jobs.slice(0, 100).map((job) => this.shown(job)));
+    return Promise.all(jobs.slice(0, 100).map((job) => this.toApiJob(job)));
   }
 
   async get(id: string): Promise<Job> {
     const found = /^[\w-]{1,64}$/.test(id) ? await this.records.get(id) : undefined;
-    if (found) return this.shown(found.value);
+    if (found) return this.toApiJob(found.value);
     throw new BadInput('unknown_job', `There is no job ${JSON.stringify(truncate(id, 80))}.`, {
       field: 'id',
       remedy: '`precedent jobs` lists those of the last week.',
@@ -84,7 +84,7 @@ export class JobStore {
     return this.records.update(id, (job) => (job?.state === 'running' ? { ...job, ...changes } : undefined));
   }
 
-  private async shown({ request, range, ...job }: JobRecord): Promise<Job> {
+  private async toApiJob({ request, range, ...job }: JobRecord): Promise<Job> {
     if (job.state !== 'running') return job;
     const outage = (await this.outages.list()).find(({ stage }) =>
       ['embedder', 'vector-writer', 'rag-agent'].includes(stage),

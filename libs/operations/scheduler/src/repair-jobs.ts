@@ -6,7 +6,7 @@ import { log } from '#platform/telemetry';
 import { configuredSpace } from '#retrieval/search';
 import { Injectable } from '@nestjs/common';
 
-/** Starts the jobs that nobody should have to ask for. */
+/** Starts a rebuild when the database has been replaced, and a re-embedding when the vector space has changed. */
 @Injectable()
 export class RepairJobs {
   private readonly known: KeyValueStore<string>;
@@ -21,7 +21,7 @@ export class RepairJobs {
     this.known = new KeyValueStore(bus, 'state', 'database');
   }
 
-  /** The streams remember which database they have filled. Another in its place is filled again. */
+  /** The bus stores the database's instance id. A different id means an empty or replaced database. */
   async rebuildIfReplaced(): Promise<void> {
     const [instance, known] = await Promise.all([this.store.database.instance(), this.known.get('instance')]);
     if (known?.value === instance) return;

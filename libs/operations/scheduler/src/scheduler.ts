@@ -50,7 +50,7 @@ export class Scheduler {
     wakeUp.unsubscribe();
   }
 
-  /** A rebuild goes first: the examples are among what it restores, and seeding says that they are in place. */
+  /** Seeding waits for a rebuild, which restores the examples too. Otherwise the console would turn ready without them. */
   private async fillDatabase(stop: AbortSignal): Promise<void> {
     await this.repairs.rebuildIfReplaced();
     while ((await this.seeder.outdated()).length > 0 && (await this.repairs.isRebuilding())) {
@@ -80,7 +80,7 @@ async function attempt(task: () => Promise<void>, stop: AbortSignal): Promise<bo
     await task();
     return true;
   } catch (error) {
-    // The stages report outages; here they only mean "later".
+    // The stages report outages; here the task is just retried.
     if (!stop.aborted) log[error instanceof Outage ? 'debug' : 'error'](`Background work failed: ${explain(error)}`);
     return false;
   }

@@ -44,7 +44,7 @@ export class Archive {
     }
   }
 
-  /** The first revision that arrived at or after a time, or the next to be given out. */
+  /** The first revision that arrived at or after a time, or the next revision if none did. */
   async revisionAt(time: number): Promise<number> {
     const { state } = await withBusErrors(() => this.messageStore.bus.connection.jsm.streams.info(STREAMS.received));
     if (time > Date.parse(state.last_ts)) return state.last_seq + 1;
@@ -52,7 +52,7 @@ export class Archive {
     return (await this.messageStore.read(STREAMS.received, request))?.seq ?? state.last_seq + 1;
   }
 
-  /** How many revisions there are from one on. Only a consumer can tell without reading them. */
+  /** Counts the revisions from `from` on, with a short-lived consumer so that they need not be read. */
   count(lane: Lane | '*', event: EventRef, from: number): Promise<number> {
     return withBusErrors(async () => {
       const { consumers } = this.messageStore.bus.connection.jsm;

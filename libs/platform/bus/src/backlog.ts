@@ -4,7 +4,7 @@ import type { MessageStore } from './message-store.js';
 import { stages, type ConsumerSpec, type Stage } from './stages.js';
 
 export interface Backlog {
-  /** Waiting or in hand. */
+  /** Waiting or in flight. */
   messages: number;
   oldestSeconds: number;
   delivered: number;

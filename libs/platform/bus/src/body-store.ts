@@ -15,7 +15,7 @@ export class BodyStore {
   constructor(private readonly bus: Bus) {}
 
   async put(bucket: ObjectBucket, bytes: Uint8Array): Promise<string> {
-    const name = `${bucket}-${randomUUID()}`;
+    const name = `${OBJECT_BUCKETS[bucket].prefix}-${randomUUID()}`;
     await (await this.storeOf(name)).putBlob({ name, options: { max_chunk_size: 512 * 1024 } }, bytes);
     return name;
   }
@@ -40,8 +40,8 @@ export class BodyStore {
     if (!info) return;
     const { streams } = this.bus.connection.jsm;
     const [stream, chunks] = [`OBJ_${info.bucket}`, chunksOf(info)];
-    // Kept bodies share their files with others that stay, so they are written over.
-    while (bucketOf(name) === 'kept') {
+    // Retained bodies share storage files with others, so only overwriting takes their bytes off the disk.
+    while (bucketOf(name) === 'retained') {
       const chunk = await streams.getMessage(stream, { last_by_subj: chunks });
       if (!chunk) break;
       await streams.deleteMessage(stream, chunk.seq, true);
@@ -54,7 +54,7 @@ export class BodyStore {
   private async storeOf(name: string): Promise<ObjectStore> {
     const bucket = bucketOf(name);
     const { Objm } = await import('@nats-io/obj');
-    const store = this.opened.get(bucket) ?? (await new Objm(this.bus.connection.js).open(OBJECT_BUCKETS[bucket]));
+    const store = this.opened.get(bucket) ?? (await new Objm(this.bus.connection.js).open(OBJECT_BUCKETS[bucket].name));
     this.opened.set(bucket, store);
     return store;
   }
@@ -65,5 +65,5 @@ function chunksOf({ bucket, nuid }: ObjectInfo): string {
 }
 
 function bucketOf(name: string): ObjectBucket {
-  return name.startsWith('kept-') ? 'kept' : 'passing';
+  return name.startsWith(OBJECT_BUCKETS.retained.prefix) ? 'retained' : 'transient';
 }

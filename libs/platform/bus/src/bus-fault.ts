@@ -27,7 +27,7 @@ export function busFault(error: unknown): Error {
     const remedy = 'Run `precedent migrate`.';
     return new Outage('nats', `NATS lacks a stream or consumer (${detail}).`, { remedy, setup: true, cause: error });
   }
-  // The client's word for a publish that no stream answered, as during an election.
+  // The client's error for a publish that no stream answered, as during an election.
   const cause = detail === 'jetstream is not enabled' ? 'no stream took the message' : detail;
   return new Outage('nats', `The bus cannot be reached (${cause}).`, {
     remedy:

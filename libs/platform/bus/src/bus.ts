@@ -39,11 +39,11 @@ export class Bus {
     const nc = await withBusErrors(() => connect(connectionOptions(this.settings, this.name)));
     this.opened = { nc, js: jetstream(nc), jsm: await jetstreamManager(nc, { checkAPI: false }) };
     this.failure = undefined;
-    void this.follow(nc);
+    void this.trackStatus(nc);
     return this;
   }
 
-  /** For a service, which waits for NATS rather than exit. */
+  /** Retries the first connection until it works, so that a service can start before NATS. */
   async keepConnecting(): Promise<void> {
     for (let failures = 1; !this.opened && !this.closing.signal.aborted; failures++) {
       try {
@@ -70,7 +70,7 @@ export class Bus {
     await this.opened?.nc.close();
   }
 
-  private async follow(nc: NatsConnection): Promise<void> {
+  private async trackStatus(nc: NatsConnection): Promise<void> {
     for await (const { type } of nc.status()) {
       if (type === 'reconnect') this.failure = undefined;
       else if (type === 'disconnect') this.failure = busFault(new Error('the connection was lost'));

@@ -53,7 +53,7 @@ export class DeadLetters {
   }
 
   async drop(selection: DeadSelection): Promise<number> {
-    // A letter that goes before its failure is recorded would leave the event accepted for ever.
+    // Dropping a dead letter before its failure is recorded would leave the event `accepted` for ever.
     await waitForConsumer(this.messageStore, stages.failures.inputs[0]!, AbortSignal.timeout(10_000)).catch(() => {
       const remedy = 'Try again once `precedent status` shows no backlog at the stage `failures`.';
       throw new BadInput('not_ready', 'Some failures have not been recorded yet.', { remedy, status: 409 });
@@ -67,7 +67,7 @@ export class DeadLetters {
   }
 
   private async *select({ ids, pipeline }: DeadSelection): AsyncGenerator<[StoredMsg, DeadLetter]> {
-    // One that is retried and fails again comes back at the end, where this pass must not meet it.
+    // A retry that fails again is appended to the stream, so the scan stops at the current end.
     const { state } = await withBusErrors(() => this.messageStore.bus.connection.jsm.streams.info(STREAMS.dead));
     for await (const stored of this.messageStore.scan(STREAMS.dead, this.filter(pipeline))) {
       if (stored.seq > state.last_seq) return;

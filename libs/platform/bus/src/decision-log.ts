@@ -20,7 +20,7 @@ import {
 } from './message-store.js';
 import { STREAMS, subjects, type EventRef } from './streams.js';
 
-/** Announces a settlement. Its subject names it, so announcing it again adds nothing. */
+/** The message that publishes a settlement. The subject holds the settlement's name, so a repeat is refused. */
 export function settlementMessage(header: Header, payloadJson: string, settlement: SettlementData): OutgoingMessage {
   const subject = subjects.decided(header, settlement.revision, settlement.name);
   return outgoingMessage(
@@ -31,13 +31,13 @@ export function settlementMessage(header: Header, payloadJson: string, settlemen
   );
 }
 
-export interface Watch {
+export interface SettlementWatch {
   /** The event's record once this revision or a later one is settled. */
   settled(revision: number, alreadyKnown: boolean): Promise<EventRecord>;
   stop(): void;
 }
 
-/** The settlements that have been announced. */
+/** Reads the published settlements. */
 export class DecisionLog {
   constructor(private readonly messageStore: MessageStore) {}
 
@@ -61,7 +61,7 @@ export class DecisionLog {
   }
 
   /** Starts listening at once, so that a settlement cannot slip by between publishing an event and waiting for it. */
-  watch(event: EventRef): Watch {
+  watch(event: EventRef): SettlementWatch {
     const filter = subjects.decided(event, '*', '*');
     const subscription = this.messageStore.bus.connection.nc.subscribe(filter);
     return {

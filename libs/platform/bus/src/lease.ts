@@ -5,8 +5,8 @@ import { KeyValueStore } from './key-value-store.js';
 
 /**
  * Runs `work` on one replica at a time, until `stop` aborts. Its own signal aborts as well when the
- * lease is in doubt, and it is run again if the lease comes back. A holder that is frozen cannot
- * notice, so work that must never overlap also guards its writes with a version.
+ * lease cannot be renewed, and it is run again once the lease is regained. A frozen process cannot
+ * notice the loss, so work that must never overlap also guards its writes with a version.
  */
 export async function withLease(
   bus: Bus,
@@ -16,12 +16,12 @@ export async function withLease(
 ): Promise<void> {
   const lease = new Lease(bus, name);
   while (!stop.aborted) {
-    if (!(await lease.claim().catch(() => false))) {
+    if (!(await lease.acquire().catch(() => false))) {
       await pause(lease.lifetime / 10, stop);
       continue;
     }
     const [lost, finished] = [new AbortController(), new AbortController()];
-    const renewing = lease.keep(finished.signal).finally(() => lost.abort());
+    const renewing = lease.keepRenewing(finished.signal).finally(() => lost.abort());
     try {
       await work(AbortSignal.any([stop, lost.signal]));
     } finally {
@@ -46,20 +46,20 @@ class Lease {
   }
 
   /** Takes it if it is free, and renews it if it is ours. */
-  async claim(): Promise<boolean> {
+  async acquire(): Promise<boolean> {
     const current = await this.records.get(this.name);
     if (current && current.value !== this.holder) return false;
     return (await this.records.compareAndSwap(this.name, this.holder, current?.version)) !== undefined;
   }
 
   /** Renews it until told to finish, and returns early once it is lost or about to expire. */
-  async keep(finished: AbortSignal): Promise<void> {
+  async keepRenewing(finished: AbortSignal): Promise<void> {
     let renewedAt = Date.now();
     while (Date.now() - renewedAt < this.lifetime * 0.8) {
       await pause(this.lifetime / 4, finished);
       if (finished.aborted) return;
       const askedAt = Date.now();
-      const ours = await this.claim().catch(() => undefined);
+      const ours = await this.acquire().catch(() => undefined);
       if (ours === false) return;
       if (ours) renewedAt = askedAt;
     }

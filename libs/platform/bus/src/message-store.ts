@@ -13,7 +13,7 @@ import type { BusMessage } from './stages.js';
 export interface OutgoingMessage {
   subject: string;
   bytes: Uint8Array;
-  /** Refused if the subject already holds a message. Unlike a message id, that holds however late the repeat. */
+  /** Refused if the subject already holds a message. Unlike `Nats-Msg-Id`, this has no time window. */
   once?: boolean;
 }
 
@@ -52,9 +52,9 @@ export class MessageStore {
     this.bodies = new BodyStore(bus);
   }
 
-  /** Resolves once the stream has stored it. @returns its sequence, or undefined for the repeat of a `once` letter. */
+  /** Resolves once the stream has stored it. @returns its sequence, or undefined for the repeat of a `once` message. */
   async send({ subject, bytes, once }: OutgoingMessage, traceparent?: string): Promise<number | undefined> {
-    const raw = await withBusErrors(() => this.wrap(bytes, once));
+    const raw = await withBusErrors(() => this.offloadIfLarge(bytes, once));
     if (traceparent) raw.headers.set('traceparent', traceparent);
     const options = { headers: raw.headers, ...(once && { expect: { lastSubjectSequence: 0 } }) };
 
@@ -63,7 +63,7 @@ export class MessageStore {
         return (await this.bus.connection.js.publish(subject, raw.data, options)).seq;
       } catch (error) {
         const repeat = isConflict(error) && error.code === JetStreamApiCodes.StreamWrongLastSequence;
-        // A cluster is still agreeing on a twin of this message, which may yet be lost.
+        // Another write to this subject is not committed yet and may still fail, so this is not known to be a repeat.
         if (isConflict(error) && !repeat && tries < 8) {
           await pause(5 * 2 ** tries);
           continue;
@@ -117,11 +117,11 @@ export class MessageStore {
     if (name) await this.bodies.delete(name);
   }
 
-  private async wrap(bytes: Uint8Array, kept = false): Promise<{ data: Uint8Array; headers: MsgHdrs }> {
+  private async offloadIfLarge(bytes: Uint8Array, retained = false): Promise<{ data: Uint8Array; headers: MsgHdrs }> {
     const raw = { data: bytes, headers: headers() };
     if (bytes.length <= LARGE) return raw;
     const header = headerOf(raw);
-    raw.headers.set(OBJECT, await this.bodies.put(kept ? 'kept' : 'passing', bytes));
+    raw.headers.set(OBJECT, await this.bodies.put(retained ? 'retained' : 'transient', bytes));
     raw.headers.set(OBJECT_SIZE, String(bytes.length));
     return { ...raw, data: toBinary(EnvelopeSchema, create(EnvelopeSchema, { header: withoutHistory(header) })) };
   }

@@ -68,9 +68,9 @@ export function migrateBus(bus: Bus, lastRevision: () => Promise<number>): Promi
       await jsm.streams.update(`KV_${name}`, { num_replicas: replicas, max_age: nanos(ttl), duplicate_window: window });
     }
     const { Objm } = await import('@nats-io/obj');
-    for (const name of Object.values(OBJECT_BUCKETS)) {
+    for (const { name } of Object.values(OBJECT_BUCKETS)) {
       await new Objm(js).create(name, { replicas });
-      // A follower that is behind would call a body missing, which counts as erased.
+      // A follower that is behind would report a body as missing, which is treated as erased.
       await jsm.streams.update(`OBJ_${name}`, { num_replicas: replicas, allow_direct: false });
     }
 

@@ -10,7 +10,7 @@ export interface OpenOutage {
   dependency: Dependency;
   message: string;
   since: number;
-  /** True when it halts the whole stage, so that any success there shows it to be over. */
+  /** True when it pauses the whole stage, so that any success in the stage ends it. */
   halts: boolean;
 }
 
@@ -49,7 +49,7 @@ export class OutageTracker {
     try {
       if (!(await this.records.compareAndSwap(keyOf(outage), outage, undefined))) return;
       const alert = noticeMessage('outage', stage, outage.message, { header, dependency: outage.dependency });
-      // Now that it is on record nobody else will raise it, so an election must not swallow it.
+      // No other replica will alert once the record exists, so the send is retried through a leader election.
       for (let tries = 1; tries < 10 && !(await this.messageStore.send(alert).catch(() => undefined)); tries++)
         await pause(backoff(tries));
     } catch {
@@ -57,7 +57,7 @@ export class OutageTracker {
     }
   }
 
-  /** Ends a stage's outage of one dependency or, with none given, those that halted it. */
+  /** Ends a stage's outage of one dependency or, with none given, those that paused the whole stage. */
   async end(stage: string, dependency?: Dependency): Promise<void> {
     for (const outage of this.known.values()) {
       if (outage.stage !== stage || (dependency ? outage.dependency !== dependency : !outage.halts)) continue;

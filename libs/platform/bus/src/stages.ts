@@ -25,7 +25,7 @@ export interface ConsumerSpec {
   queue?: boolean;
 }
 
-/** One step that events go through, and how its messages are taken up. */
+/** One step that events go through, and how its messages are consumed. */
 export interface Stage<M extends BusMessage = BusMessage> {
   name: string;
   service: string;

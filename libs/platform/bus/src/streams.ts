@@ -1,6 +1,6 @@
 import type { Header } from '#contracts/messages';
 
-/** Imports and replays travel in the bulk lane, so that they never stand in front of live events. */
+/** Imports and replays travel in the bulk lane, so that they never delay live events. */
 export const LANES = ['live', 'bulk'] as const;
 export type Lane = (typeof LANES)[number];
 
@@ -23,7 +23,7 @@ export const STREAMS = {
 };
 
 export const BUCKETS = {
-  /** A few long-lived records: the sheet's ledger, quotas, outages. */
+  /** A few long-lived records: the sheet's write position, quotas, outages. */
   state: 'precedent_state',
   /** Records that expire after a week: jobs, crash counts, actions already taken. */
   expiring: 'precedent_marks',
@@ -31,8 +31,11 @@ export const BUCKETS = {
   leases: 'precedent_leases',
 };
 
-/** The bodies of messages too large to travel as they are: those that stay in a stream, and those in a queue. */
-export const OBJECT_BUCKETS = { kept: 'precedent_kept', passing: 'precedent_passing' };
+/** The bodies of large messages: `retained` in a stream that keeps them, `transient` in a queue. `prefix` starts an object's name. */
+export const OBJECT_BUCKETS = {
+  retained: { name: 'precedent_kept', prefix: 'kept' },
+  transient: { name: 'precedent_passing', prefix: 'passing' },
+};
 
 export type EventRef = Pick<Header, 'pipeline' | 'key'>;
 

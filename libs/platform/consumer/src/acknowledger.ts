@@ -11,7 +11,7 @@ import { backoff, explain, pause, truncate } from '#platform/core';
 import { log } from '#platform/telemetry';
 import type { InFlightMessage } from './in-flight-message.js';
 
-/** The only code that acknowledges a message or gives it back. */
+/** The only code that acks or naks a message. */
 export class Acknowledger {
   constructor(
     private readonly messageStore: MessageStore,
@@ -19,56 +19,56 @@ export class Acknowledger {
   ) {}
 
   /** Publish before ack: a crash in between repeats the event, whereas the other order would lose it. */
-  async finish(item: InFlightMessage, next: OutgoingMessage | undefined): Promise<void> {
-    if (next && !(await this.publish(item, next))) return this.nak(item, 0);
-    await this.acknowledge(item);
-    item.end('done');
+  async finish(message: InFlightMessage, next: OutgoingMessage | undefined): Promise<void> {
+    if (next && !(await this.publish(message, next))) return this.nak(message, 0);
+    await this.acknowledge(message);
+    message.end('done');
   }
 
-  async deadLetter(item: InFlightMessage, cause: unknown): Promise<void> {
-    const { header, stage, input, message } = item;
+  async deadLetter(message: InFlightMessage, cause: unknown): Promise<void> {
+    const { header, stage, input, jsMsg } = message;
     const error = truncate(explain(cause), 2000);
     log.error(
       { stage: stage.name, pipeline: header.pipeline, event: header.key, trace_id: header.traceId },
       `Gave up on an event: ${error}`,
     );
     if (stage.retrySubject) {
-      const subject = subjects.dead(header, `${input.consumer}-${message.seq}`);
-      const dead = { header, stage: stage.name, error, original: item.original };
+      const subject = subjects.dead(header, `${input.consumer}-${jsMsg.seq}`);
+      const dead = { header, stage: stage.name, error, original: message.original };
       const outgoing = [
         outgoingMessage(subject, DeadLetterSchema, dead, true),
         noticeMessage('dead_letter', stage.name, error, { header }),
       ];
-      for (const next of outgoing) if (!(await this.publish(item, next))) return this.nak(item, 0);
+      for (const next of outgoing) if (!(await this.publish(message, next))) return this.nak(message, 0);
     }
-    await this.acknowledge(item);
-    item.end('dead');
+    await this.acknowledge(message);
+    message.end('dead');
   }
 
-  nak(item: InFlightMessage, delayMs: number): void {
-    item.message.nak(Math.round(delayMs));
-    item.end('waiting');
+  nak(message: InFlightMessage, delayMs: number): void {
+    message.jsMsg.nak(Math.round(delayMs));
+    message.end('waiting');
   }
 
-  /** Waits out a bus that is down or full, since the work is done. @returns false if told to stop first. */
-  private async publish(item: InFlightMessage, next: OutgoingMessage): Promise<boolean> {
+  /** Retries while the bus is down or full, so that finished work is not repeated. @returns false if told to stop first. */
+  private async publish(message: InFlightMessage, next: OutgoingMessage): Promise<boolean> {
     for (let failures = 1; ; failures++) {
       try {
-        await this.messageStore.send(next, item.traceparent);
+        await this.messageStore.send(next, message.traceparent);
         return true;
       } catch (error) {
-        if (failures === 8 && !(error instanceof StreamFull)) log.warn({ stage: item.stage.name }, explain(error));
+        if (failures === 8 && !(error instanceof StreamFull)) log.warn({ stage: message.stage.name }, explain(error));
         await pause(backoff(failures, 2000), this.stopping);
         if (this.stopping.aborted) return false;
       }
     }
   }
 
-  private async acknowledge({ message, large, input }: InFlightMessage): Promise<void> {
-    if (!large || !input.queue) return message.ack();
+  private async acknowledge({ jsMsg, large, input }: InFlightMessage): Promise<void> {
+    if (!large || !input.queue) return jsMsg.ack();
     try {
       // The body may go only once the server is known not to deliver the message again.
-      if (await message.ackAck()) await this.messageStore.discard(message);
+      if (await jsMsg.ackAck()) await this.messageStore.discard(jsMsg);
     } catch (error) {
       log.warn({ consumer: input.consumer }, `Could not tidy up after a large message: ${explain(error)}`);
     }

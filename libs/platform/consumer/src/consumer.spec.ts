@@ -83,7 +83,7 @@ test('keeps a slow message from a second replica', async () => {
   expect(calls).toBe(1);
 });
 
-test('isolates the message that spoils a batch, and a retry of it goes through', async () => {
+test('isolates the message that fails a batch, and a retry of it goes through', async () => {
   await send('a', 'bad', 'c');
   let mended = false;
   await work((batch) => {
@@ -134,7 +134,7 @@ test('waits out an outage without using up attempts, with one alert and one reco
   ]);
 });
 
-test('does not hand over a message that was erased while an outage held it', async () => {
+test('skips a message that was erased during an outage', async () => {
   await send('erased', 'kept');
   let [down, tried] = [true, false];
   await work((batch) => {
@@ -150,7 +150,7 @@ test('does not hand over a message that was erased while an outage held it', asy
   expect(await passed()).toEqual(['kept']);
 });
 
-test('lets others pass a message that is put off', async () => {
+test('lets other messages overtake one that is retried later', async () => {
   await send('put-off', 'b');
   await work((batch) =>
     batch.map((delivery) =>
@@ -186,7 +186,7 @@ test('carries a message larger than the server allows, and removes its body afte
   expect(length).toBe(text.length);
 });
 
-test('on closing, finishes what it has started and gives back what an outage holds', async () => {
+test('on closing, finishes what it has started and naks what waits for an outage', async () => {
   await send('slow', 'held');
   const started = Promise.withResolvers();
   const worker = await work((batch, { stopping }) =>

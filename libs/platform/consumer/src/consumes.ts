@@ -3,7 +3,7 @@ import { Catch, UseFilters, type RpcExceptionFilter } from '@nestjs/common';
 import { Ctx, MessagePattern, Payload } from '@nestjs/microservices';
 import { throwError, type Observable } from 'rxjs';
 
-/** Nest would log a handler's error and replace it; the transport needs the error itself to sort it. */
+/** Nest would log a handler's error and replace it; the transport needs the error itself to classify it. */
 @Catch()
 class RethrowFilter implements RpcExceptionFilter {
   catch(error: unknown): Observable<never> {
@@ -11,7 +11,7 @@ class RethrowFilter implements RpcExceptionFilter {
   }
 }
 
-/** Makes a controller's method the handler of a stage: `(batch: Delivery[], turn: Turn) => Outcomes`. */
+/** Makes a controller's method the handler of a stage: `(batch: Delivery[], context: HandlerContext) => Outcomes`. */
 export function Consumes<M extends BusMessage>(stage: Stage<M>): MethodDecorator {
   return (target, key, descriptor) => {
     Payload()(target, key, 0);

@@ -6,35 +6,35 @@ import type { InFlightMessage } from './in-flight-message.js';
 
 const CRASHES_ALLOWED = 3;
 
-/** Of those that have been in a crash, one runs at a time in the whole process, so the next crash has one culprit. */
+/** Messages that were part of a crash run one at a time in the whole process, so that the next crash has one cause. */
 const oneAtATime = pLimit(1);
 
 /**
- * Catches a message that kills its worker. A mark is stored before a redelivered message is handled
- * and removed afterwards, so the marks that remain count the deaths that it was present at.
+ * Detects a message that kills its worker. A counter is raised before a redelivered message is handled and
+ * deleted afterwards, so its value is the number of times that the process died while handling the message.
  */
 export class CrashGuard {
-  private readonly marks: KeyValueStore<number>;
+  private readonly counts: KeyValueStore<number>;
 
   constructor(bus: Bus) {
-    this.marks = new KeyValueStore(bus, 'expiring', 'crashes');
+    this.counts = new KeyValueStore(bus, 'expiring', 'crashes');
   }
 
-  async watch(item: InFlightMessage, handle: () => Promise<Outcome>): Promise<Outcome> {
-    const key = `${item.input.consumer}.${item.message.seq}`;
-    const crashes = (await this.marks.get(key))?.value ?? 0;
+  async run(message: InFlightMessage, handle: () => Promise<Outcome>): Promise<Outcome> {
+    const key = `${message.input.consumer}.${message.jsMsg.seq}`;
+    const crashes = (await this.counts.get(key))?.value ?? 0;
     if (crashes >= CRASHES_ALLOWED) {
-      const message = `The worker died ${crashes} times while handling this event alone.`;
+      const reason = `The worker died ${crashes} times while handling this event alone.`;
       return failed(
-        new BadInput('crashes_worker', message, { remedy: 'Check its size and the memory limit, then retry it.' }),
+        new BadInput('crashes_worker', reason, { remedy: 'Check its size and the memory limit, then retry it.' }),
       );
     }
-    const marked = async (): Promise<Outcome> => {
-      await this.marks.put(key, crashes + 1);
+    const counted = async (): Promise<Outcome> => {
+      await this.counts.put(key, crashes + 1);
       const outcome = await handle();
-      await this.marks.delete(key).catch(() => undefined);
+      await this.counts.delete(key).catch(() => undefined);
       return outcome;
     };
-    return crashes > 0 ? oneAtATime(marked) : marked();
+    return crashes > 0 ? oneAtATime(counted) : counted();
   }
 }

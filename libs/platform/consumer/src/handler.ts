@@ -6,7 +6,7 @@ import { context, type Context } from '@opentelemetry/api';
 export interface Delivery<M extends BusMessage = BusMessage> {
   message: M;
   header: Header;
-  /** The pipeline that the header names. Stages that have no dead letters must not rely on it. */
+  /** The pipeline that the header names. Undefined if it is unknown, but only in a stage without dead letters. */
   pipeline: Pipeline;
   lane: Lane;
   /** Its place in the stream, and the time it was put there. */
@@ -40,12 +40,12 @@ export function done(next?: OutgoingMessage): Outcome {
   return { kind: 'done', next };
 }
 
-/** Gives the message back for a while, so that others can pass it. It uses up no attempt. */
+/** Naks the message with a delay, so that others can overtake it. It uses up no attempt. */
 export function retryAfter(delayMs: number): Outcome {
   return { kind: 'retry', delayMs };
 }
 
-/** An outage halts the stage until it passes, bad input is dead-lettered, anything else is tried again first. */
+/** An outage pauses the stage until it passes, bad input is dead-lettered, anything else is tried again first. */
 export function failed(error: unknown): Outcome {
   return { kind: 'failed', error };
 }

@@ -12,7 +12,7 @@ const FRESH_MS = 3000;
 
 export type Disposition = 'done' | 'waiting' | 'dead';
 
-/** A message that this replica holds, from its delivery until it is acknowledged or given back. */
+/** A message that this replica holds, from its delivery until its ack or nak. */
 export class InFlightMessage {
   readonly size: number;
   readonly large: boolean;
@@ -30,12 +30,12 @@ export class InFlightMessage {
   private readonly takenAt = performance.now();
 
   constructor(
-    public message: JsMsg,
+    public jsMsg: JsMsg,
     readonly stage: Stage,
     readonly input: ConsumerSpec,
   ) {
-    this.size = sizeOf(message);
-    this.large = bodyNameOf(message) !== undefined;
+    this.size = sizeOf(jsMsg);
+    this.large = bodyNameOf(jsMsg) !== undefined;
     this.maxBatchSize = this.large && !stage.exclusive ? 1 : stage.batch;
     const attributes = {
       'messaging.system': 'nats',
@@ -43,53 +43,53 @@ export class InFlightMessage {
       'messaging.operation.name': 'process',
       'messaging.destination.name': input.stream,
       'messaging.consumer.group.name': input.consumer,
-      'messaging.message.id': String(message.seq),
+      'messaging.message.id': String(jsMsg.seq),
       'messaging.message.body.size': this.size,
     };
-    const parent = contextFrom(message.headers?.get('traceparent'));
+    const parent = contextFrom(jsMsg.headers?.get('traceparent'));
     this.span = tracer.startSpan(`process ${stage.name}`, { kind: SpanKind.CONSUMER, attributes }, parent);
   }
 
   /** A message that cannot be read still gets a header, so that it can be dead-lettered. */
   get header(): Header {
-    return this.delivery?.header ?? create(HeaderSchema, { pipeline: '_', key: digest(this.message.subject) });
+    return this.delivery?.header ?? create(HeaderSchema, { pipeline: '_', key: digest(this.jsMsg.subject) });
   }
 
   get traceparent(): string {
     return traceparentOf(this.span);
   }
 
-  /** The message as a retry should see it: an archived one learns its revision only from its place. */
+  /** The bytes to store in a dead letter. They include the revision, which an archived message has only as its sequence. */
   get original(): Uint8Array {
-    return this.delivery ? toBinary(this.stage.schema, this.delivery.message) : (this.bytes ?? this.message.data);
+    return this.delivery ? toBinary(this.stage.schema, this.delivery.message) : (this.bytes ?? this.jsMsg.data);
   }
 
   /** @returns undefined if the event was erased while its message waited. */
   async open(messageStore: MessageStore, pipelines: Pipelines): Promise<Delivery | undefined> {
-    // The copy in hand can outlive an erasure, and must not be sent anywhere after it.
+    // The event may have been erased since this copy was delivered, and must then not be processed.
     const stale = this.delayed || performance.now() - this.takenAt > FRESH_MS;
-    if (stale && !(await messageStore.read(this.input.stream, { seq: this.message.seq }))) return undefined;
+    if (stale && !(await messageStore.read(this.input.stream, { seq: this.jsMsg.seq }))) return undefined;
     if (this.delivery) return this.delivery;
-    this.bytes = await messageStore.bytesOf(this.message);
+    this.bytes = await messageStore.bytesOf(this.jsMsg);
     if (!this.bytes) return undefined;
 
     const message = this.decode(this.bytes);
     const header = message.header ?? create(HeaderSchema);
-    header.revision ||= this.message.seq;
+    header.revision ||= this.jsMsg.seq;
     this.span.setAttribute('precedent.pipeline', header.pipeline);
     return (this.delivery = {
       message,
       header,
       pipeline: pipelines.find(header.pipeline)!,
       lane: this.input.lane,
-      sequence: this.message.seq,
-      queuedAt: this.message.info.timestampNanos / 1e6,
-      deliveries: this.message.info.deliveryCount,
+      sequence: this.jsMsg.seq,
+      queuedAt: this.jsMsg.info.timestampNanos / 1e6,
+      deliveries: this.jsMsg.info.deliveryCount,
       trace: trace.setSpan(contextFrom(undefined), this.span),
     });
   }
 
-  /** After batches that failed with it in them. An exclusive stage pays a call of its quota for each batch, so it narrows down by quarters. */
+  /** Shrinks its batch after a failed one: to 1, or by quarters in an exclusive stage, where each batch uses API quota. */
   isolate(failures: number): void {
     this.maxBatchSize = this.stage.exclusive ? Math.ceil(this.maxBatchSize / 4 ** failures) || 1 : 1;
   }

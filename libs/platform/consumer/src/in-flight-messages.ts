@@ -8,8 +8,8 @@ const MAX_BYTES = 16 * 2 ** 20;
 
 /** Every message that a worker holds, started or not. It keeps them from being redelivered, and bounds their number. */
 export class InFlightMessages {
-  private readonly items = new Map<number, InFlightMessage>();
-  /** The delivery at which a message was given back on purpose, after which the next is no sign of a crash. */
+  private readonly messages = new Map<number, InFlightMessage>();
+  /** The delivery count of each message at its last nak. The redelivery after a nak is no sign of a crash. */
   private readonly nakedAt = new LRUCache<number, number>({ maxSize: 100_000, sizeCalculation: () => 1 });
   private readonly capacity: number;
   private readonly heartbeat: NodeJS.Timeout;
@@ -25,49 +25,50 @@ export class InFlightMessages {
     // The bulk lane gets a quarter, which also leaves most of the model's rate limit to live events.
     this.capacity = Math.ceil(stage.capacity(settings) / (input.lane === 'bulk' ? 4 : 1));
     this.heartbeat = setInterval(
-      () => this.items.forEach(({ message }) => message.working()),
+      () => this.messages.forEach(({ jsMsg }) => jsMsg.working()),
       settings.NATS_ACK_WAIT / 4,
     );
     stopping.addEventListener('abort', () => this.changed.resolve());
   }
 
   async freeSlots(): Promise<number> {
-    while ((this.items.size >= this.capacity || this.bytes > MAX_BYTES) && !this.stopping.aborted) await this.change();
-    return this.capacity - this.items.size;
+    while ((this.messages.size >= this.capacity || this.bytes > MAX_BYTES) && !this.stopping.aborted)
+      await this.nextRelease();
+    return this.capacity - this.messages.size;
   }
 
-  /** @returns undefined for a message that is in hand already, as after a lost connection. */
-  add(message: JsMsg): InFlightMessage | undefined {
-    const held = this.items.get(message.seq);
+  /** @returns undefined for a message that is already held, as after a lost connection. */
+  add(jsMsg: JsMsg): InFlightMessage | undefined {
+    const held = this.messages.get(jsMsg.seq);
     if (held) {
-      held.message = message;
+      held.jsMsg = jsMsg;
       return undefined;
     }
-    const item = new InFlightMessage(message, this.stage, this.input);
-    const unexplained = message.info.deliveryCount - 1 - (this.nakedAt.get(message.seq) ?? 0);
+    const message = new InFlightMessage(jsMsg, this.stage, this.input);
+    const unexplained = jsMsg.info.deliveryCount - 1 - (this.nakedAt.get(jsMsg.seq) ?? 0);
     if (unexplained > 0) {
-      item.isolate(unexplained);
-      item.mayHaveCrashed = item.maxBatchSize === 1;
+      message.isolate(unexplained);
+      message.mayHaveCrashed = message.maxBatchSize === 1;
     }
-    this.items.set(message.seq, item);
-    this.bytes += message.data.length;
-    return item;
+    this.messages.set(jsMsg.seq, message);
+    this.bytes += jsMsg.data.length;
+    return message;
   }
 
-  release({ message }: InFlightMessage, nakedAt = false): void {
-    if (nakedAt) this.nakedAt.set(message.seq, message.info.deliveryCount);
-    this.items.delete(message.seq);
-    this.bytes -= message.data.length;
+  release({ jsMsg }: InFlightMessage, { nak = false } = {}): void {
+    if (nak) this.nakedAt.set(jsMsg.seq, jsMsg.info.deliveryCount);
+    this.messages.delete(jsMsg.seq);
+    this.bytes -= jsMsg.data.length;
     this.changed.resolve();
   }
 
   /** Resolves when the last message has been released. */
   async close(): Promise<void> {
-    while (this.items.size > 0) await this.change();
+    while (this.messages.size > 0) await this.nextRelease();
     clearInterval(this.heartbeat);
   }
 
-  private change(): Promise<void> {
+  private nextRelease(): Promise<void> {
     this.changed = Promise.withResolvers();
     return this.changed.promise;
   }

@@ -18,12 +18,12 @@ export class JetStreamServer extends Server implements CustomTransportStrategy {
 
   listen(listening: () => void): void {
     const handlers = [...this.getHandlers().values()];
-    for (const handler of handlers) this.start(handler.extras?.['stage'] as Stage, unwrapped(handler));
+    for (const handler of handlers) this.start(handler.extras?.['stage'] as Stage, asHandler(handler));
     if (handlers.length > 0) void this.followOutages([...this.getHandlers().keys()]);
     listening();
   }
 
-  /** Takes no more messages, finishes those in hand and gives back the rest. */
+  /** Takes no more messages, finishes those that have started and naks the rest. */
   async close(): Promise<void> {
     this.stopping.abort();
     await Promise.all(this.running);
@@ -58,7 +58,7 @@ export class JetStreamServer extends Server implements CustomTransportStrategy {
   }
 }
 
-function unwrapped(handler: MessageHandler): Handler {
+function asHandler(handler: MessageHandler): Handler {
   return async (batch, handlerContext) => {
     const result: unknown = await handler(batch, handlerContext);
     return (isObservable(result) ? await lastValueFrom(result) : result) as Outcomes;

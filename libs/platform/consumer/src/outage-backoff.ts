@@ -2,7 +2,7 @@ import type { Header } from '#contracts/messages';
 import type { OutageTracker } from '#platform/bus';
 import { outageDelay, type Outage } from '#platform/core';
 
-/** A worker's pause during an outage. Its messages stay in hand, so they use up nothing and keep their order. */
+/** A worker's pause during an outage. It keeps its messages, so they use up no attempts and stay in order. */
 export class OutageBackoff {
   private failures = 0;
   private until = 0;
@@ -26,7 +26,7 @@ export class OutageBackoff {
   }
 
   start(outage: Outage, header: Header): void {
-    // The messages that were under way together fail together, and count once.
+    // Failures during a wait come from calls that began before it, so they count as one.
     if (this.remainingMs === 0) this.failures++;
     const { waitMs, lasting } = outageDelay(outage, this.failures);
     this.until = Math.max(this.until, Date.now() + waitMs);

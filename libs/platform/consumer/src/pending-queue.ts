@@ -4,39 +4,39 @@ const BATCH_BYTES = 4 * 2 ** 20;
 
 /** The messages that a replica holds but has not started, and the rules by which they form batches. */
 export class PendingQueue {
-  private items: InFlightMessage[] = [];
+  private messages: InFlightMessage[] = [];
 
   get length(): number {
-    return this.items.length;
+    return this.messages.length;
   }
 
-  push(item: InFlightMessage): void {
-    this.items.push(item);
+  push(message: InFlightMessage): void {
+    this.messages.push(message);
   }
 
-  /** Back to its place in the stream's order. */
-  requeue(item: InFlightMessage): void {
-    const next = this.items.findIndex(({ message }) => message.seq > item.message.seq);
-    this.items.splice(next === -1 ? this.items.length : next, 0, item);
+  /** Inserts a message in stream order. */
+  requeue(message: InFlightMessage): void {
+    const next = this.messages.findIndex(({ jsMsg }) => jsMsg.seq > message.jsMsg.seq);
+    this.messages.splice(next === -1 ? this.messages.length : next, 0, message);
   }
 
-  /** From the front, as many as the limit, their size and their own need for solitude allow. */
-  takeBatch(limit: number, eligible: (item: InFlightMessage) => boolean): InFlightMessage[] {
+  /** Takes messages from the front, up to `limit`, `BATCH_BYTES` and the smallest `maxBatchSize` among them. */
+  takeBatch(limit: number, eligible: (message: InFlightMessage) => boolean): InFlightMessage[] {
     const batch: InFlightMessage[] = [];
     let bytes = 0;
-    for (const item of this.items) {
-      if (!eligible(item)) continue;
-      limit = Math.min(limit, item.maxBatchSize);
-      if (batch.length > 0 && (batch.length >= limit || bytes + item.size > BATCH_BYTES)) break;
-      batch.push(item);
-      bytes += item.size;
+    for (const message of this.messages) {
+      if (!eligible(message)) continue;
+      limit = Math.min(limit, message.maxBatchSize);
+      if (batch.length > 0 && (batch.length >= limit || bytes + message.size > BATCH_BYTES)) break;
+      batch.push(message);
+      bytes += message.size;
     }
     const taken = new Set(batch);
-    this.items = this.items.filter((item) => !taken.has(item));
+    this.messages = this.messages.filter((message) => !taken.has(message));
     return batch;
   }
 
   takeAll(): InFlightMessage[] {
-    return this.items.splice(0);
+    return this.messages.splice(0);
   }
 }

@@ -10,7 +10,7 @@ export interface MessageSink {
   take(message: JsMsg): void;
 }
 
-/** Pulls messages until `stop` aborts, never more than there is room for: an unread message's timer runs too. */
+/** Pulls messages until `stop` aborts, never more than there is room for, because the ack wait starts at delivery. */
 export async function pullMessages(
   bus: Bus,
   { stream, consumer: name }: ConsumerSpec,

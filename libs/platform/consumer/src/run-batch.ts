@@ -3,7 +3,16 @@ import type { MessageStore } from '#platform/bus';
 import { BadInput, Outage } from '#platform/core';
 import { metrics, tracer } from '#platform/telemetry';
 import { context, ROOT_CONTEXT, SpanKind, trace, type Context, type Span } from '@opentelemetry/api';
-import { done, failed, retryAfter, type Delivery, type Handler, type HandlerContext, type Outcome } from './handler.js';
+import {
+  done,
+  failed,
+  retryAfter,
+  type Delivery,
+  type Handler,
+  type HandlerContext,
+  type Outcome,
+  type Outcomes,
+} from './handler.js';
 import type { InFlightMessage } from './in-flight-message.js';
 
 /** The error of a whole batch, which says nothing yet about any one message in it. */
@@ -14,29 +23,29 @@ const UNKNOWN_PIPELINE_MS = 5 * 60_000;
 
 /** Opens the messages and calls the handler once. @returns a promise for each message, none of which rejects. */
 export async function runBatch(
-  items: InFlightMessage[],
+  messages: InFlightMessage[],
   handler: Handler,
   handlerContext: HandlerContext,
   messageStore: MessageStore,
   pipelines: Pipelines,
-): Promise<Promise<Outcome>[]> {
-  const opened = await Promise.all(items.map((item) => admit(item, messageStore, pipelines)));
-  const batch = opened.filter((item): item is Delivery => !('kind' in item));
-  const outcomes = batch.length > 0 ? await call(items, batch, handler, handlerContext) : [];
+): Promise<Outcomes> {
+  const opened = await Promise.all(messages.map((message) => admit(message, messageStore, pipelines)));
+  const batch = opened.filter((result): result is Delivery => !('kind' in result));
+  const outcomes = batch.length > 0 ? await call(messages, batch, handler, handlerContext) : [];
   let next = 0;
-  return opened.map((item) => Promise.resolve('kind' in item ? item : outcomes[next++]!).catch(failed));
+  return opened.map((result) => Promise.resolve('kind' in result ? result : outcomes[next++]!).catch(failed));
 }
 
 /** The delivery, or the outcome of a message that the handler should not see. */
 async function admit(
-  item: InFlightMessage,
+  message: InFlightMessage,
   messageStore: MessageStore,
   pipelines: Pipelines,
 ): Promise<Delivery | Outcome> {
   try {
-    const delivery = await item.open(messageStore, pipelines);
+    const delivery = await message.open(messageStore, pipelines);
     if (!delivery) return done();
-    if (delivery.pipeline || !item.stage.retrySubject) return delivery;
+    if (delivery.pipeline || !message.stage.retrySubject) return delivery;
     if (Date.now() - delivery.queuedAt < UNKNOWN_PIPELINE_MS) return retryAfter(5000);
     throw new BadInput('unknown_pipeline', `This service has no pipeline called ${delivery.header.pipeline}.`, {
       remedy: 'Put its file back, restart, and run `precedent dead retry`.',
@@ -47,14 +56,14 @@ async function admit(
 }
 
 async function call(
-  items: InFlightMessage[],
+  messages: InFlightMessage[],
   batch: Delivery[],
   handler: Handler,
   handlerContext: HandlerContext,
 ): ReturnType<Handler> {
-  const { stage, input } = items[0]!;
+  const { stage, input } = messages[0]!;
   metrics.batchSize.observe({ stage: stage.name, lane: input.lane }, batch.length);
-  const { active, span } = traceOf(items, batch);
+  const { active, span } = traceOf(messages, batch);
   try {
     return await context.with(active, () => handler(batch, handlerContext));
   } catch (error) {
@@ -65,12 +74,12 @@ async function call(
   }
 }
 
-/** Work done for several events at once belongs to none of their traces, and is linked with each. */
-function traceOf(items: InFlightMessage[], batch: Delivery[]): { active: Context; span?: Span } {
-  const sampled = items.filter(({ span }) => span.isRecording());
+/** A batch of several events gets a root span of its own, linked both ways with each event's span. */
+function traceOf(messages: InFlightMessage[], batch: Delivery[]): { active: Context; span?: Span } {
+  const sampled = messages.filter(({ span }) => span.isRecording());
   if (batch.length === 1 || sampled.length === 0)
     return { active: batch.length === 1 ? batch[0]!.trace : ROOT_CONTEXT };
-  const { stage, input } = items[0]!;
+  const { stage, input } = messages[0]!;
   const attributes = {
     'messaging.system': 'nats',
     'messaging.operation.type': 'receive',
@@ -78,8 +87,8 @@ function traceOf(items: InFlightMessage[], batch: Delivery[]): { active: Context
     'messaging.destination.name': input.stream,
     'messaging.batch.message_count': batch.length,
   };
-  const links = sampled.map((item) => ({ context: item.span.spanContext() }));
+  const links = sampled.map((message) => ({ context: message.span.spanContext() }));
   const span = tracer.startSpan(`batch ${stage.name}`, { kind: SpanKind.CLIENT, attributes, links }, ROOT_CONTEXT);
-  for (const item of sampled) item.span.addLink({ context: span.spanContext() });
+  for (const message of sampled) message.span.addLink({ context: span.spanContext() });
   return { active: trace.setSpan(ROOT_CONTEXT, span), span };
 }

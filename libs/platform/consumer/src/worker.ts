@@ -4,7 +4,7 @@ import { backoff, BadInput, Outage, pause } from '#platform/core';
 import type { JsMsg } from '@nats-io/jetstream';
 import { Acknowledger } from './acknowledger.js';
 import { CrashGuard } from './crash-guard.js';
-import { failed, type Handler, type Outcome } from './handler.js';
+import { failed, type Handler, type HandlerContext, type Outcome, type Outcomes } from './handler.js';
 import type { InFlightMessage } from './in-flight-message.js';
 import { InFlightMessages } from './in-flight-messages.js';
 import { lanePriority } from './lane-priority.js';
@@ -26,10 +26,9 @@ export class Worker {
   private readonly pending = new PendingQueue();
   private readonly inFlight: InFlightMessages;
   private readonly acknowledger: Acknowledger;
-  private readonly guard: CrashGuard;
+  private readonly crashGuard: CrashGuard;
   private readonly outageBackoff: OutageBackoff;
-  private running = 0;
-  private largeRunning = false;
+  private readonly running = { ordinary: 0, large: 0 };
   private lastStart = 0;
   private scheduled = false;
 
@@ -43,25 +42,25 @@ export class Worker {
     const { messageStore, outages } = dependencies;
     this.inFlight = new InFlightMessages(stage, input, messageStore.bus.settings, stopping);
     this.acknowledger = new Acknowledger(messageStore, stopping);
-    this.guard = new CrashGuard(messageStore.bus);
+    this.crashGuard = new CrashGuard(messageStore.bus);
     this.outageBackoff = new OutageBackoff(stage.name, outages);
   }
 
   /** Resolves once it has been told to stop and holds no message. */
   async run(): Promise<void> {
-    const sink = { freeSlots: () => this.inFlight.freeSlots(), take: (message: JsMsg) => this.take(message) };
+    const sink = { freeSlots: () => this.inFlight.freeSlots(), take: (jsMsg: JsMsg) => this.take(jsMsg) };
     await pullMessages(this.dependencies.messageStore.bus, this.input, sink, this.stopping);
     this.dispatch();
     await this.inFlight.close();
   }
 
-  private take(message: JsMsg): void {
-    const item = this.inFlight.add(message);
-    if (item) this.pending.push(item);
+  private take(jsMsg: JsMsg): void {
+    const message = this.inFlight.add(jsMsg);
+    if (message) this.pending.push(message);
     this.schedule();
   }
 
-  /** After whatever else has just arrived, so that a burst makes one batch. */
+  /** Dispatches on a later tick, so that a burst of messages makes one batch. */
   private schedule(delayMs = 0): void {
     if (this.scheduled) return;
     this.scheduled = true;
@@ -73,7 +72,7 @@ export class Worker {
 
   private dispatch(): void {
     if (this.stopping.aborted) {
-      for (const item of this.pending.takeAll()) this.nak(item, 0);
+      for (const message of this.pending.takeAll()) this.nak(message, 0);
       return;
     }
     const bulk = this.input.lane === 'bulk';
@@ -86,81 +85,83 @@ export class Worker {
         throttled ?? (this.stage.exclusive ? this.stage.batch : this.outageBackoff.shrink(this.stage.batch));
       // A second batch at once is worth it only if it is full; otherwise waiting makes it fuller.
       const parallel = this.stage.exclusive || throttled || this.pending.length < limit ? 1 : 2;
-      if (this.running >= parallel) return;
-      const batch = this.pending.takeBatch(limit, ({ large }) => !(large && this.largeRunning));
+      if (this.running.ordinary >= parallel) return;
+      const batch = this.pending.takeBatch(limit, ({ large }) => !large || this.running.large === 0);
       if (batch.length === 0) return;
       void this.start(batch);
     }
   }
 
+  /** Runs a batch, and holds its slot until the next batch may start. */
   private async start(batch: InFlightMessage[]): Promise<void> {
-    // A large message can take minutes, so it runs beside the others, one at a time.
-    const beside = batch[0]!.large && !this.stage.exclusive;
-    if (beside) this.largeRunning = true;
-    else this.running++;
+    // A large message can take minutes, so it has a slot of its own and does not block ordinary batches.
+    const slot = batch[0]!.large && !this.stage.exclusive ? 'large' : 'ordinary';
+    this.running[slot]++;
     this.lastStart = performance.now();
-    for (const item of batch) item.delayed ||= this.outageBackoff.isActive || item.outages > 0;
+    for (const message of batch) message.delayed ||= this.outageBackoff.isActive || message.outages > 0;
 
-    let rest: Promise<unknown> | undefined;
-    const handled = this.handle(batch, (ready) => void (rest = ready));
-    const settled = Promise.all(batch.map(async (item, index) => this.settle(item, await (await handled)[index]!)));
+    let handlerReady: Promise<unknown> | undefined;
+    const handled = this.handle(batch, (ready) => void (handlerReady = ready));
+    const settled = handled.then((outcomes) => this.settleAll(batch, outcomes));
     if (this.input.lane === 'live' && this.stage.throttledBatch) lanePriority.holdBulkUntil(settled);
-    await (beside || this.stage.exclusive ? settled : handled.then(() => undefined));
-    await rest;
 
-    if (beside) this.largeRunning = false;
-    else this.running--;
+    // Ordinary batches may overlap once the handler has returned. Exclusive and large ones must not.
+    await (this.stage.exclusive || slot === 'large' ? settled : handled);
+    await handlerReady;
+    this.running[slot]--;
     this.schedule();
   }
 
-  private handle(
-    batch: InFlightMessage[],
-    delayNextBatch: (ready: Promise<unknown>) => void,
-  ): Promise<Promise<Outcome>[]> {
+  /** Calls the handler, under the crash guard if the batch is one message that may have killed a worker. */
+  private async handle(batch: InFlightMessage[], delayNextBatch: HandlerContext['delayNextBatch']): Promise<Outcomes> {
     const { messageStore, pipelines } = this.dependencies;
-    const call = (): Promise<Promise<Outcome>[]> =>
+    const call = (): Promise<Outcomes> =>
       runBatch(batch, this.handler, { stopping: this.stopping, delayNextBatch }, messageStore, pipelines);
     const [first] = batch;
     if (!first?.mayHaveCrashed) return call();
-    const watched = first
+    const guarded = first
       .open(messageStore, pipelines)
-      .then(() => this.guard.watch(first, async () => (await call())[0]!))
+      .then(() => this.crashGuard.run(first, async () => (await call())[0]!))
       .catch(failed);
-    return this.stage.exclusive ? watched.then(() => [watched]) : Promise.resolve([watched]);
+    return [this.stage.exclusive ? await guarded : guarded];
   }
 
-  private async settle(item: InFlightMessage, outcome: Outcome): Promise<void> {
-    if (outcome.kind === 'retry') return this.nak(item, outcome.delayMs);
-    if (outcome.kind === 'failed') return this.recover(item, outcome.error);
+  private async settleAll(batch: InFlightMessage[], outcomes: Outcomes): Promise<void> {
+    await Promise.all(batch.map(async (message, index) => this.settle(message, await outcomes[index]!)));
+  }
+
+  private async settle(message: InFlightMessage, outcome: Outcome): Promise<void> {
+    if (outcome.kind === 'retry') return this.nak(message, outcome.delayMs);
+    if (outcome.kind === 'failed') return this.recover(message, outcome.error);
     this.outageBackoff.reset();
-    await this.acknowledger.finish(item, outcome.next);
-    this.inFlight.release(item);
+    await this.acknowledger.finish(message, outcome.next);
+    this.inFlight.release(message);
   }
 
-  private async recover(item: InFlightMessage, error: unknown): Promise<void> {
+  private async recover(message: InFlightMessage, error: unknown): Promise<void> {
     if (error instanceof Outage) {
-      item.count('waiting');
-      this.outageBackoff.start(error, item.header);
-      // It goes to the back now and then, in case it is the only one that the provider chokes on.
-      if (++item.outages % 4 === 0 && !this.stage.exclusive) this.pending.push(item);
-      else this.pending.requeue(item);
+      message.count('waiting');
+      this.outageBackoff.start(error, message.header);
+      // Every fourth time it goes to the back, in case the provider fails only on this message.
+      if (++message.outages % 4 === 0 && !this.stage.exclusive) this.pending.push(message);
+      else this.pending.requeue(message);
     } else if (error instanceof BatchFailure) {
-      item.isolate(1);
-      this.pending.requeue(item);
-    } else if (!(error instanceof BadInput) && ++item.attempts < ATTEMPTS) {
-      item.count('retried');
-      item.maxBatchSize = 1;
-      await pause(backoff(item.attempts), this.stopping);
-      this.pending.requeue(item);
+      message.isolate(1);
+      this.pending.requeue(message);
+    } else if (!(error instanceof BadInput) && ++message.attempts < ATTEMPTS) {
+      message.count('retried');
+      message.maxBatchSize = 1;
+      await pause(backoff(message.attempts), this.stopping);
+      this.pending.requeue(message);
     } else {
-      await this.acknowledger.deadLetter(item, error);
-      this.inFlight.release(item);
+      await this.acknowledger.deadLetter(message, error);
+      this.inFlight.release(message);
     }
     this.schedule();
   }
 
-  private nak(item: InFlightMessage, delayMs: number): void {
-    this.acknowledger.nak(item, delayMs);
-    this.inFlight.release(item, true);
+  private nak(message: InFlightMessage, delayMs: number): void {
+    this.acknowledger.nak(message, delayMs);
+    this.inFlight.release(message, { nak: true });
   }
 }

@@ -8,7 +8,7 @@ interface Waiting<In, Out> {
 
 /**
  * Turns a function of many items into a function of one. Calls that arrive while a batch is running
- * form the next batch, so an idle caller waits for nobody. If a batch fails for any reason but an
+ * form the next batch, so a lone call is not delayed. If a batch fails for any reason but an
  * outage, its items are tried one by one and only those at fault fail.
  */
 export function coalesce<In, Out>(run: (items: In[]) => Promise<Out[]>, maxBatch: number): (item: In) => Promise<Out> {

@@ -16,7 +16,7 @@ export type Dependency =
 export interface OutageOptions {
   /** What an operator should do, as a sentence. */
   remedy: string;
-  /** True when it will not pass without a person: a bad key, a missing migration. */
+  /** True when an operator has to fix it: a bad key, a missing migration. */
   setup?: boolean;
   retryAfterMs?: number | undefined;
   cause?: unknown;

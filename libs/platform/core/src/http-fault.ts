@@ -15,27 +15,28 @@ export interface HttpFailure {
   cause?: unknown;
 }
 
-const BLAMES_THE_REQUEST = new Set([400, 413, 422]);
-const PASSES_BY_ITSELF = new Set([408, 409, 425, 429, 499]);
+const BAD_REQUEST_STATUSES = new Set([400, 413, 422]);
+const TRANSIENT_STATUSES = new Set([408, 409, 425, 429, 499]);
 
-/** Sorts a failed provider call into the kinds of fault in `faults.ts`. Every adapter goes through here. */
+/** Classifies a failed provider call as an outage or bad input. Every adapter goes through here. */
 export function httpFault(failure: HttpFailure): Outage | BadInput {
   const { dependency, provider, status, detail, cause } = failure;
   const what = status === undefined ? `${provider} did not answer` : `${provider} answered ${status}`;
   const message = detail ? `${what}: ${detail.slice(0, 300).replace(/\.$/, '')}.` : `${what}.`;
 
-  if (status !== undefined && BLAMES_THE_REQUEST.has(status)) {
+  if (status !== undefined && BAD_REQUEST_STATUSES.has(status)) {
     const remedy = 'Correct the event and send it again, or retry it with `precedent dead retry`.';
     return new BadInput('refused_by_provider', message, { remedy, cause });
   }
-  if (status === undefined || status >= 500 || PASSES_BY_ITSELF.has(status)) {
+  if (status === undefined || status >= 500 || TRANSIENT_STATUSES.has(status)) {
     const remedy = `Events wait and are retried. If it lasts, check the status and quota of ${provider} and the network path to it.`;
-    return new Outage(dependency, message, { remedy, retryAfterMs: retryAfterMs(failure.retryAfter), cause });
+    return new Outage(dependency, message, { remedy, retryAfterMs: parseRetryAfter(failure.retryAfter), cause });
   }
   return new Outage(dependency, message, { remedy: failure.setupRemedy, setup: true, cause });
 }
 
-function retryAfterMs(header: string | null | undefined): number | undefined {
+/** Reads a `Retry-After` header, which is seconds or an HTTP date. */
+export function parseRetryAfter(header: string | null | undefined): number | undefined {
   if (!header) return undefined;
   const ms = Number.isNaN(Number(header)) ? Date.parse(header) - Date.now() : Number(header) * 1000;
   return Number.isFinite(ms) ? Math.max(0, ms) : undefined;

@@ -1,4 +1,4 @@
-/** The direction that an event's chunks share, at unit length. */
+/** The mean of the vectors, scaled to unit length. */
 export function meanVector(vectors: Float32Array[]): Float32Array {
   const mean = new Float32Array(vectors[0]?.length ?? 0);
   for (const vector of vectors) for (let i = 0; i < mean.length; i++) mean[i]! += vector[i]!;
@@ -17,7 +17,7 @@ export function unpackVectors(bytes: Uint8Array, count: number): Float32Array[] 
   return Array.from({ length: count }, (_, index) => floats.subarray(index * length, (index + 1) * length));
 }
 
-/** Scales to unit length in place. False when the vector has no direction. */
+/** Scales to unit length in place. False when the vector is zero or not finite. */
 export function normalise(vector: Float32Array): boolean {
   let squares = 0;
   for (let i = 0; i < vector.length; i++) squares += vector[i]! * vector[i]!;

@@ -25,7 +25,7 @@ export class DataFolder {
     this.lock.close();
   }
 
-  /** SQLite is Node's only way to a lock that the system frees when its holder dies, so none is ever stale. */
+  /** Node has no `flock`, so SQLite provides a lock that the operating system frees when its holder dies. */
   private acquire(): DatabaseSync {
     try {
       mkdirSync(this.path, { recursive: true, mode: 0o700 });

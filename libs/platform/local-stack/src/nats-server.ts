@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { explain, pause } from '#platform/core';
 import { log } from '#platform/telemetry';
 
-/** Becomes the server, beside a watcher that stops it when our end of the pipe closes, as it does even on SIGKILL. */
+/** Execs the server, with a subshell that kills it when its standard input closes. That happens even if we get SIGKILL. */
 const WITH_WATCHER = 'exec 3<&0; (read -r _ <&3; kill $$ 2>/dev/null) & exec "$0" "$@" 3<&-';
 
 /** A real nats-server on a free loopback port, which only this process has the token for. */
@@ -30,7 +30,7 @@ export class NatsServer {
 
   async start(): Promise<this> {
     mkdirSync(this.folder, { recursive: true });
-    await this.endLeftovers();
+    await this.killOrphanedServer();
     writeFileSync(this.config, this.settings(), { mode: 0o600 });
     const output = openSync(join(this.folder, 'server.log'), 'w');
     // Detached, so that Ctrl-C reaches only us, and the server outlasts the draining.
@@ -87,7 +87,7 @@ export class NatsServer {
   }
 
   /** Two servers on one store would corrupt it. A process counts as ours only if it runs this folder's configuration. */
-  private async endLeftovers(): Promise<void> {
+  private async killOrphanedServer(): Promise<void> {
     const pidFile = join(this.folder, 'server.pid');
     const pid = existsSync(pidFile) ? Number(readFileSync(pidFile, 'utf8')) : 0;
     while (pid > 0 && commandOf(pid).includes(this.config)) {

@@ -25,7 +25,7 @@ export interface Platform {
 
 export interface Application {
   port: number;
-  /** Finishes the requests and messages in hand, for as long as the drain time-out allows. */
+  /** Finishes the requests and messages in flight, for as long as the drain time-out allows. */
   close(): Promise<void>;
 }
 
@@ -57,7 +57,7 @@ export async function startApplication(services: Service[], platform: Platform):
       const closer = setInterval(() => app.getHttpServer().closeIdleConnections(), 100);
       const drained = await finishesWithin(settings.PRECEDENT_DRAIN_TIMEOUT, app.close());
       clearInterval(closer);
-      if (!drained) log.warn('Stopping with work in hand; it will be delivered again.');
+      if (!drained) log.warn('Stopping with work in flight; it will be delivered again.');
     },
   };
 }

@@ -7,7 +7,7 @@ import { Lifecycle } from './lifecycle.js';
 export class HealthController {
   constructor(private readonly lifecycle: Lifecycle) {}
 
-  /** Alive: the event loop turns. No dependency is asked, so none can cause a restart. */
+  /** Liveness checks no dependency, so that an outage never restarts a pod. */
   @Get('/healthz')
   alive(): { status: string } {
     return { status: 'ok' };

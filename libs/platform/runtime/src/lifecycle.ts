@@ -12,7 +12,7 @@ export class Lifecycle {
     setMaxListeners(0, this.stopping);
   }
 
-  /** A check throws what is wrong. Providers have none: restarting or unlisting a pod would not bring one back. */
+  /** Adds a readiness check, which throws to fail. Providers have none, since an unready pod would not fix their outage. */
   addCheck(check: () => Promise<void>): void {
     this.checks.push(check);
   }

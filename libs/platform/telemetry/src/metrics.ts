@@ -37,7 +37,7 @@ export const metrics = {
     ['stage', 'lane'],
     [1, 2, 4, 8, 16, 32, 64, 96, 256, 1024],
   ),
-  backlog: gauge('backlog_messages', 'Messages waiting or in hand. Reported by console.', ['stage', 'lane']),
+  backlog: gauge('backlog_messages', 'Messages waiting or in flight. Reported by console.', ['stage', 'lane']),
   backlogAge: gauge('backlog_age_seconds', 'Age of the oldest of them. Reported by console.', ['stage', 'lane']),
   deadLetters: gauge('dead_letters', 'Dead letters not yet retried or dropped. Reported by console.', []),
   outage: gauge('outage', '1 while a stage waits for a dependency.', ['stage', 'dependency']),

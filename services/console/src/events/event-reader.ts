@@ -15,7 +15,7 @@ export class EventReader {
     private readonly decisions: DecisionLog,
   ) {}
 
-  /** The archive knows an event from the moment of its 202, and either source can answer while the other is down. */
+  /** Reads the database and the archive. Only the archive has an event at once, and either can answer while the other is down. */
   async get(pipeline: Pipeline, id: string): Promise<EventRecord> {
     const about = { pipeline: pipeline.name, key: eventKey(id) };
     const [inStore, inArchive] = await Promise.allSettled([

@@ -29,7 +29,7 @@ export class Feedback {
     const given = await this.precedents.spelledAsKnown(pipeline, state, checkLabels(pipeline, sent));
     const why = await this.redaction.text(pipeline, reason.trim());
     const first = await this.stored(pipeline, id);
-    // A decision or another person's answer may land meanwhile, and is then merged with. A revision is not what they saw.
+    // A concurrent decision or answer is merged on the next pass. A new revision fails, since the person has not seen it.
     for (let row = first; row.revision === first.revision; row = await this.stored(pipeline, id)) {
       const record = await this.record(row, given, why);
       if (record) return record;
@@ -59,7 +59,7 @@ export class Feedback {
     );
     if (!settlement) return undefined;
 
-    // If this fails the caller tries again, gets the same settlement, and so announces it after all.
+    // If this fails the caller tries again, gets the same settlement, and publishes it then.
     const header = headerOfRow(row);
     await this.messageStore.send(settlementMessage(header, row.payload, settlement));
     if (before && before.decided_by !== 'human') {

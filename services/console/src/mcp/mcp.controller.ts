@@ -12,15 +12,15 @@ import { EventReader } from '../events/event-reader.js';
 import { Feedback } from '../events/feedback.js';
 import { PipelineCatalog } from '../learning/pipeline-catalog.js';
 import { SearchService } from '../search/search.service.js';
-import type { Providers } from './tools.js';
+import type { ToolDependencies } from './tools.js';
 
-/** The message, its `params` and their `arguments` lie around a payload. */
+/** A payload is nested three levels deep: the message, its `params` and their `arguments`. */
 const ENVELOPE_DEPTH = 3;
 
 @Controller()
 @UseGuards(AdminGuard)
 export class McpController {
-  private readonly providers: Providers;
+  private readonly dependencies: ToolDependencies;
   private handler: Promise<McpHttpHandler> | undefined;
 
   constructor(
@@ -32,14 +32,14 @@ export class McpController {
     searchService: SearchService,
     feedback: Feedback,
   ) {
-    this.providers = { limits: bodyLimits(settings), pipelines, catalog, acceptor, reader, searchService, feedback };
+    this.dependencies = { limits: bodyLimits(settings), pipelines, catalog, acceptor, reader, searchService, feedback };
   }
 
   @All('/mcp')
   async serve(@Req() request: FastifyRequest, @Res() reply: FastifyReply): Promise<void> {
     const parsedBody = request.method === 'POST' ? await this.messagesIn(request) : undefined;
     const handler = await (this.handler ??= import('./handler.js').then(({ handlerFor }) =>
-      handlerFor(this.providers),
+      handlerFor(this.dependencies),
     ));
     const headers = Object.entries(request.headers).map(([name, value]): [string, string] => [name, String(value)]);
     // The SDK wants a whole URL, and routes by none of it.
@@ -49,7 +49,7 @@ export class McpController {
 
   /** Read here rather than by the SDK, which would round long numbers and has no limit on depth. */
   private async messagesIn({ body, headers }: FastifyRequest): Promise<unknown> {
-    const { limits } = this.providers;
+    const { limits } = this.dependencies;
     const { batch, items } = await decodeBody((body as Buffer | undefined) ?? Buffer.alloc(0), headers, {
       ...limits,
       maxDepth: limits.maxDepth + ENVELOPE_DEPTH,

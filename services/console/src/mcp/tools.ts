@@ -10,7 +10,7 @@ import type { Feedback } from '../events/feedback.js';
 import type { PipelineCatalog } from '../learning/pipeline-catalog.js';
 import type { SearchService } from '../search/search.service.js';
 
-export interface Providers {
+export interface ToolDependencies {
   limits: BodyLimits;
   pipelines: Pipelines;
   catalog: PipelineCatalog;
@@ -41,8 +41,8 @@ const id = z
   .transform(String)
   .describe("The event's id.");
 
-export function toolsOf(providers: Providers): Record<string, Tool> {
-  const { limits, pipelines, catalog, acceptor, reader, searchService, feedback } = providers;
+export function toolsOf(dependencies: ToolDependencies): Record<string, Tool> {
+  const { limits, pipelines, catalog, acceptor, reader, searchService, feedback } = dependencies;
   return {
     list_pipelines: tool({
       title: 'List pipelines',

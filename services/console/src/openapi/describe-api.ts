@@ -1,7 +1,7 @@
 import { STATUS_CODES } from 'node:http';
 import { problem, routes, type Route } from '#contracts/api';
+import { packageInfo } from '#platform/core';
 import { Components } from './components.js';
-import { VERSION } from './version.js';
 
 const PATH_PARAMETERS: Record<string, string> = {
   pipeline: "A pipeline's name or alias.",
@@ -39,7 +39,11 @@ export function describeApi(): object {
   };
   return {
     openapi: '3.1.0',
-    info: { title: 'Precedent', version: VERSION, license: { name: 'Apache-2.0', identifier: 'Apache-2.0' } },
+    info: {
+      title: 'Precedent',
+      version: packageInfo().version,
+      license: { name: 'Apache-2.0', identifier: 'Apache-2.0' },
+    },
     servers: [{ url: '/' }],
     paths,
     components: {

@@ -31,7 +31,7 @@ export class DeadLettersController {
     return { count: await this.deadLetters.drop(this.resolved(body)) };
   }
 
-  /** The name goes into a subject, so it has to be a pipeline's own. */
+  /** The name goes into a subject, so it is checked and any alias resolved. */
   private resolved({ ids, pipeline }: DeadSelection): DeadSelection {
     return { ids, pipeline: pipeline === undefined ? undefined : this.pipelines.get(pipeline).name };
   }

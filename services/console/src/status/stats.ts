@@ -1,7 +1,7 @@
 import type { Stats } from '#contracts/api';
 import type { Store } from '#platform/store';
 
-const NOTHING = {
+const EMPTY_BUCKET = {
   events: 0,
   rule: 0,
   precedent: 0,
@@ -22,7 +22,7 @@ export async function statsOf(store: Store, pipeline: string, since: number, cou
     needs_review,
     buckets: Array.from({ length: count }, (_, index) => {
       const { n, ...found } = buckets.find(({ n }) => n === index) ?? { n: index };
-      return { start: new Date(since + n * width).toISOString(), ...NOTHING, ...found };
+      return { start: new Date(since + n * width).toISOString(), ...EMPTY_BUCKET, ...found };
     }),
   };
 }

@@ -42,7 +42,7 @@ export class StatusReporter {
       message,
       since: new Date(since).toISOString(),
     }));
-    // With no events flowing, no stage would notice.
+    // Stages report a database outage only while they have events, so it is checked here too.
     await this.store.database.check().catch((error: unknown) => {
       outages.push({
         stage: 'console',
@@ -89,7 +89,7 @@ export class StatusReporter {
   }
 
   private async updateGauges(): Promise<void> {
-    // With the bus down, no figure is better than a stale one.
+    // While the bus is down, report nothing rather than stale values.
     if (this.messageStore.bus.fault) for (const gauge of [metrics.backlog, metrics.backlogAge]) gauge.reset();
     for (const { stage, lane, backlog, oldest_seconds } of (
       await Promise.all(ALL_STAGES.map((stage) => this.linesOf(stage)))

@@ -11,14 +11,14 @@ import { StatusReporter } from './status-reporter.js';
 @UseGuards(AdminGuard)
 export class StatusController {
   constructor(
-    private readonly monitor: StatusReporter,
+    private readonly reporter: StatusReporter,
     private readonly messageStore: MessageStore,
     private readonly store: Store,
   ) {}
 
   @ServesRoute(routes.getStatus)
   status(): Promise<SystemStatus> {
-    return this.monitor.status();
+    return this.reporter.status();
   }
 
   @ServesRoute(routes.getStats)

@@ -2,13 +2,13 @@ import type { EventPage, EventRecord, PipelineSummary } from '#contracts/api';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { ApiError, get, pathOf, withQuery } from '../../lib/api.js';
-import { submitted } from '../../lib/form.js';
+import { onSubmitValues } from '../../lib/form.js';
+import { DECIDER_LABELS, previewText, STATUS_LABELS } from '../../lib/format.js';
 import { linkTo, type Route } from '../../lib/route.js';
 import { useLoad } from '../../lib/use-load.js';
-import { DECIDER_WORDS, gistOf, STATUS_WORDS } from '../../lib/words.js';
 import { Field, Select } from '../../parts/controls.js';
+import { EventLink, StatusBadge, Time, Values } from '../../parts/inline.js';
 import { Page } from '../../parts/layout.js';
-import { EventLink, StatusBadge, Time, Values } from '../../parts/marks.js';
 import { Empty, Loaded } from '../../parts/states.js';
 import { Table } from '../../parts/table.js';
 import { SearchResults } from '../try/search.js';
@@ -16,8 +16,8 @@ import type { ViewProps } from '../view.js';
 import { EventStory } from './story.js';
 
 const FILTERS = {
-  status: { label: 'Status', options: { '': 'Any', ...STATUS_WORDS } },
-  decided_by: { label: 'Decided by', options: { '': 'Anyone', ...DECIDER_WORDS } },
+  status: { label: 'Status', options: { '': 'Any', ...STATUS_LABELS } },
+  decided_by: { label: 'Decided by', options: { '': 'Anyone', ...DECIDER_LABELS } },
   source: { label: 'Source', options: { '': 'Live events', import: 'Imported history', example: 'Examples' } },
 };
 
@@ -28,7 +28,7 @@ export function Events(props: ViewProps): VNode {
   const show = (query: Route['query']): string => (location.hash = linkTo(pipeline, 'events', '', query));
   return (
     <Page title="Events" about="Everything this pipeline has received, latest first.">
-      <form class="toolbar" role="search" onSubmit={submitted((values) => show({ q: values['q']?.trim() }))}>
+      <form class="toolbar" role="search" onSubmit={onSubmitValues((values) => show({ q: values['q']?.trim() }))}>
         <Field label="Search by words or id">
           <input key={q} type="search" name="q" defaultValue={q} />
         </Field>
@@ -111,10 +111,10 @@ function EventTable({ pipeline, events }: { pipeline: PipelineSummary; events: E
         wide="Text"
         columns={{
           Event: ({ id }) => <EventLink pipeline={pipeline.name} id={id} />,
-          Text: (event) => <span class="gist">{gistOf(pipeline, event)}</span>,
+          Text: (event) => <span class="gist">{previewText(pipeline, event)}</span>,
           Status: ({ status }) => <StatusBadge status={status} />,
           Answer: ({ decision }) => decision && <Values fields={decision.fields} />,
-          By: ({ decision, status }) => status === 'decided' && decision && DECIDER_WORDS[decision.decided_by],
+          By: ({ decision, status }) => status === 'decided' && decision && DECIDER_LABELS[decision.decided_by],
           Received: ({ received_at }) => <Time at={received_at} />,
         }}
       />

@@ -6,13 +6,13 @@ import { get, pathOf, send } from '../../lib/api.js';
 import { linkTo } from '../../lib/route.js';
 import { useLoad } from '../../lib/use-load.js';
 import { useTask } from '../../lib/use-task.js';
-import { CarefulButton } from '../../parts/controls.js';
+import { ConfirmButton } from '../../parts/controls.js';
+import { DecisionDetails } from '../../parts/decision-details.js';
+import { StatusBadge } from '../../parts/inline.js';
 import { Card, Columns, Page } from '../../parts/layout.js';
-import { StatusBadge } from '../../parts/marks.js';
 import { Neighbours } from '../../parts/passages.js';
 import { Payload } from '../../parts/payload.js';
 import { Failure, Loaded } from '../../parts/states.js';
-import { Verdict } from '../../parts/verdict.js';
 import { AnswerForm } from '../review/answer-form.js';
 import { decides, type ViewProps } from '../view.js';
 import { Timeline } from './timeline.js';
@@ -46,7 +46,7 @@ export function EventStory({ pipeline, route, onChange }: ViewProps): VNode {
           {answering ? 'Cancel' : 'Confirm or correct'}
         </button>
       )}
-      <CarefulButton
+      <ConfirmButton
         label="Erase"
         question="Erase this event for good, with its revisions and what was learned from it? Rows already logged stay."
         disabled={erasing.busy}
@@ -63,7 +63,7 @@ export function EventStory({ pipeline, route, onChange }: ViewProps): VNode {
             <>
               {answering && <AnswerForm pipeline={pipeline} story={story} onSaved={saved} />}
               <Card title="Decision" tools={<StatusBadge status={story.event.status} />}>
-                <Verdict event={story.event} />
+                <DecisionDetails event={story.event} />
               </Card>
               <Card
                 title="Payload"

@@ -1,11 +1,11 @@
 import type { Story } from '#contracts/api';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { DECIDER_WORDS, STATUS_WORDS } from '../../lib/words.js';
+import { DECIDER_LABELS, STATUS_LABELS } from '../../lib/format.js';
+import { DecisionDetails } from '../../parts/decision-details.js';
+import { Time, Values } from '../../parts/inline.js';
 import { Card } from '../../parts/layout.js';
-import { Time, Values } from '../../parts/marks.js';
 import { Payload } from '../../parts/payload.js';
-import { Verdict } from '../../parts/verdict.js';
 
 export function Timeline({ story: { event, revisions, settlements } }: { story: Story }): VNode {
   const arrivals = revisions.map(({ revision, received_at, payload }, index) => ({
@@ -19,13 +19,13 @@ export function Timeline({ story: { event, revisions, settlements } }: { story: 
   }));
   const outcomes = settlements.map(({ status, decision, note, settled_at }, index) => ({
     at: settled_at,
-    title: status === 'decided' && decision ? `${DECIDER_WORDS[decision.decided_by]} decided` : STATUS_WORDS[status],
+    title: status === 'decided' && decision ? `${DECIDER_LABELS[decision.decided_by]} decided` : STATUS_LABELS[status],
     detail: (
       <>
         {decision && <Values fields={decision.fields} />}
         {index < settlements.length - 1 && (
           <Folded summary="Why">
-            <Verdict event={{ ...event, status, decision, note }} />
+            <DecisionDetails event={{ ...event, status, decision, note }} />
           </Folded>
         )}
       </>

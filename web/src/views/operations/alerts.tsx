@@ -2,11 +2,11 @@ import type { Alert, SystemStatus } from '#contracts/api';
 import type { VNode } from 'preact';
 import { get } from '../../lib/api.js';
 import { useLoad } from '../../lib/use-load.js';
+import { Badge, EventLink, Time, type Tone } from '../../parts/inline.js';
 import { Page } from '../../parts/layout.js';
-import { Badge, EventLink, Time, type Tone } from '../../parts/marks.js';
 import { Empty, Loaded } from '../../parts/states.js';
 import { Table } from '../../parts/table.js';
-import { OutageTracker } from './outages.js';
+import { Outages } from './outages.js';
 
 const KINDS: Record<Alert['kind'], [Tone, string]> = {
   outage: ['warn', 'Outage'],
@@ -26,7 +26,7 @@ export function Alerts(): VNode {
       <Loaded from={loading}>
         {([{ items }, { outages }]) => (
           <>
-            <OutageTracker outages={outages} />
+            <Outages outages={outages} />
             {items.length === 0 ? (
               <Empty title="No alerts">Outages, recoveries and failed events are reported here.</Empty>
             ) : (

@@ -2,12 +2,12 @@ import type { DeadLetterSummary, DeadSelection } from '#contracts/api';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { get, send } from '../../lib/api.js';
+import { number, pluralize } from '../../lib/format.js';
 import { useLoad } from '../../lib/use-load.js';
 import { useTask } from '../../lib/use-task.js';
-import { counted, number } from '../../lib/words.js';
-import { CarefulButton } from '../../parts/controls.js';
+import { ConfirmButton } from '../../parts/controls.js';
+import { EventLink, Time } from '../../parts/inline.js';
 import { Page } from '../../parts/layout.js';
-import { EventLink, Time } from '../../parts/marks.js';
 import { Empty, Failure, Loaded } from '../../parts/states.js';
 import { Table } from '../../parts/table.js';
 
@@ -22,7 +22,7 @@ export function DeadLetters(): VNode {
   const act = (action: 'retry' | 'drop', selection: DeadSelection): void =>
     task.run(async () => {
       const { count } = await send<{ count: number }>('POST', `v1/dead/${action}`, selection);
-      const what = counted(count, 'dead letter');
+      const what = pluralize(count, 'dead letter');
       setOutcome(action === 'drop' ? `Discarded ${what}.` : `Sent ${what} back. Any that fails again returns here.`);
       letters.reload();
     });
@@ -75,7 +75,7 @@ export function DeadLetters(): VNode {
                       <button disabled={task.busy} onClick={() => act('retry', { ids: [id] })}>
                         Retry
                       </button>
-                      <CarefulButton
+                      <ConfirmButton
                         label="Discard"
                         question="Discard this dead letter? The event stays in the archive, and can be replayed."
                         onConfirm={() => act('drop', { ids: [id] })}

@@ -1,8 +1,8 @@
 import type { SystemStatus } from '#contracts/api';
 import type { VNode } from 'preact';
-import { Time } from '../../parts/marks.js';
+import { Time } from '../../parts/inline.js';
 
-export function OutageTracker({ outages }: Pick<SystemStatus, 'outages'>): VNode {
+export function Outages({ outages }: Pick<SystemStatus, 'outages'>): VNode {
   return (
     <>
       {outages.map(({ stage, dependency, message, since }) => (

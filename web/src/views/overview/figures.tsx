@@ -1,13 +1,13 @@
 import type { VNode } from 'preact';
 import { BarChart, ShareChart, type Bucket, type Series } from '../../charts/time-charts.js';
-import { counted, dollars, number, percent } from '../../lib/words.js';
+import { dollars, number, percent, pluralize } from '../../lib/format.js';
 
 const alone = ({ rule, precedent, agent }: Bucket): number => rule + precedent + agent;
 
 const VOLUME: Series[] = [
   { name: 'Precedent', colour: 'precedent', of: (b) => b.precedent },
   { name: 'Rules', colour: 'rule', of: (b) => b.rule },
-  { name: 'Claude', colour: 'agent', of: (b) => b.agent },
+  { name: 'Agent', colour: 'agent', of: (b) => b.agent },
   { name: 'Stored', colour: 'stored', of: (b) => b.events - alone(b) - b.needs_review - b.failed },
   { name: 'Sent to review', colour: 'review', of: (b) => b.needs_review },
   { name: 'Failed', colour: 'failed', of: (b) => b.failed },
@@ -35,16 +35,16 @@ export function Figures({ buckets, decides }: { buckets: Bucket[]; decides: bool
         value={percent(agreed / reviewed)}
         note={
           reviewed
-            ? `${number(agreed)} of ${counted(reviewed, 'checked decision')}`
+            ? `${number(agreed)} of ${pluralize(reviewed, 'checked decision')}`
             : 'no automatic decision was checked'
         }
       >
         <ShareChart label="Agreement over time" buckets={buckets} of={(b) => b.agreed / b.reviewed} />
       </Figure>
       <Figure
-        title="Cost of Claude"
+        title="Cost of the agent"
         value={dollars(total((b) => b.cost_usd))}
-        note={tokens ? `${number(tokens)} tokens, at list prices where known` : 'Claude was not asked'}
+        note={tokens ? `${number(tokens)} tokens, at list prices where known` : 'The agent was not asked'}
       >
         <BarChart label="Cost over time" buckets={buckets} series={COST} format={dollars} />
       </Figure>

@@ -1,9 +1,9 @@
 import type { Stats } from '#contracts/api';
 import type { VNode } from 'preact';
 import { get, pathOf } from '../../lib/api.js';
+import { PERIODS, pluralize } from '../../lib/format.js';
 import { linkTo } from '../../lib/route.js';
 import { useLoad } from '../../lib/use-load.js';
-import { counted, PERIODS } from '../../lib/words.js';
 import { Select } from '../../parts/controls.js';
 import { Page } from '../../parts/layout.js';
 import { Empty, Loaded } from '../../parts/states.js';
@@ -31,7 +31,7 @@ export function Overview({ pipeline, route, waiting }: ViewProps): VNode {
       {!!waiting && (
         <div class="notice warn">
           <p>
-            <strong>{counted(waiting, 'event')}</strong> {waiting === 1 ? 'is' : 'are'} waiting for a person.
+            <strong>{pluralize(waiting, 'event')}</strong> {waiting === 1 ? 'is' : 'are'} waiting for a person.
           </p>
           <a class="button" href={linkTo(pipeline, 'review')}>
             Start reviewing

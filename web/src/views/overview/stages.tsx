@@ -2,13 +2,13 @@ import type { PipelineSummary, SystemStatus } from '#contracts/api';
 import type { VNode } from 'preact';
 import { useRef } from 'preact/hooks';
 import { get } from '../../lib/api.js';
+import { duration, number, pluralize } from '../../lib/format.js';
 import { linkTo } from '../../lib/route.js';
 import { useLoad } from '../../lib/use-load.js';
-import { counted, duration, number } from '../../lib/words.js';
+import { Badge, type Tone } from '../../parts/inline.js';
 import { Card } from '../../parts/layout.js';
-import { Badge, type Tone } from '../../parts/marks.js';
 import { Loaded } from '../../parts/states.js';
-import { OutageTracker } from '../operations/outages.js';
+import { Outages } from '../operations/outages.js';
 
 type Lane = SystemStatus['stages'][0];
 interface Reading {
@@ -44,7 +44,7 @@ export function Stages({ pipeline }: { pipeline: PipelineSummary }): VNode {
       <Loaded from={readings}>
         {({ now, before }) => (
           <>
-            <OutageTracker outages={now.status.outages} />
+            <Outages outages={now.status.outages} />
             <ol class="stages">
               {[...Map.groupBy(now.status.stages, ({ stage }) => stage)].map(([name, lanes]) => (
                 <Stage name={name} lanes={lanes} rate={before && rateOf(name, before, now)} />
@@ -52,7 +52,7 @@ export function Stages({ pipeline }: { pipeline: PipelineSummary }): VNode {
             </ol>
             <p class="quiet small">
               Embedder: {now.status.embedder} · Agent: {now.status.agent ?? 'none'} ·{' '}
-              <a href={linkTo(pipeline, 'dead')}>{counted(now.status.dead_letters, 'dead letter')}</a>
+              <a href={linkTo(pipeline, 'dead')}>{pluralize(now.status.dead_letters, 'dead letter')}</a>
             </p>
           </>
         )}

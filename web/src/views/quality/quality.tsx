@@ -1,9 +1,9 @@
 import type { Quality as Report } from '#contracts/api';
 import type { VNode } from 'preact';
 import { get, pathOf } from '../../lib/api.js';
+import { DECIDER_LABELS, number, percent, pluralize } from '../../lib/format.js';
 import { linkTo } from '../../lib/route.js';
 import { useLoad } from '../../lib/use-load.js';
-import { counted, DECIDER_WORDS, number, percent } from '../../lib/words.js';
 import { Card, Page } from '../../parts/layout.js';
 import { Empty, Loaded } from '../../parts/states.js';
 import { Table } from '../../parts/table.js';
@@ -22,7 +22,7 @@ export function Quality({ pipeline }: ViewProps): VNode {
                 <Tradeoff report={data} />
               ) : (
                 <Empty title="Precedent decides nothing here yet">
-                  There is no estimate from its {counted(data.cases, 'confirmed case')}. Unless this pipeline judges
+                  There is no estimate from its {pluralize(data.cases, 'confirmed case')}. Unless this pipeline judges
                   numbers, <a href={linkTo(pipeline, 'teach')}>uploading history</a> or reviewing events will give one.
                 </Empty>
               )}
@@ -48,7 +48,7 @@ function Agreement({ rows }: { rows: Report['agreement'] }): VNode {
           rows={rows}
           columns={{
             From: ({ decided_by, status }) =>
-              `${DECIDER_WORDS[decided_by]}, ${status === 'decided' ? 'deciding alone' : 'suggesting'}`,
+              `${DECIDER_LABELS[decided_by]}, ${status === 'decided' ? 'deciding alone' : 'suggesting'}`,
             Checked: ({ reviewed }) => number(reviewed),
             Agreed: ({ agreed, reviewed }) => `${number(agreed)} (${percent(agreed / reviewed)})`,
           }}

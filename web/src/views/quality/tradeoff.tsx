@@ -2,7 +2,7 @@ import type { Quality } from '#contracts/api';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { Line, Plot } from '../../charts/plot.js';
-import { counted, number, percent } from '../../lib/words.js';
+import { number, percent, pluralize } from '../../lib/format.js';
 import { Field } from '../../parts/controls.js';
 import { Card, Columns } from '../../parts/layout.js';
 import { Table } from '../../parts/table.js';
@@ -17,7 +17,7 @@ export function Tradeoff({ report: { tradeoff, target_accuracy, cases } }: { rep
   const wrong = Math.round(decided * (1 - (step.accuracy ?? 1)));
   return (
     <Columns>
-      <Card title="Accuracy against coverage" about={`Estimated from ${counted(cases, 'confirmed case')}.`}>
+      <Card title="Accuracy against coverage" about={`Estimated from ${pluralize(cases, 'confirmed case')}.`}>
         <Curve steps={tradeoff} chosen={step} />
         <details>
           <summary>As a table</summary>
@@ -54,8 +54,8 @@ export function Tradeoff({ report: { tradeoff, target_accuracy, cases } }: { rep
         </dl>
         <p role="status">
           {decided === 0
-            ? 'The confirmed cases cannot yet support this target, so every event would go to Claude or a person.'
-            : `Of 1,000 events like these, precedent would decide about ${number(decided)} and get about ${wrong} of them wrong. ${number(1000 - decided)} would go to Claude or a person.`}
+            ? 'The confirmed cases cannot yet support this target, so every event would go to the agent or a person.'
+            : `Of 1,000 events like these, precedent would decide about ${number(decided)} and get about ${wrong} of them wrong. ${number(1000 - decided)} would go to the agent or a person.`}
         </p>
         {step.target !== target_accuracy && (
           <p class="quiet small">

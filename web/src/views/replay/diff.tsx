@@ -2,14 +2,14 @@ import type { PipelineSummary, Preview } from '#contracts/api';
 import { truncate, type Fields, type Status } from '#platform/core';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { counted, number } from '../../lib/words.js';
+import { number, pluralize } from '../../lib/format.js';
+import { EventLink, StatusBadge, Values } from '../../parts/inline.js';
 import { Card } from '../../parts/layout.js';
-import { EventLink, StatusBadge, Values } from '../../parts/marks.js';
 import { Table } from '../../parts/table.js';
 
 const ROWS_AT_ONCE = 50;
 
-export function joined(sum: Preview, page: Preview): Preview {
+export function mergePreviews(sum: Preview, page: Preview): Preview {
   return {
     total: sum.total + page.total,
     skipped: sum.skipped + page.skipped,
@@ -31,11 +31,11 @@ export function Diff({ pipeline, preview }: { pipeline: PipelineSummary; preview
       <p role="status">
         <strong>
           {number(changed.length)} of {next && 'the first '}
-          {counted(total, 'event')} would change.
+          {pluralize(total, 'event')} would change.
         </strong>
-        {skipped > 0 && ` ${number(skipped)} were left out, since only Claude could decide them.`}
+        {skipped > 0 && ` ${number(skipped)} were left out, since only the agent could decide them.`}
         {feedback.total > 0 &&
-          ` Of ${counted(feedback.total, 'event')} that a person answered, it had ${number(feedback.right_before)} right and would have ${number(feedback.right_after)} right.`}
+          ` Of ${pluralize(feedback.total, 'event')} that a person answered, it had ${number(feedback.right_before)} right and would have ${number(feedback.right_after)} right.`}
       </p>
       {changed.length > 0 && (
         <Table

@@ -1,11 +1,11 @@
 import type { Job, PipelineSummary } from '#contracts/api';
 import type { VNode } from 'preact';
 import { send } from '../../lib/api.js';
+import { fieldName, number } from '../../lib/format.js';
 import type { Loading } from '../../lib/use-load.js';
 import { useTask } from '../../lib/use-task.js';
-import { fieldName, number } from '../../lib/words.js';
+import { Badge, Time, type Tone } from '../../parts/inline.js';
 import { Card } from '../../parts/layout.js';
-import { Badge, Time, type Tone } from '../../parts/marks.js';
 import { Failure, Loaded } from '../../parts/states.js';
 import { Table } from '../../parts/table.js';
 

@@ -2,15 +2,15 @@ import type { Job, Preview } from '#contracts/api';
 import type { VNode } from 'preact';
 import { useRef, useState } from 'preact/hooks';
 import { get, pathOf, send } from '../../lib/api.js';
-import { submitted, valuesOf } from '../../lib/form.js';
+import { onSubmitValues, valuesOf } from '../../lib/form.js';
+import { PERIODS } from '../../lib/format.js';
 import { useLoad } from '../../lib/use-load.js';
 import { useTask } from '../../lib/use-task.js';
-import { PERIODS } from '../../lib/words.js';
-import { CarefulButton, Field, Select } from '../../parts/controls.js';
+import { ConfirmButton, Field, Select } from '../../parts/controls.js';
 import { Page } from '../../parts/layout.js';
 import { Failure, Waiting } from '../../parts/states.js';
 import type { ViewProps } from '../view.js';
-import { Diff, joined } from './diff.js';
+import { Diff, mergePreviews } from './diff.js';
 import { Jobs } from './jobs.js';
 
 type Values = Record<string, string | undefined>;
@@ -45,7 +45,7 @@ export function Replay({ pipeline }: ViewProps): VNode {
         ...request,
         cursor: sum?.next ?? undefined,
       });
-      setPreview((sum = sum ? joined(sum, page) : page));
+      setPreview((sum = sum ? mergePreviews(sum, page) : page));
     } while (sum.next && !signal.aborted);
   };
   const start = async (): Promise<void> => {
@@ -61,7 +61,11 @@ export function Replay({ pipeline }: ViewProps): VNode {
       title="Replay"
       about="Decide past events again with today’s rules and cases. A person’s answer is never overruled."
     >
-      <form ref={form} class="card" onSubmit={submitted((values) => previewing.run((signal) => look(values, signal)))}>
+      <form
+        ref={form}
+        class="card"
+        onSubmit={onSubmitValues((values) => previewing.run((signal) => look(values, signal)))}
+      >
         <div class="fields">
           <Select
             label="Events"
@@ -88,7 +92,7 @@ export function Replay({ pipeline }: ViewProps): VNode {
           <Select label="Start the replay at" name="from" options={STARTS} />
         </div>
         <label class="row">
-          <input type="checkbox" name="agent" /> Let the preview ask Claude, which costs tokens
+          <input type="checkbox" name="agent" /> Let the preview ask the agent, which costs tokens
         </label>
         <details>
           <summary>Preview with a changed pipeline</summary>
@@ -111,9 +115,9 @@ export function Replay({ pipeline }: ViewProps): VNode {
               Stop
             </button>
           )}
-          <CarefulButton
+          <ConfirmButton
             label="Replay"
-            question="Replay these events? Decisions that change are saved and logged, and Claude may be asked."
+            question="Replay these events? Decisions that change are saved and logged, and the agent may be asked."
             disabled={starting.busy || candidate.trim() !== ''}
             onConfirm={() => starting.run(start)}
           />

@@ -2,15 +2,15 @@ import type { EventRecord, PipelineSummary, Story } from '#contracts/api';
 import type { VNode } from 'preact';
 import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import { pathOf, send } from '../../lib/api.js';
+import { fieldName, percent } from '../../lib/format.js';
 import { useTask } from '../../lib/use-task.js';
-import { fieldName, percent } from '../../lib/words.js';
+import { Badge, Label } from '../../parts/inline.js';
 import { Card } from '../../parts/layout.js';
 import { LongText } from '../../parts/long-text.js';
-import { Badge, Label } from '../../parts/marks.js';
 import { Failure } from '../../parts/states.js';
 import { choicesFor } from './choices.js';
+import { useInputDelay } from './use-input-delay.js';
 import { useKeys } from './use-keys.js';
-import { useSeen } from './use-seen.js';
 import { ValueFinder } from './value-finder.js';
 
 type Draft = Record<string, string | undefined>;
@@ -31,7 +31,7 @@ export function AnswerForm({ pipeline, story, onSaved }: Props): VNode {
     Object.fromEntries(choices.map(({ name, suggested }) => [name, suggested])),
   );
   const [active, setActive] = useState(0);
-  const [task, { seen, allows }] = [useTask(), useSeen()];
+  const [task, { seen, allows }] = [useTask(), useInputDelay()];
   const form = useRef<HTMLDivElement>(null);
   const takeFocus = (): void => form.current?.focus({ preventScroll: true });
   useLayoutEffect(takeFocus, []);
@@ -46,7 +46,7 @@ export function AnswerForm({ pipeline, story, onSaved }: Props): VNode {
       onSaved(await send<EventRecord>('PUT', pathOf(pipeline, 'events', id, 'feedback'), { fields }));
     });
 
-  /** By key, the last field's value also saves. A click only selects. */
+  /** Choosing the last field's value with a key also saves. A click only selects. */
   const choose = (at: number, value: string, byKey: boolean): void => {
     const fields = { ...draft, [choices[at]!.name]: value };
     setDraft(fields);
@@ -66,7 +66,7 @@ export function AnswerForm({ pipeline, story, onSaved }: Props): VNode {
       event.preventDefault();
       setActive((active + (key === 'ArrowDown' ? 1 : choices.length - 1)) % choices.length);
     } else if (/^\p{L}$/u.test(key)) {
-      // The letter follows the focus into the box.
+      // The typed letter goes into the search box, which now has the focus.
       form.current?.querySelectorAll<HTMLElement>('[role=combobox]')[active]?.focus();
     }
   });

@@ -16,13 +16,13 @@ export interface Choice {
 
 export function choicesFor({ fields }: PipelineSummary, { event, neighbours }: Story): Choice[] {
   return Object.entries(fields).map(([name, field]) => {
-    // A series' `needs_review` is the question, so it cannot be the answer.
+    // A series pipeline's `needs_review` value asks for an answer, so it is not offered as one.
     const usable = (value: string | undefined): value is string =>
       value !== undefined && value !== 'needs_review' && (field.open || field.values.includes(value));
     const guess = event.decision?.fields[name];
     const likely = [...new Set([guess, ...neighbours.map((near) => near.fields[name])].filter(usable))];
     const values = [...new Set([...field.values.filter(usable), ...likely])];
-    // A short list keeps its order, so that fingers can learn it.
+    // A short list keeps its order, so that each value keeps its number key.
     const offered = values.length <= KEYS ? values : likely.slice(0, LIKELY);
     return { name, open: field.open, values, offered, suggested: usable(guess) ? guess : undefined };
   });

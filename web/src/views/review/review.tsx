@@ -3,12 +3,12 @@ import { textOf, valueAt } from '#platform/core';
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import { get, pathOf, withQuery } from '../../lib/api.js';
+import { formatValues, number, pluralize, shortId } from '../../lib/format.js';
 import { linkTo } from '../../lib/route.js';
 import { useLoad } from '../../lib/use-load.js';
-import { counted, number, shortId, valuesIn } from '../../lib/words.js';
+import { EventLink, Time } from '../../parts/inline.js';
 import { Card, Columns, Page } from '../../parts/layout.js';
 import { LongText } from '../../parts/long-text.js';
-import { EventLink, Time } from '../../parts/marks.js';
 import { Neighbours } from '../../parts/passages.js';
 import { Payload } from '../../parts/payload.js';
 import { Empty, Loaded } from '../../parts/states.js';
@@ -16,7 +16,7 @@ import { decides, type ViewProps } from '../view.js';
 import { AnswerForm } from './answer-form.js';
 import { useKeys } from './use-keys.js';
 
-interface Turn {
+interface QueuedEvent {
   story: Story;
   next: string | null;
 }
@@ -25,7 +25,7 @@ interface Turn {
  * Nothing is read ahead: each event is fetched after the answer before it is saved, so its neighbours
  * include that answer, and an event that a colleague has answered meanwhile is not shown.
  */
-async function turnAfter(pipeline: PipelineSummary, cursor: string | undefined): Promise<Turn | null> {
+async function nextInQueue(pipeline: PipelineSummary, cursor: string | undefined): Promise<QueuedEvent | null> {
   const query = { status: 'needs_review', order: 'oldest', limit: 1, cursor };
   const { items, next } = await get<EventPage>(withQuery(pathOf(pipeline, 'events'), query));
   return items[0] ? { story: await get<Story>(pathOf(pipeline, 'events', items[0].id, 'story')), next } : null;
@@ -36,12 +36,12 @@ export function Review({ pipeline, waiting, onChange }: ViewProps): VNode {
   const [skipped, setSkipped] = useState<string[]>([]);
   const [answers, setAnswers] = useState<{ count: number; last?: EventRecord }>({ count: 0 });
   const key = `${answers.count} ${skipped.at(-1)}`;
-  const turn = useLoad(
+  const current = useLoad(
     key,
-    () => turnAfter(pipeline, skipped.at(-1)),
+    () => nextInQueue(pipeline, skipped.at(-1)),
     (found) => (found ? undefined : 3000),
   );
-  const pastTheEnd = turn.data === null && skipped.length > 0;
+  const pastTheEnd = current.data === null && skipped.length > 0;
   useEffect(() => {
     if (pastTheEnd) setSkipped([]);
   }, [pastTheEnd]);
@@ -50,7 +50,7 @@ export function Review({ pipeline, waiting, onChange }: ViewProps): VNode {
     scrollTo(0, 0);
   }, [key]);
 
-  const next = turn.data?.next;
+  const next = current.data?.next;
   const skip = (): void => setSkipped(next ? [...skipped, next] : skipped);
   const back = (): void => setSkipped(skipped.slice(0, -1));
   useKeys(({ key }) => {
@@ -63,7 +63,7 @@ export function Review({ pipeline, waiting, onChange }: ViewProps): VNode {
   };
 
   const place = skipped.length + 1;
-  const tools = turn.data !== null && (
+  const tools = current.data !== null && (
     <>
       {!!waiting && (
         <span class="quiet">
@@ -80,13 +80,13 @@ export function Review({ pipeline, waiting, onChange }: ViewProps): VNode {
   );
   return (
     <Page title="Review" about={<LastAnswer event={answers.last} />} tools={tools}>
-      <Loaded from={turn}>
+      <Loaded from={current}>
         {(found) =>
           found ? (
-            <Desk key={key} pipeline={pipeline} story={found.story} onSaved={saved} />
+            <ReviewPanel key={key} pipeline={pipeline} story={found.story} onSaved={saved} />
           ) : (
             <Empty title="Nothing is waiting for review">
-              {answers.count > 0 && `You answered ${counted(answers.count, 'event')}. `}
+              {answers.count > 0 && `You answered ${pluralize(answers.count, 'event')}. `}
               {decides(pipeline) ? 'Events that need a person will appear here.' : 'This pipeline only stores events.'}
             </Empty>
           )
@@ -100,13 +100,13 @@ function LastAnswer({ event }: { event: EventRecord | undefined }): VNode {
   if (!event) return <span role="status">Each answer becomes a confirmed case, and counts for the next event.</span>;
   return (
     <span role="status">
-      Saved {shortId(event.id)} as <strong>{valuesIn(event.decision?.fields ?? {})}</strong>.{' '}
+      Saved {shortId(event.id)} as <strong>{formatValues(event.decision?.fields ?? {})}</strong>.{' '}
       <a href={linkTo({ name: event.pipeline }, 'events', event.id)}>Change it</a>
     </span>
   );
 }
 
-function Desk(props: { pipeline: PipelineSummary; story: Story; onSaved: (event: EventRecord) => void }): VNode {
+function ReviewPanel(props: { pipeline: PipelineSummary; story: Story; onSaved: (event: EventRecord) => void }): VNode {
   const { pipeline, story } = props;
   const { id, payload, received_at } = story.event;
   const texts = pipeline.text.map((path) => textOf(valueAt(payload, path))).filter(Boolean);

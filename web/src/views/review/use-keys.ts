@@ -1,6 +1,6 @@
 import { useLayoutEffect } from 'preact/hooks';
 
-/** Hears the keys that are not meant for the browser or for the control in focus. */
+/** Handles the keys that are not meant for the browser or for the control in focus. */
 export function useKeys(handle: (event: KeyboardEvent) => void): void {
   useLayoutEffect(() => {
     const listen = (event: KeyboardEvent): void => {

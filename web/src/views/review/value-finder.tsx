@@ -1,7 +1,7 @@
 import { truncate } from '#platform/core';
 import type { VNode } from 'preact';
 import { useId, useLayoutEffect, useState } from 'preact/hooks';
-import { counted, fieldName } from '../../lib/words.js';
+import { fieldName, pluralize } from '../../lib/format.js';
 import { matching, type Choice } from './choices.js';
 
 interface Props {
@@ -43,7 +43,7 @@ export function ValueFinder({ choice, onChoose, onDone }: Props): VNode {
   };
 
   const needed = choice.open || choice.offered.length < choice.values.length;
-  const among = choice.values.length > 0 ? `find among ${counted(choice.values.length, 'value')}` : '';
+  const among = choice.values.length > 0 ? `find among ${pluralize(choice.values.length, 'value')}` : '';
   return (
     <div class={needed ? 'finder' : 'finder unseen'}>
       <input

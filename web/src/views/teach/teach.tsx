@@ -2,12 +2,12 @@ import type { ImportReport, KnowledgeDocument } from '#contracts/api';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { get, pathOf, send, withQuery } from '../../lib/api.js';
+import { number, pluralize } from '../../lib/format.js';
 import { useLoad } from '../../lib/use-load.js';
 import { useTask } from '../../lib/use-task.js';
-import { counted, number } from '../../lib/words.js';
-import { CarefulButton } from '../../parts/controls.js';
+import { ConfirmButton } from '../../parts/controls.js';
+import { Time } from '../../parts/inline.js';
 import { Card, Page } from '../../parts/layout.js';
-import { Time } from '../../parts/marks.js';
 import { Failure, Loaded } from '../../parts/states.js';
 import { Table } from '../../parts/table.js';
 import { decides, type ViewProps } from '../view.js';
@@ -43,7 +43,7 @@ function History({ pipeline, onChange }: ViewProps): VNode {
       {reports.map(({ file, accepted, duplicates, rejected, problems }) => (
         <div>
           <p>
-            <strong>{file}</strong>: {counted(accepted, 'row')} added, {number(duplicates)} already known,{' '}
+            <strong>{file}</strong>: {pluralize(accepted, 'row')} added, {number(duplicates)} already known,{' '}
             {number(rejected)} rejected.
           </p>
           {problems.length > 0 && (
@@ -70,7 +70,7 @@ function KnowledgeBase({ pipeline }: ViewProps): VNode {
   return (
     <Card
       title="Knowledge"
-      about="Policies and guides for search, questions and Claude. A file replaces one of the same name."
+      about="Policies and guides for search, questions and the agent. A file replaces one of the same name."
     >
       <Uploader
         label="Choose documents"
@@ -94,7 +94,7 @@ function KnowledgeBase({ pipeline }: ViewProps): VNode {
                 File: ({ id }) => <span class="id">{id}</span>,
                 Added: ({ received_at }) => <Time at={received_at} />,
                 Action: ({ id, title }) => (
-                  <CarefulButton label="Remove" question={`Remove “${title}”?`} onConfirm={() => remove(id)} />
+                  <ConfirmButton label="Remove" question={`Remove “${title}”?`} onConfirm={() => remove(id)} />
                 ),
               }}
             />

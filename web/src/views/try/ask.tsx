@@ -2,7 +2,7 @@ import type { Answer, PipelineSummary } from '#contracts/api';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { pathOf, send } from '../../lib/api.js';
-import { submitted } from '../../lib/form.js';
+import { onSubmitValues } from '../../lib/form.js';
 import { useTask } from '../../lib/use-task.js';
 import { Field } from '../../parts/controls.js';
 import { Card } from '../../parts/layout.js';
@@ -25,7 +25,7 @@ export function Ask({ pipeline }: ViewProps): VNode {
   };
   return (
     <>
-      <form class="card" onSubmit={submitted(() => task.run(ask))}>
+      <form class="card" onSubmit={onSubmitValues(() => task.run(ask))}>
         <div class="toolbar">
           <Field label="Your question">
             <input type="text" required value={question} onInput={(event) => setQuestion(event.currentTarget.value)} />

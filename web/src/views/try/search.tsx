@@ -2,9 +2,9 @@ import type { Passage, PipelineSummary } from '#contracts/api';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { pathOf, send } from '../../lib/api.js';
-import { submitted } from '../../lib/form.js';
+import { onSubmitValues } from '../../lib/form.js';
+import { fieldName, PERIODS } from '../../lib/format.js';
 import { useLoad } from '../../lib/use-load.js';
-import { fieldName, PERIODS } from '../../lib/words.js';
 import { Field, Select } from '../../parts/controls.js';
 import { Card } from '../../parts/layout.js';
 import { Passages } from '../../parts/passages.js';
@@ -15,7 +15,7 @@ const KINDS = { '': 'Everything', event: 'Events', case: 'Confirmed cases', know
 
 export function Search({ pipeline }: ViewProps): VNode {
   const [asked, setAsked] = useState<{ search: object; at: number }>();
-  const submit = submitted(({ query, kind, since, ...narrowing }) => {
+  const submit = onSubmitValues(({ query, kind, since, ...narrowing }) => {
     const filter = Object.fromEntries(
       Object.entries(narrowing).map(([name, value]) => [name.replace('filter.', ''), value?.trim()]),
     );

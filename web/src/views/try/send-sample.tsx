@@ -3,14 +3,14 @@ import { isJsonObject, type JsonObject } from '#platform/core';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { pathOf, send } from '../../lib/api.js';
-import { submitted } from '../../lib/form.js';
+import { onSubmitValues } from '../../lib/form.js';
 import { linkTo } from '../../lib/route.js';
 import { useTask } from '../../lib/use-task.js';
 import { Field } from '../../parts/controls.js';
+import { DecisionDetails } from '../../parts/decision-details.js';
+import { StatusBadge } from '../../parts/inline.js';
 import { Card, Columns } from '../../parts/layout.js';
-import { StatusBadge } from '../../parts/marks.js';
 import { Empty, Failure, Waiting } from '../../parts/states.js';
-import { Verdict } from '../../parts/verdict.js';
 import type { ViewProps } from '../view.js';
 
 type Outcome = BatchReceipt['items'][0];
@@ -32,7 +32,7 @@ export function SendSample({ pipeline, onChange }: ViewProps): VNode {
   };
   return (
     <Columns>
-      <form class="card" onSubmit={submitted(() => task.run(submit))}>
+      <form class="card" onSubmit={onSubmitValues(() => task.run(submit))}>
         <Field label="Event, as JSON">
           <textarea
             class="code"
@@ -67,7 +67,11 @@ function Result({ pipeline, outcome }: { pipeline: PipelineSummary; outcome: Out
   if (outcome.status === 'rejected') return <Failure message={outcome.problem.detail} />;
   return (
     <Card title="Decision" tools={<StatusBadge status={outcome.status} />}>
-      {'payload' in outcome ? <Verdict event={outcome} /> : <p>The event is safe, and is taking a while to settle.</p>}
+      {'payload' in outcome ? (
+        <DecisionDetails event={outcome} />
+      ) : (
+        <p>The event is safe, and is taking a while to settle.</p>
+      )}
       <a href={linkTo(pipeline, 'events', outcome.id)}>See this event’s story</a>
     </Card>
   );

@@ -1,9 +1,9 @@
 import type { EventRecord } from '#contracts/api';
 import { truncate } from '#platform/core';
 import type { VNode } from 'preact';
-import { counted, DECIDER_WORDS, dollars, fieldName, number, percent, shortId } from '../lib/words.js';
+import { DECIDER_LABELS, dollars, fieldName, number, percent, pluralize, shortId } from '../lib/format.js';
+import { EventLink, Score } from './inline.js';
 import { LongText } from './long-text.js';
-import { EventLink, Score } from './marks.js';
 
 type Decision = NonNullable<EventRecord['decision']>;
 
@@ -13,7 +13,7 @@ const NO_DECISION: Partial<Record<EventRecord['status'], string>> = {
 };
 
 /** An event's decision and everything that it rests on. */
-export function Verdict({ event }: { event: EventRecord }): VNode {
+export function DecisionDetails({ event }: { event: EventRecord }): VNode {
   const { decision, note, status } = event;
   if (!decision) return <p>{note ?? NO_DECISION[status] ?? 'There is no suggestion.'}</p>;
   const { fields, reason, confidence, decided_by, rules = [], evidence, agent } = decision;
@@ -32,7 +32,7 @@ export function Verdict({ event }: { event: EventRecord }): VNode {
       <dl class="facts">
         <dt>{status === 'needs_review' ? 'Suggested by' : 'Decided by'}</dt>
         <dd>
-          {DECIDER_WORDS[decided_by]}
+          {DECIDER_LABELS[decided_by]}
           {decided_by !== 'human' && `, ${percent(confidence)} sure`}
         </dd>
         {rules.length > 0 && (
@@ -67,7 +67,7 @@ function AgentWork({ agent }: { agent: NonNullable<Decision['agent']> }): VNode 
     <>
       <dt>Model</dt>
       <dd>
-        {model}: {counted(calls, 'call')}, {number(input_tokens + output_tokens)} tokens
+        {model}: {pluralize(calls, 'call')}, {number(input_tokens + output_tokens)} tokens
         {cost_usd !== null && `, ${dollars(cost_usd)}`}
       </dd>
       {tool_calls.map(({ name, input, error }) => (

@@ -4,7 +4,7 @@ import { text } from 'node:stream/consumers';
 
 const CONNECT_TIMEOUT_MS = 10_000;
 
-export interface Exchange {
+export interface HttpRequest {
   method: string;
   /** Sent as it is, so that an id such as `..` is not resolved away. */
   path: string;
@@ -12,14 +12,14 @@ export interface Exchange {
   body: string | Buffer | undefined;
 }
 
-export interface Reply {
+export interface HttpReply {
   status: number;
   retryAfter: string | undefined;
   text: string;
 }
 
 /** One HTTP request. Unlike `fetch`, which gives up after five minutes, it waits for as long as the answer takes. */
-export function exchange(origin: URL, { method, path, headers, body }: Exchange): Promise<Reply> {
+export function sendRequest(origin: URL, { method, path, headers, body }: HttpRequest): Promise<HttpReply> {
   return new Promise((resolve, reject) => {
     const transport = origin.protocol === 'https:' ? https : http;
     const request = transport.request(origin, { method, path, headers, timeout: CONNECT_TIMEOUT_MS }, (response) => {

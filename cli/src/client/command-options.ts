@@ -5,7 +5,7 @@ import type { Client } from './client.js';
 type Implementation = (client: Client, ...input: never[]) => Promise<void>;
 
 /** Gives a command `--json` and its action. The action may throw `InvalidArgumentError` for wrong usage. */
-export function runs(command: Command, load: () => Promise<Implementation>): void {
+export function addClientAction(command: Command, load: () => Promise<Implementation>): void {
   command.option('--json', 'print one JSON value on standard output').action(async () => {
     const options = command.opts<{ json?: boolean }>();
     const [{ withClient }, implementation] = await Promise.all([import('./client.js'), load()]);

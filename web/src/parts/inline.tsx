@@ -1,7 +1,7 @@
 import { truncate, type Fields, type Status } from '#platform/core';
 import type { VNode } from 'preact';
+import { duration, fieldName, shortId, STATUS_LABELS } from '../lib/format.js';
 import { linkTo } from '../lib/route.js';
-import { duration, fieldName, shortId, STATUS_WORDS } from '../lib/words.js';
 
 export type Tone = 'good' | 'warn' | 'bad' | 'plain';
 
@@ -18,7 +18,7 @@ export function Badge({ tone, children }: { tone: Tone; children: string }): VNo
 }
 
 export function StatusBadge({ status }: { status: Status }): VNode {
-  return <Badge tone={STATUS_TONES[status]}>{STATUS_WORDS[status]}</Badge>;
+  return <Badge tone={STATUS_TONES[status]}>{STATUS_LABELS[status]}</Badge>;
 }
 
 /** A decision's value. One such as `card_payment_not_recognised` wraps between its words. */

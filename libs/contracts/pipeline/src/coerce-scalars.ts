@@ -3,7 +3,7 @@ import type { Path } from './problem.js';
 import { shapesAt } from './shapes.js';
 
 /** A scalar both as it stands in the file and as YAML reads it: `007` and 7. */
-export class Written {
+export class SourceScalar {
   constructor(
     readonly source: string,
     readonly value: unknown,
@@ -13,14 +13,14 @@ export class Written {
 const JSON_NUMBER = /^-?(0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?$/;
 
 /** Gives each scalar the type that its key takes, so that `no` is a label in one place and false in another. */
-export function fitScalars(value: unknown, path: Path = []): unknown {
-  if (value instanceof Written) return fitScalar(value, path);
-  if (Array.isArray(value)) return value.map((item, index) => fitScalars(item, [...path, index]));
+export function coerceScalars(value: unknown, path: Path = []): unknown {
+  if (value instanceof SourceScalar) return fitScalar(value, path);
+  if (Array.isArray(value)) return value.map((item, index) => coerceScalars(item, [...path, index]));
   if (typeof value !== 'object' || value === null) return value;
-  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, fitScalars(item, [...path, key])]));
+  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, coerceScalars(item, [...path, key])]));
 }
 
-function fitScalar({ source, value }: Written, path: Path): unknown {
+function fitScalar({ source, value }: SourceScalar, path: Path): unknown {
   const takes = new Set<string>(shapesAt(path).map((shape) => shape._zod.def.type));
   if (takes.has('unknown')) {
     if (typeof value !== 'number') return value;

@@ -1,7 +1,7 @@
 import type { EventRecord, PipelineSummary } from '#contracts/api';
 import { textOf, truncate, valueAt, type DecidedBy, type Fields, type Status } from '#platform/core';
 
-export const STATUS_WORDS: Record<Status, string> = {
+export const STATUS_LABELS: Record<Status, string> = {
   accepted: 'In progress',
   decided: 'Decided',
   needs_review: 'Needs review',
@@ -9,10 +9,10 @@ export const STATUS_WORDS: Record<Status, string> = {
   failed: 'Failed',
 };
 
-export const DECIDER_WORDS: Record<DecidedBy, string> = {
+export const DECIDER_LABELS: Record<DecidedBy, string> = {
   rule: 'A rule',
   precedent: 'Precedent',
-  agent: 'Claude',
+  agent: 'The agent',
   human: 'A person',
 };
 
@@ -20,7 +20,7 @@ export const PERIODS = { '1h': 'Last hour', '24h': 'Last 24 hours', '7d': 'Last 
 
 export const number = (value: number): string => value.toLocaleString('en', { maximumFractionDigits: 1 });
 
-export const counted = (count: number, noun: string): string => `${number(count)} ${noun}${count === 1 ? '' : 's'}`;
+export const pluralize = (count: number, noun: string): string => `${number(count)} ${noun}${count === 1 ? '' : 's'}`;
 
 /** Never rounds up to 100%, which would claim certainty. */
 export function percent(share: number | null, decimals = 0): string {
@@ -37,7 +37,7 @@ export function dollars(amount: number): string {
 export function duration(seconds: number): string {
   if (seconds < 60) return `${Math.round(seconds)} s`;
   if (seconds < 3600) return `${Math.floor(seconds / 60)} min`;
-  return seconds < 86_400 ? `${Math.floor(seconds / 3600)} h` : counted(Math.floor(seconds / 86_400), 'day');
+  return seconds < 86_400 ? `${Math.floor(seconds / 3600)} h` : pluralize(Math.floor(seconds / 86_400), 'day');
 }
 
 /** `assigned_team` as "Assigned team". */
@@ -46,13 +46,13 @@ export function fieldName(name: string): string {
   return spaced.charAt(0).toUpperCase() + spaced.slice(1);
 }
 
-export const valuesIn = (fields: Fields): string => truncate(Object.values(fields).join(', '), 200);
+export const formatValues = (fields: Fields): string => truncate(Object.values(fields).join(', '), 200);
 
-/** An id that is a hash is known by its start. */
+/** Shortens an id, and a hash to its first characters. */
 export const shortId = (id: string): string =>
   /^(case-)?[\da-f]{20,}$/.test(id) ? truncate(id, 12) : truncate(id, 40);
 
-export function gistOf({ text }: PipelineSummary, { payload }: EventRecord): string {
+export function previewText({ text }: PipelineSummary, { payload }: EventRecord): string {
   const parts = text.map((path) => truncate(textOf(valueAt(payload, path)), 200));
   return parts.filter(Boolean).join(' · ');
 }

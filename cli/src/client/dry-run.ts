@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import type { Preview } from '#contracts/api';
-import { decodeText } from '#ingest/formats';
+import { decodeTextFile } from '#ingest/formats';
 import { parseDuration, type Fields } from '#platform/core';
 import type { Client } from './client.js';
 import { bytesOf } from './record-file.js';
@@ -28,7 +28,7 @@ export async function dryRun(
     ...selection,
     since: absoluteTime(selection.since),
     until: absoluteTime(selection.until),
-    with: candidate === undefined ? undefined : await decodeText(basename(candidate), await bytesOf(candidate)),
+    with: candidate === undefined ? undefined : await decodeTextFile(basename(candidate), await bytesOf(candidate)),
   };
   const totals: Totals = { total: 0, skipped: 0, changed: [], feedback: { total: 0, right_before: 0, right_after: 0 } };
   let cursor: string | undefined;

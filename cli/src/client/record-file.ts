@@ -1,7 +1,14 @@
 import { readFile, stat } from 'node:fs/promises';
 import { buffer } from 'node:stream/consumers';
 import type { PipelineSummary } from '#contracts/api';
-import { nameKey, readRecords, unreadablePath, type FileHints, type FileRow, type Source } from '#ingest/formats';
+import {
+  foldHeading,
+  readRecords,
+  unreadablePathError,
+  type FileHints,
+  type FileRow,
+  type FileSource,
+} from '#ingest/formats';
 import { BadInput, truncate } from '#platform/core';
 import type { Api } from './api.js';
 
@@ -31,14 +38,14 @@ export async function openRows(
 }
 
 /** A pipe gives its bytes only once, so they are kept. */
-async function sourceOf(path: string): Promise<Source> {
+async function sourceOf(path: string): Promise<FileSource> {
   if (path === '-') return { name: 'standard input', bytes: await buffer(process.stdin) };
   const stats = await stat(path).catch(() => undefined);
   return stats?.isFile() ? path : { name: path, bytes: await bytesOf(path) };
 }
 
 export function bytesOf(path: string): Promise<Buffer> {
-  return readFile(path).catch((cause: unknown) => Promise.reject(unreadablePath(path, cause)));
+  return readFile(path).catch((cause: unknown) => Promise.reject(unreadablePathError(path, cause)));
 }
 
 /** Stops before anything is posted when no record has a right answer, as with a file meant for `send`. */
@@ -49,12 +56,12 @@ export async function requireLabels(rows: Rows, pipeline: PipelineSummary): Prom
       remedy: 'Load its records with `precedent send`.',
     });
   }
-  const wanted = new Set(fields.map(nameKey));
+  const wanted = new Set(fields.map(foldHeading));
   let found: string[] | undefined;
   for await (const row of rows()) {
     if ('problem' in row) continue;
     const names = Object.keys(row.record);
-    if (names.some((name) => wanted.has(nameKey(name)))) return;
+    if (names.some((name) => wanted.has(foldHeading(name)))) return;
     found ??= names;
   }
   if (!found) return;

@@ -1,4 +1,4 @@
-import { hintsFor, loadPipelines, resolvePipelineFile, type Pipeline } from '#contracts/pipeline';
+import { fileHintsFor, loadPipelines, resolvePipelineFile, type Pipeline } from '#contracts/pipeline';
 import { required, type Settings } from '#contracts/settings';
 import { createAgent } from '#decision/agent';
 import { addressList, signatureVerifier, signWebhook } from '#ingest/auth';
@@ -74,15 +74,15 @@ function checkSecrets(settings: Settings, { name, signature, actions, tools }: P
 }
 
 async function checkExamples(pipeline: Pipeline): Promise<void> {
-  const [{ readRecords }, { checkLabels, prepareEvent, takeLabels }] = await Promise.all([
+  const [{ readRecords }, { checkLabels, prepareEvent, splitLabels }] = await Promise.all([
     import('#ingest/formats'),
     import('#ingest/payload'),
   ]);
   for (const name of pipeline.examples) {
-    for await (const row of readRecords(resolvePipelineFile(pipeline, name), hintsFor(pipeline))) {
+    for await (const row of readRecords(resolvePipelineFile(pipeline, name), fileHintsFor(pipeline))) {
       try {
         if ('problem' in row) throw new Error(row.problem);
-        const { labels, rest } = takeLabels(pipeline, row.record);
+        const { labels, rest } = splitLabels(pipeline, row.record);
         prepareEvent(pipeline, rest);
         if (!pipeline.decision?.series) checkLabels(pipeline, labels);
       } catch (error) {

@@ -1,6 +1,6 @@
 import { ChunkedSchema, chunkingOf, Source, type Received } from '#contracts/messages';
 import { droppedBy } from '#contracts/pipeline';
-import { contentOf, prepareArchived } from '#ingest/accept';
+import { prepareArchivedEvent, toContentMessage } from '#ingest/accept';
 import { splitText } from '#ingest/chunking';
 import { outgoingMessage, stages, subjects } from '#platform/bus';
 import { Consumes, done, handleEach, type Delivery, type Outcomes } from '#platform/consumer';
@@ -23,11 +23,11 @@ export class Chunker {
 }
 
 function ofEvent({ message, header, pipeline }: Delivery<Received>): Parts {
-  const event = prepareArchived(pipeline, header, message.payloadJson);
+  const event = prepareArchivedEvent(pipeline, header, message.payloadJson);
   // A dropped event travels on with no chunks, so that it is settled but costs no embedding.
   const dropped = header.source === Source.WEBHOOK && droppedBy(pipeline, event);
   return {
-    content: { ...contentOf(pipeline, event), labels: message.labels },
+    content: { ...toContentMessage(pipeline, event), labels: message.labels },
     chunks: dropped ? [] : splitText(event.text, pipeline.chunk).map((text) => ({ text })),
   };
 }

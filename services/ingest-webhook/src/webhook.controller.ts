@@ -1,5 +1,5 @@
 import { routes } from '#contracts/api';
-import { answerSubmission, EventAcceptor } from '#ingest/accept';
+import { EventAcceptor, handlePostEvents } from '#ingest/accept';
 import { ServesRoute, type RouteRequest } from '#ingest/routing';
 import { Controller, Res, UseGuards } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
@@ -12,6 +12,6 @@ export class WebhookController {
 
   @ServesRoute(routes.webhook)
   receive(call: RouteRequest<typeof routes.webhook>, @Res() reply: FastifyReply): Promise<void> {
-    return answerSubmission(this.acceptor, call, reply);
+    return handlePostEvents(this.acceptor, call, reply);
   }
 }

@@ -6,25 +6,19 @@ export function resolvePipelineFile({ file }: Pipeline, name: string): string {
   return resolve(dirname(file), name);
 }
 
+/** The payload paths that identify, describe and type an event. */
+export function eventFieldPaths({ id, text, time, payload, metadata, memory }: Pipeline): string[] {
+  return [id, ...text, time, ...Object.keys(payload), ...metadata, memory?.key].filter((path) => path !== undefined);
+}
+
 /** What a reader of record files needs to know: the fields that the pipeline names, and their types. */
-export function hintsFor({ id, text, time, payload, metadata, memory, decision }: Pipeline): {
+export function fileHintsFor(pipeline: Pipeline): {
   id: string | undefined;
   columns: string[];
   types: Record<string, string>;
 } {
-  const named = [
-    id,
-    ...text,
-    time,
-    ...Object.keys(payload),
-    ...metadata,
-    memory?.key,
-    ...Object.keys(decision?.fields ?? {}),
-  ];
+  const { id, time, payload, decision } = pipeline;
+  const columns = new Set([...eventFieldPaths(pipeline), ...Object.keys(decision?.fields ?? {})]);
   const types = Object.fromEntries(Object.entries(payload).map(([name, { type }]) => [name, type]));
-  return {
-    id,
-    columns: [...new Set(named.filter((name) => name !== undefined))],
-    types: { ...(time && { [time]: 'time' }), ...types },
-  };
+  return { id, columns: [...columns], types: { ...(time && { [time]: 'time' }), ...types } };
 }

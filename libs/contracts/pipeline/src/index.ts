@@ -1,4 +1,4 @@
-export { resolvePipelineFile, hintsFor } from './files.js';
+export { resolvePipelineFile, eventFieldPaths, fileHintsFor } from './files.js';
 export { pipelineJsonSchema } from './json-schema.js';
 export { loadPipelines } from './load-pipelines.js';
 export { parsePipeline } from './parse-pipeline.js';

@@ -4,14 +4,14 @@ import { classProvider, Lifecycle } from '#platform/runtime';
 import { Module } from '@nestjs/common';
 import { EventAcceptor } from './event-acceptor.js';
 import { PseudonymKey } from './pseudonym-key.js';
-import { Redaction } from './redaction.js';
+import { RedactionService } from './redaction.service.js';
 
 @Module({
   providers: [
     classProvider(PseudonymKey, [Bus]),
-    classProvider(Redaction, [PseudonymKey]),
+    classProvider(RedactionService, [PseudonymKey]),
     classProvider(EventAcceptor, [Settings, Archive, DecisionLog, PseudonymKey, Lifecycle]),
   ],
-  exports: [EventAcceptor, PseudonymKey, Redaction],
+  exports: [EventAcceptor, PseudonymKey, RedactionService],
 })
 export class AcceptModule {}

@@ -4,18 +4,22 @@ import { prepareEvent, type PreparedEvent } from '#ingest/payload';
 import { isExactNumber, parseJson, textOf, type JsonObject } from '#platform/core';
 import { create } from '@bufbuild/protobuf';
 
-/** Reads an archived payload by today's pipeline file, which is what lets a replay apply a changed one. */
-export function prepareArchived(pipeline: Pipeline, header: Pick<Header, 'id'>, payloadJson: string): PreparedEvent {
+/** Prepares an archived payload with the current pipeline file, so a replay applies that file's changes. */
+export function prepareArchivedEvent(
+  pipeline: Pipeline,
+  header: Pick<Header, 'id'>,
+  payloadJson: string,
+): PreparedEvent {
   return prepareEvent(pipeline, parseJson(payloadJson) as JsonObject, header.id);
 }
 
-export function contentOf(pipeline: Pipeline, event: PreparedEvent): Content {
+export function toContentMessage(pipeline: Pipeline, event: PreparedEvent): Content {
   const { payload, text, occurredAt, memoryKey, value } = event;
   const metadata = pipeline.metadata.length > 0 ? event.metadata : shortFields(pipeline, payload);
   return create(ContentSchema, { payloadJson: JSON.stringify(payload), text, metadata, occurredAt, memoryKey, value });
 }
 
-/** What can be filtered on when the pipeline names no metadata. */
+/** The default metadata, for a pipeline that names none: its short top-level values. */
 function shortFields(pipeline: Pipeline, payload: JsonObject): Record<string, string> {
   const fields = Object.entries(payload)
     .filter(([name, value]) => !pipeline.text.includes(name) && (typeof value !== 'object' || isExactNumber(value)))

@@ -42,26 +42,26 @@ export class EventAcceptor {
 
   /** Resolves only once the event is on disk. @returns its record if it settles within the wait. */
   accept(pipeline: Pipeline, item: JsonObject | BadInput, submission: Submission): Promise<Receipt | EventRecord> {
-    this.rate.spend(pipeline.name, 1);
-    return this.take(pipeline, item, submission);
+    this.rate.consume(pipeline.name, 1);
+    return this.acceptOne(pipeline, item, submission);
   }
 
-  /** Archives them in order. A bad item is answered in its place; an outage fails them all, which a repeat mends. */
+  /** Archives them in order. A bad item gives a rejection; an outage fails the whole call, which is safe to retry. */
   acceptAll(
     pipeline: Pipeline,
     items: (JsonObject | BadInput)[],
     submission: Submission,
   ): Promise<(Receipt | EventRecord | Rejection)[]> {
-    this.rate.spend(pipeline.name, items.length);
+    this.rate.consume(pipeline.name, items.length);
     return Promise.all(
       items.map((item, index) => {
         const deliveryId = submission.deliveryId && `${submission.deliveryId}:${index}`;
-        return this.take(pipeline, item, { ...submission, deliveryId }).catch(rejectionOf);
+        return this.acceptOne(pipeline, item, { ...submission, deliveryId }).catch(rejectionOf);
       }),
     );
   }
 
-  private async take(
+  private async acceptOne(
     pipeline: Pipeline,
     item: JsonObject | BadInput,
     submission: Submission,
@@ -86,9 +86,9 @@ export class EventAcceptor {
         await this.pseudonymKey.for(pipeline),
       );
       const traceparent = traceparentOf(span);
-      const about = { pipeline: pipeline.name, id, key: eventKey(id) };
+      const identity = { pipeline: pipeline.name, id, key: eventKey(id) };
       const header = create(HeaderSchema, {
-        ...about,
+        ...identity,
         source: Source.WEBHOOK,
         receivedAt: Date.now(),
         traceId: traceIdOf(traceparent),
@@ -112,7 +112,7 @@ export class EventAcceptor {
   ): Promise<Receipt | EventRecord> {
     const { header } = received;
     const watch = seconds > 0 ? this.decisions.watch(header) : undefined;
-    const over = watch && new AbortController();
+    const waitEnded = watch && new AbortController();
     try {
       // A large payload takes longer to store, and must not be overtaken by the revision that follows it.
       const revision = await this.mutex.run(header.pipeline + header.key, () =>
@@ -120,18 +120,18 @@ export class EventAcceptor {
       );
       const receipt: Receipt = { id: header.id, status: 'accepted', duplicate: revision === undefined };
       metrics.eventsReceived.inc({ pipeline: header.pipeline, result: receipt.duplicate ? 'duplicate' : 'accepted' });
-      if (!watch || !over) return receipt;
+      if (!watch || !waitEnded) return receipt;
 
-      // The event is safe by now, so whatever goes wrong with the wait still answers 202.
+      // The event is already stored, so a failure while waiting still answers 202.
       const settled = Promise.resolve(revision ?? this.archive.latestRevision(header))
         .then((awaited) => watch.settled(awaited, receipt.duplicate))
         .catch(() => receipt);
-      const timedOut = pause(seconds * 1000, AbortSignal.any([over.signal, this.lifecycle.stopping])).then(
+      const timedOut = pause(seconds * 1000, AbortSignal.any([waitEnded.signal, this.lifecycle.stopping])).then(
         () => receipt,
       );
       return await Promise.race([settled, timedOut]);
     } finally {
-      over?.abort();
+      waitEnded?.abort();
       watch?.stop();
     }
   }

@@ -1,7 +1,7 @@
-export { answerSubmission, batchReceiptOf } from './answer-submission.js';
-export { contentOf, prepareArchived } from './content.js';
+export { handlePostEvents, batchReceiptOf } from './handle-post-events.js';
+export { toContentMessage, prepareArchivedEvent } from './content.js';
 export { EventAcceptor, rejectionOf } from './event-acceptor.js';
 export { AcceptModule } from './accept.module.js';
 export { meetsCondition, textOfEvent } from './conditions.js';
 export { PseudonymKey } from './pseudonym-key.js';
-export { Redaction } from './redaction.js';
+export { RedactionService } from './redaction.service.js';

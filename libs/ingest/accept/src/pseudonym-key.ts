@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import type { Pipeline } from '#contracts/pipeline';
 import { KeyValueStore, type Bus } from '#platform/bus';
 
-/** Redacted values become keyed digests, which without a secret key could be guessed back. Every replica needs the same one. */
+/** The HMAC key for pseudonyms: the configured one, or else a random one that all replicas share through NATS. */
 export class PseudonymKey {
   private shared: Promise<string> | undefined;
 

@@ -3,7 +3,7 @@ import { RateLimit } from './rate-limit.js';
 /** How long the sender is told to wait; 0 if it got in. */
 function waitFor(limit, events, now, pipeline = 'a') {
   try {
-    limit.spend(pipeline, events, now);
+    limit.consume(pipeline, events, now);
     return 0;
   } catch (error) {
     expect(error.status).toBe(429);

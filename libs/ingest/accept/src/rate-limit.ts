@@ -12,18 +12,18 @@ class RateLimited extends BadInput {
   }
 }
 
-/** A bucket for each pipeline that holds one second's worth of events. */
+/** A token bucket for each pipeline, which holds one second's worth of events. */
 export class RateLimit {
-  private readonly buckets = new Map<string, { left: number; at: number }>();
+  private readonly buckets = new Map<string, { tokens: number; at: number }>();
 
   constructor(private readonly perSecond: number) {}
 
-  /** A batch may overdraw the bucket, or one longer than the rate could never get in. */
-  spend(pipeline: string, events: number, now = performance.now()): void {
+  /** A batch may overdraw the bucket; otherwise one larger than the rate would always be refused. */
+  consume(pipeline: string, events: number, now = performance.now()): void {
     if (this.perSecond === 0) return;
-    const bucket = this.buckets.get(pipeline) ?? { left: this.perSecond, at: now };
-    const left = Math.min(this.perSecond, bucket.left + ((now - bucket.at) / 1000) * this.perSecond);
-    if (left < 1) throw new RateLimited(this.perSecond, ((1 - left) / this.perSecond) * 1000);
-    this.buckets.set(pipeline, { left: left - events, at: now });
+    const bucket = this.buckets.get(pipeline) ?? { tokens: this.perSecond, at: now };
+    const tokens = Math.min(this.perSecond, bucket.tokens + ((now - bucket.at) / 1000) * this.perSecond);
+    if (tokens < 1) throw new RateLimited(this.perSecond, ((1 - tokens) / this.perSecond) * 1000);
+    this.buckets.set(pipeline, { tokens: tokens - events, at: now });
   }
 }

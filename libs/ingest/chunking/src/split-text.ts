@@ -1,5 +1,5 @@
-import { characterStart, dropSpace, skipSpace } from './characters.js';
-import { findCut } from './find-cut.js';
+import { findChunkEnd } from './find-chunk-end.js';
+import { graphemeStart, skipSpace, trimmedEnd } from './graphemes.js';
 
 export interface ChunkOptions {
   /** The longest chunk in UTF-16 units; at least 2, so that a surrogate pair fits. */
@@ -13,32 +13,32 @@ const UNSPACED_SCRIPT = /[\p{scx=Han}\p{scx=Hira}\p{scx=Kana}\p{scx=Thai}\p{scx=
 /** Cuts text at paragraphs, else sentences, lines, words or characters. Only blank space between chunks is dropped. */
 export function splitText(source: string, { size, overlap }: ChunkOptions): string[] {
   if (!(size >= 2)) throw new RangeError('The chunk size must be at least 2.');
-  const text = source.slice(0, dropSpace(source, 0, source.length));
+  const text = source.slice(0, trimmedEnd(source, 0, source.length));
   const chunks: string[] = [];
-  let fresh = skipSpace(text, 0);
-  let start = fresh;
+  let newFrom = skipSpace(text, 0);
+  let start = newFrom;
 
   while (text.length - start > size) {
-    const cut = findCut(text, start, fresh, size);
-    if (cut === undefined && start < fresh) {
-      start = fresh;
+    const cut = findChunkEnd(text, start, newFrom, size);
+    if (cut === undefined && start < newFrom) {
+      start = newFrom;
       continue;
     }
-    const end = dropSpace(text, start, cut ?? cutInsideCharacter(text, start + size));
+    const end = trimmedEnd(text, start, cut ?? cutInsideGrapheme(text, start + size));
     if (end > start) chunks.push(text.slice(start, end));
-    fresh = skipSpace(text, Math.max(end, start + 1));
+    newFrom = skipSpace(text, Math.max(end, start + 1));
 
     const shared = Math.min(overlap, Math.floor((end - start) / 2));
-    // The overlap gives way when the rest would otherwise need two chunks, or lies beyond a long blank.
-    const reach = text.length - fresh <= size ? text.length : fresh + 1;
-    start = overlapStart(text, start, Math.max(end - shared, reach - size), end, fresh === end) ?? fresh;
+    // The overlap shrinks when the rest would otherwise need two chunks, or lies beyond a long blank.
+    const reach = text.length - newFrom <= size ? text.length : newFrom + 1;
+    start = overlapStart(text, start, Math.max(end - shared, reach - size), end, newFrom === end) ?? newFrom;
   }
   if (start < text.length) chunks.push(text.slice(start));
   return chunks;
 }
 
-/** For a single character that is over size. */
-function cutInsideCharacter(text: string, limit: number): number {
+/** For a grapheme longer than a chunk. A surrogate pair is never split. */
+function cutInsideGrapheme(text: string, limit: number): number {
   return (text.codePointAt(limit - 1) ?? 0) > 0xffff ? limit - 1 : limit;
 }
 
@@ -56,8 +56,8 @@ function overlapStart(
   if (space === -1 && !midWord && !UNSPACED_SCRIPT.test(tail)) return undefined;
 
   for (let at = earliest + Math.max(space, 0); at < end; at++) {
-    if (characterStart(text, start, at) === at) return skipSpace(text, at);
-    // Past a few code units the character is an oddity, and not worth segmenting again and again.
+    if (graphemeStart(text, start, at) === at) return skipSpace(text, at);
+    // Each step segments the text again, so the search gives up on a grapheme of more than 16 code units.
     if (at - earliest - space > 16) break;
   }
   return undefined;

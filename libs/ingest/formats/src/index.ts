@@ -1,5 +1,10 @@
-export { decodeText } from './encoding.js';
-export { unreadablePath } from './input.js';
-export { nameKey } from './names.js';
-export { readRecords } from './read-records.js';
-export type { FileHints, FileRow, Source } from './types.js';
+export type { BodyLimits } from './body/body.js';
+export { decodeBody } from './body/decode-body.js';
+export { foldFieldName, foldHeading } from './field-names.js';
+export { decodeTextFile } from './files/encoding.js';
+export { unreadablePathError } from './files/input.js';
+export { readRecords } from './files/read-records.js';
+export type { FileHints, FileRow, FileSource } from './files/types.js';
+export { parseNumber, parseNumberDetailed, toDouble } from './values/parse-number.js';
+export { AMBIGUOUS } from './values/parse-result.js';
+export { parseTime, parseTimeDetailed } from './values/parse-time.js';

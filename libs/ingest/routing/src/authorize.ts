@@ -3,7 +3,7 @@ import { BadInput } from '#platform/core';
 import type { TokenSetting } from '#platform/runtime';
 import type { FastifyRequest } from 'fastify';
 
-/** Throws unless the request has one of these tokens or, with none set, is not the work of a foreign web page. */
+/** Throws unless the request has one of the setting's tokens. With no token set, it refuses only cross-site requests. */
 export function authorize({ headers, server }: FastifyRequest, setting: TokenSetting): void {
   const tokens = server.settings[setting];
   if (tokens.length === 0) return checkBrowserOrigin(headers, server.settings.PRECEDENT_ALLOWED_HOSTS);

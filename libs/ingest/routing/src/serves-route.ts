@@ -1,7 +1,7 @@
 import { validate, type Route } from '#contracts/api';
 import type { Pipeline } from '#contracts/pipeline';
 import type { Settings } from '#contracts/settings';
-import { decodeBody, type BodyLimits } from '#ingest/payload';
+import { decodeBody, type BodyLimits } from '#ingest/formats';
 import { BadInput, type JsonObject } from '#platform/core';
 import { createParamDecorator, HttpCode, RequestMapping, RequestMethod, type ExecutionContext } from '@nestjs/common';
 import { RouteConfig } from '@nestjs/platform-fastify';
@@ -59,11 +59,11 @@ async function routeRequestOf(route: Route, request: FastifyRequest): Promise<ob
     id,
     pipeline: pipeline === undefined ? undefined : request.server.pipelines.get(pipeline),
     query: route.query && validate(route.query, query),
-    body: typeof route.body === 'object' ? validate(route.body, await objectIn(bytes, request)) : bytes,
+    body: typeof route.body === 'object' ? validate(route.body, await parseObjectBody(bytes, request)) : bytes,
   };
 }
 
-async function objectIn(bytes: Buffer, request: FastifyRequest): Promise<JsonObject> {
+async function parseObjectBody(bytes: Buffer, request: FastifyRequest): Promise<JsonObject> {
   if (bytes.length === 0) return {};
   const limits = bodyLimits(request.server.settings);
   // A record inside a request sits two levels below where it would at the webhook.

@@ -1,6 +1,6 @@
 import { BadInput } from '#platform/core';
 import mammoth from 'mammoth';
-import { outlineHtml } from './html.js';
+import { outlineHtml } from './outline-html.js';
 import type { Outline } from './sections.js';
 
 /** Word lays pages out when it shows a document, so the file itself has no page numbers. */

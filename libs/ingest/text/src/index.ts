@@ -1,2 +1,3 @@
 export { readDocument } from './read-document.js';
 export type { Document, Section } from './sections.js';
+export { htmlToText, isHtml } from './html-to-text.js';

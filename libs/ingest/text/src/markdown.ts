@@ -1,5 +1,5 @@
 import { marked } from 'marked';
-import { outlineHtml } from './html.js';
+import { outlineHtml } from './outline-html.js';
 import type { Outline } from './sections.js';
 
 const FRONT_MATTER = /^---\n(?=[\w-]+:)([^]*?)\n(?:---|\.\.\.)(?:\n|$)/;

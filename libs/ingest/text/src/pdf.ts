@@ -1,6 +1,6 @@
 import { BadInput } from '#platform/core';
 import { extractTextItems, getDocumentProxy, getMeta, type StructuredTextItem } from 'unpdf';
-import { oneLine, type Block, type Outline } from './sections.js';
+import { collapseWhitespace, type Block, type Outline } from './sections.js';
 
 const HEADING_SCALE = 1.12;
 const MAX_HEADING_LENGTH = 150;
@@ -22,7 +22,7 @@ interface Line {
 /** A PDF marks no headings, so lines in larger type than the body are taken for them. */
 export async function outlinePdf(name: string, bytes: Buffer): Promise<Outline> {
   const { title, pages } = await extract(name, bytes);
-  const lines = withoutRunningLines(pages.map((items, index) => linesOf(items, index + 1))).filter(
+  const lines = withoutHeadersAndFooters(pages.map((items, index) => linesOf(items, index + 1))).filter(
     ({ text }) => !CONTENTS_ENTRY.test(text),
   );
   if (lines.length === 0) {
@@ -66,11 +66,11 @@ function linesOf(items: StructuredTextItem[], page: number): Line[] {
     if (line) line.text += str;
     if (hasEOL) line = undefined;
   }
-  return lines.map((each) => ({ ...each, text: oneLine(each.text) }));
+  return lines.map((each) => ({ ...each, text: collapseWhitespace(each.text) }));
 }
 
 /** Drops the page numbers, headers and footers that stand at the top or bottom of many pages. */
-function withoutRunningLines(pages: Line[][]): Line[] {
+function withoutHeadersAndFooters(pages: Line[][]): Line[] {
   const edges = pages.flatMap((lines) => {
     const byHeight = lines.toSorted((a, b) => a.y - b.y);
     return lines.length < 3 ? [] : [...byHeight.slice(0, 1), ...byHeight.slice(-1)];

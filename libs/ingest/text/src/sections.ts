@@ -24,7 +24,7 @@ export interface Outline {
   blocks: Block[];
 }
 
-export const oneLine = (text: string): string => text.replace(/\s+/g, ' ').trim();
+export const collapseWhitespace = (text: string): string => text.replace(/\s+/g, ' ').trim();
 
 /** Gathers paragraphs under their headings. A section ends with its page, so that a citation names the right one. */
 export function sectionsOf(blocks: Block[]): Section[] {
@@ -36,12 +36,15 @@ export function sectionsOf(blocks: Block[]): Section[] {
     if (level !== undefined) {
       path = [...path.filter((above) => (above.level ?? 0) < level), block];
       current = undefined;
-      // A heading with nothing under it is the only place where its words stand.
+      // A heading with nothing under it becomes a section of its own, so that its words can be found.
       const next = blocks[index + 1];
       if (next && (next.level === undefined || next.level > level)) continue;
     }
     if (current?.page === page) current.text += `\n\n${text}`;
-    else sections.push((current = { heading: path.map((above) => oneLine(above.text)).join(' > '), text, page }));
+    else
+      sections.push(
+        (current = { heading: path.map((above) => collapseWhitespace(above.text)).join(' > '), text, page }),
+      );
   }
   return sections;
 }

@@ -1,9 +1,9 @@
 import type { ImportReport, Receipt } from '#contracts/api';
 import { eventKey, ReceivedSchema, Source } from '#contracts/messages';
-import { hintsFor, type Pipeline } from '#contracts/pipeline';
+import { fileHintsFor, type Pipeline } from '#contracts/pipeline';
 import { PseudonymKey } from '#ingest/accept';
-import type { Source as File } from '#ingest/formats';
-import { checkLabels, prepareEvent, takeLabels, type PreparedEvent } from '#ingest/payload';
+import { readRecords, type FileSource } from '#ingest/formats';
+import { checkLabels, prepareEvent, splitLabels, type PreparedEvent } from '#ingest/payload';
 import { Archive } from '#platform/bus';
 import { BadInput, digest, explain, KeyedMutex, type Fields, type JsonObject } from '#platform/core';
 import { create } from '@bufbuild/protobuf';
@@ -28,7 +28,7 @@ export class CaseImporter {
    * one that no live event has, so that a live event with the same text is still new.
    */
   async read(pipeline: Pipeline, record: JsonObject): Promise<{ event: PreparedEvent; labels: Fields }> {
-    const { labels, rest } = takeLabels(pipeline, record);
+    const { labels, rest } = splitLabels(pipeline, record);
     const event = prepareEvent(pipeline, rest, undefined, await this.pseudonymKey.for(pipeline));
     return {
       event: event.id === event.fingerprint ? { ...event, id: `case-${event.id.slice(0, 20)}` } : event,
@@ -52,8 +52,7 @@ export class CaseImporter {
   }
 
   /** @param seen is told the id of every good row. */
-  async addFile(pipeline: Pipeline, file: File, source: Source, seen?: Set<string>): Promise<ImportReport> {
-    const { readRecords } = await import('#ingest/formats');
+  async addFile(pipeline: Pipeline, file: FileSource, source: Source, seen?: Set<string>): Promise<ImportReport> {
     const report: ImportReport = { accepted: 0, duplicates: 0, rejected: 0, problems: [] };
     const reject = (line: number, message: string): void => {
       if (report.rejected++ < PROBLEMS_LISTED) report.problems.push({ line, message });
@@ -70,7 +69,7 @@ export class CaseImporter {
     };
 
     const rows = [];
-    for await (const row of readRecords(file, hintsFor(pipeline))) {
+    for await (const row of readRecords(file, fileHintsFor(pipeline))) {
       if ('problem' in row) reject(row.line, row.problem);
       else if (rows.push(row) === ROWS_AT_ONCE) await Promise.all(rows.splice(0).map(load));
     }

@@ -3,7 +3,7 @@ import { documentKey, ReceivedSchema, Source } from '#contracts/messages';
 import type { Pipeline } from '#contracts/pipeline';
 import { Settings } from '#contracts/settings';
 import { MAX_ID_LENGTH } from '#ingest/payload';
-import type { Document } from '#ingest/text';
+import { readDocument, type Document } from '#ingest/text';
 import { Eraser } from '#operations/erasure';
 import { Archive } from '#platform/bus';
 import { BadInput, cleanText, digest } from '#platform/core';
@@ -74,8 +74,7 @@ export class KnowledgeBase {
   }
 }
 
-async function read({ name, bytes }: { name: string; bytes: Buffer }): Promise<Document> {
-  const { readDocument } = await import('#ingest/text');
+function read({ name, bytes }: { name: string; bytes: Buffer }): Promise<Document> {
   return readDocument(name, bytes).catch((cause: unknown) => {
     // The parser has run out of stack.
     if (!(cause instanceof RangeError)) throw cause;

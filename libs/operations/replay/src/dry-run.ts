@@ -3,7 +3,7 @@ import type { Preview, PreviewRequest } from '#contracts/api';
 import { eventKey, parseDecision } from '#contracts/messages';
 import { parsePipeline, type Pipeline } from '#contracts/pipeline';
 import { eventToDecide, Ladder } from '#decision/flow';
-import { prepareArchived } from '#ingest/accept';
+import { prepareArchivedEvent } from '#ingest/accept';
 import { BadInput, explain, truncate, type DecisionResult, type Fields } from '#platform/core';
 import { Store, TEXT_KEPT, type EventRow } from '#platform/store';
 import { Injectable } from '@nestjs/common';
@@ -46,7 +46,7 @@ export class DryRun {
   /** Undefined when it would take the agent and that is not wanted. */
   private async decide(pipeline: Pipeline, row: EventRow, withAgent: boolean): Promise<DecisionResult | undefined> {
     try {
-      const event = prepareArchived(pipeline, row, row.payload);
+      const event = prepareArchivedEvent(pipeline, row, row.payload);
       const means = truncate(event.text, TEXT_KEPT) === row.text ? await this.store.events.meanVectors(row) : undefined;
       const candidate = eventToDecide(
         { ...event, id: row.id },

@@ -1,6 +1,6 @@
 import { RunSchema, Source, StoredSchema } from '#contracts/messages';
 import type { Pipeline } from '#contracts/pipeline';
-import { contentOf, prepareArchived } from '#ingest/accept';
+import { prepareArchivedEvent, toContentMessage } from '#ingest/accept';
 import {
   Archive,
   DecisionLog,
@@ -66,7 +66,7 @@ export class EventRepublisher {
       event?.revision === header.revision ? (await this.store.events.meanVectors(header)).get(space) : undefined;
     if (!mean || header.source !== Source.WEBHOOK) return false;
     try {
-      const content = contentOf(pipeline, prepareArchived(pipeline, header, payloadJson));
+      const content = toContentMessage(pipeline, prepareArchivedEvent(pipeline, header, payloadJson));
       const run = create(RunSchema, { id: job.id, decide: true });
       const stored = { header: { ...header, run }, content, model: modelOf(space), vector: packVectors([mean]) };
       await this.messageStore.send(outgoingMessage(subjects.queue('stored', 'bulk', header), StoredSchema, stored));

@@ -11,3 +11,4 @@ export { coalesce } from './coalesce.js';
 export { meanVector, normalise, packVectors, unpackVectors } from './vectors.js';
 export { backoff, pause, finishesWithin } from './waiting.js';
 export { KeyedMutex } from './keyed-mutex.js';
+export { lazyRequire } from './lazy-require.js';

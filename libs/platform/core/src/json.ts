@@ -42,15 +42,34 @@ export function textOf(value: Json | undefined): string {
   return typeof value === 'string' ? value : JSON.stringify(value);
 }
 
+/** Plain assignment would take a key named `__proto__` for the object's prototype. */
+export function setMember<T>(object: Record<string, T>, key: string, value: T): void {
+  if (key !== '__proto__') object[key] = value;
+  else Object.defineProperty(object, key, { value, enumerable: true, writable: true, configurable: true });
+}
+
+export function getMember<T>(object: Record<string, T>, key: string): T | undefined {
+  return Object.hasOwn(object, key) ? object[key] : undefined;
+}
+
+/** A value with the object or list that holds it, so that the caller can replace it. */
+export interface JsonMember {
+  parent: JsonObject;
+  key: string;
+  value: Json;
+}
+
 /** Follows a dotted path. A key that itself holds dots, as a CSV heading may, is found too. */
-export function valueAt(root: Json | undefined, path: string): Json | undefined {
+export function memberAt(root: Json | undefined, path: string): JsonMember | undefined {
   if (!isJsonObject(root) && !Array.isArray(root)) return undefined;
-  const members = root as JsonObject;
-  if (Object.hasOwn(members, path)) return members[path];
+  const parent = root as JsonObject;
+  const value = getMember(parent, path);
+  if (value !== undefined) return { parent, key: path, value };
   for (let dot = path.indexOf('.'); dot !== -1; dot = path.indexOf('.', dot + 1)) {
-    const head = path.slice(0, dot);
-    const found = Object.hasOwn(members, head) ? valueAt(members[head], path.slice(dot + 1)) : undefined;
-    if (found !== undefined) return found;
+    const member = memberAt(getMember(parent, path.slice(0, dot)), path.slice(dot + 1));
+    if (member) return member;
   }
   return undefined;
 }
+
+export const valueAt = (root: Json | undefined, path: string): Json | undefined => memberAt(root, path)?.value;

@@ -1,6 +1,6 @@
 import { routes, type EventPage, type EventRecord, type Story } from '#contracts/api';
 import { eventKey } from '#contracts/messages';
-import { answerSubmission, EventAcceptor } from '#ingest/accept';
+import { EventAcceptor, handlePostEvents } from '#ingest/accept';
 import { ServesRoute, type RouteRequest } from '#ingest/routing';
 import { Eraser } from '#operations/erasure';
 import { Controller, Res, UseGuards } from '@nestjs/common';
@@ -24,7 +24,7 @@ export class EventsController {
 
   @ServesRoute(routes.submit)
   submit(call: RouteRequest<typeof routes.submit>, @Res() reply: FastifyReply): Promise<void> {
-    return answerSubmission(this.acceptor, call, reply);
+    return handlePostEvents(this.acceptor, call, reply);
   }
 
   @ServesRoute(routes.listEvents)

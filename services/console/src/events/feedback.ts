@@ -2,7 +2,7 @@ import type { EventRecord } from '#contracts/api';
 import { eventKey, parseDecision, recordOf } from '#contracts/messages';
 import type { Pipeline } from '#contracts/pipeline';
 import { Precedents } from '#decision/flow';
-import { Redaction } from '#ingest/accept';
+import { RedactionService } from '#ingest/accept';
 import { checkLabels } from '#ingest/payload';
 import { MessageStore, settlementMessage } from '#platform/bus';
 import { BadInput, pause, type Decision, type Fields, type JsonObject } from '#platform/core';
@@ -21,7 +21,7 @@ export class Feedback {
     private readonly store: Store,
     private readonly precedents: Precedents,
     private readonly messageStore: MessageStore,
-    private readonly redaction: Redaction,
+    private readonly redaction: RedactionService,
   ) {}
 
   async give(pipeline: Pipeline, id: string, sent: JsonObject, reason = ''): Promise<EventRecord> {

@@ -1,5 +1,5 @@
 import type { PipelineSummary, Quality } from '#contracts/api';
-import { hintsFor, Pipelines, type Pipeline } from '#contracts/pipeline';
+import { fileHintsFor, Pipelines, type Pipeline } from '#contracts/pipeline';
 import { tradeoff, type Calibration } from '#decision/classifier';
 import { Precedents } from '#decision/flow';
 import type { JsonObject } from '#platform/core';
@@ -39,7 +39,7 @@ export class PipelineCatalog {
     );
     return {
       ...{ name, description, aliases, text, metadata },
-      ...hintsFor(pipeline),
+      ...fileHintsFor(pipeline),
       fields: Object.fromEntries(fields),
       target_accuracy: decision?.target_accuracy ?? null,
       sample: sample as JsonObject | undefined,

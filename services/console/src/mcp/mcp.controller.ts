@@ -1,7 +1,7 @@
 import { Pipelines } from '#contracts/pipeline';
 import { Settings } from '#contracts/settings';
 import { EventAcceptor } from '#ingest/accept';
-import { decodeBody } from '#ingest/payload';
+import { decodeBody } from '#ingest/formats';
 import { bodyLimits } from '#ingest/routing';
 import { BadInput } from '#platform/core';
 import type { McpHttpHandler } from '@modelcontextprotocol/server';

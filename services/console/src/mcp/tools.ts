@@ -1,7 +1,7 @@
 import { askRequest, eventRecord, eventsQuery, feedbackRequest, searchRequest, submitQuery } from '#contracts/api';
 import type { Pipelines } from '#contracts/pipeline';
 import type { EventAcceptor } from '#ingest/accept';
-import { decodeBody, type BodyLimits } from '#ingest/payload';
+import { decodeBody, type BodyLimits } from '#ingest/formats';
 import { BadInput, type JsonObject } from '#platform/core';
 import type { ToolAnnotations } from '@modelcontextprotocol/server';
 import { z } from 'zod';

@@ -2,7 +2,7 @@ import type { Answer, AskRequest, Passage, SearchRequest } from '#contracts/api'
 import type { Pipeline } from '#contracts/pipeline';
 import type { Agent } from '#decision/agent';
 import { AGENT } from '#decision/flow';
-import { Redaction } from '#ingest/accept';
+import { RedactionService } from '#ingest/accept';
 import { Outage, truncate } from '#platform/core';
 import { Store } from '#platform/store';
 import { Searcher } from '#retrieval/search';
@@ -16,7 +16,7 @@ export class SearchService {
   constructor(
     private readonly store: Store,
     private readonly searcher: Searcher,
-    private readonly redaction: Redaction,
+    private readonly redaction: RedactionService,
     @Inject(AGENT) private readonly agent: Agent | undefined,
   ) {}
 

@@ -1,0 +1,74 @@
+import { textOf, type Json, type JsonObject } from '#platform/core';
+import { foldHeading } from '../field-names.js';
+import type { TableHeader } from './header.js';
+import type { FileRow, TableRow } from './types.js';
+
+const SPREADSHEET_ERROR = /^#(?:N\/A|REF!|VALUE!|DIV\/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!)$/;
+const TOTAL = /^(?:(?:grand |sub)?totals?|sum|summe|gesamt):?$/i;
+const FIGURE = /^[^\p{L}]+$/u;
+
+type Outcome = { record: JsonObject } | { problem: string };
+
+/** Makes a record of each row below the header. */
+export async function* tableRecords(
+  rows: AsyncIterable<TableRow>,
+  header: TableHeader,
+  columns: string[],
+): AsyncGenerator<FileRow> {
+  const fields = fieldNames(header.names, columns);
+  const pipelineFields = new Set(columns);
+  for await (const row of rows) {
+    if (row.line <= header.line) continue;
+    if ('problem' in row) yield row;
+    else if (!repeatsHeader(row.cells, header)) {
+      yield { line: row.line, progress: row.progress, ...recordOf(row.cells, fields, pipelineFields) };
+    }
+  }
+}
+
+/** A heading that matches a pipeline field takes that field's name. Other headings are numbered if they repeat. */
+function fieldNames(headings: string[], columns: string[]): string[] {
+  const byFoldedName = new Map(columns.filter((name) => foldHeading(name)).map((name) => [foldHeading(name), name]));
+  const taken = new Set(headings);
+  const seen = new Map<string, number>();
+  return headings.map((heading, index) => {
+    const column = columns.includes(heading) ? heading : byFoldedName.get(foldHeading(heading));
+    if (column !== undefined && (column === heading || !taken.has(column))) return column;
+    if (heading === '') return unnamed(index);
+    let count = (seen.get(heading) ?? 0) + 1;
+    while (count > 1 && taken.has(`${heading}_${count}`)) count++;
+    seen.set(heading, count);
+    return count === 1 ? heading : `${heading}_${count}`;
+  });
+}
+
+const unnamed = (index: number): string => `column_${index + 1}`;
+
+/** Concatenated exports repeat their header row. */
+function repeatsHeader(cells: Json[], { names }: TableHeader): boolean {
+  return names.every((name, index) => textOf(cells[index]).trim() === name);
+}
+
+function recordOf(cells: Json[], fields: string[], pipelineFields: Set<string>): Outcome {
+  if (isTotals(cells)) return { problem: 'This is a row of totals, not a record. Delete it from the file.' };
+  const values = new Map<string, Json>();
+  for (const [index, cell] of cells.entries()) {
+    if (cell === '') continue;
+    const field = fields[index] ?? unnamed(index);
+    if (pipelineFields.has(field) && typeof cell === 'string' && SPREADSHEET_ERROR.test(cell)) {
+      return { problem: `\`${field}\` holds the spreadsheet error ${cell}. Correct the formula or clear the cell.` };
+    }
+    if (values.has(field) && textOf(values.get(field)) !== textOf(cell)) {
+      return { problem: `Two columns are named \`${field}\`, and they differ here. Rename the one that is not meant.` };
+    }
+    values.set(field, cell);
+  }
+  return { record: Object.fromEntries(values) };
+}
+
+function isTotals(cells: Json[]): boolean {
+  const first = cells.find((cell) => cell !== '');
+  if (typeof first !== 'string' || !TOTAL.test(first)) return false;
+  const others = cells.filter((cell) => cell !== '').slice(1);
+  return cells.includes('') && others.every((cell) => FIGURE.test(textOf(cell)));
+}

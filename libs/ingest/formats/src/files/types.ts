@@ -1,0 +1,38 @@
+import type { Json, JsonObject } from '#platform/core';
+
+/** A path, or a file that is already in memory. */
+export type FileSource = string | { name: string; bytes: Buffer };
+
+export interface FileHints {
+  /** The fields that the pipeline names. They find the header, the sheet and the list inside a JSON export. */
+  columns: string[];
+  /** The declared type of a field: number, time, boolean or string. */
+  types: Record<string, string>;
+  /** The field that identifies a record, whose digits a spreadsheet may have spoilt. */
+  id?: string | undefined;
+  encoding?: string | undefined;
+  delimiter?: string | undefined;
+  dateOrder?: 'dmy' | 'mdy' | undefined;
+  decimal?: 'point' | 'comma' | undefined;
+  /** A sheet's name, or its number from 1. */
+  sheet?: string | undefined;
+}
+
+export interface FilePosition {
+  /** Where the record starts, from 1. In a workbook, the row. */
+  line: number;
+  /** The share of the file that has been read, from 0 to 1. */
+  progress: number;
+}
+
+export type FileRow = FilePosition & ({ record: JsonObject } | { problem: string });
+
+/** A row of a table before its header is known. A blank cell is the empty string. */
+export type TableRow = FilePosition & ({ cells: Json[] } | { problem: string });
+
+/** A file whose layout is known. Each call of `rows` reads it from the start. */
+export interface RecordFile {
+  rows(): AsyncGenerator<FileRow>;
+  /** Set when the format itself says how a number such as 1.234 is meant. */
+  decimal?: 'point' | undefined;
+}

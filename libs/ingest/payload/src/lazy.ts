@@ -1,7 +1,0 @@
-import { createRequire } from 'node:module';
-
-/** Loads a package on first use. Unlike `import()`, it lets the caller stay synchronous. */
-export function lazy<Exports>(name: string): () => Exports {
-  let exports: Exports | undefined;
-  return () => (exports ??= createRequire(import.meta.url)(name) as Exports);
-}

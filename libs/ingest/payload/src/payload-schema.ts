@@ -1,0 +1,33 @@
+import { eventFieldPaths, type PayloadField, type Pipeline } from '#contracts/pipeline';
+import { keyTreeOf, type KeyTree } from './normalise-keys.js';
+
+/** The keys that a pipeline names and the fields that it types. Cached for each pipeline. */
+export interface PayloadSchema {
+  keys: KeyTree;
+  fields: [path: string, field: PayloadField][];
+}
+
+const schemas = new WeakMap<Pipeline, PayloadSchema>();
+
+export function payloadSchemaOf(pipeline: Pipeline): PayloadSchema {
+  let schema = schemas.get(pipeline);
+  if (!schema) schemas.set(pipeline, (schema = { keys: keyTreeOf(pathsOf(pipeline)), fields: fieldsOf(pipeline) }));
+  return schema;
+}
+
+function pathsOf(pipeline: Pipeline): string[] {
+  const { decision, redact, sheet } = pipeline;
+  const others = [decision?.series?.value ?? [], redact?.fields ?? [], (sheet && sheet.columns) || []];
+  return eventFieldPaths(pipeline).concat(...others);
+}
+
+/** The event's time and a series' value have their types whether or not `payload` says so. */
+function fieldsOf({ payload, time, decision }: Pipeline): PayloadSchema['fields'] {
+  const fields = new Map(Object.entries(payload));
+  const imply = (path: string | undefined, type: PayloadField['type']): void => {
+    if (path !== undefined) fields.set(path, { required: false, ...fields.get(path), type });
+  };
+  imply(time, 'time');
+  imply(decision?.series?.value, 'number');
+  return [...fields];
+}

@@ -1,0 +1,71 @@
+import type { Pipeline } from '#contracts/pipeline';
+import { parseNumber, parseTime } from '#ingest/formats';
+import { digest, setMember, textOf, valueAt, type Json, type JsonObject } from '#platform/core';
+import { checkField } from './check-field.js';
+import { MAX_ID_LENGTH, parseEventId } from './event-id.js';
+import { buildEventText } from './event-text.js';
+import { fingerprintOf } from './fingerprint.js';
+import { normaliseKeys } from './normalise-keys.js';
+import { payloadSchemaOf } from './payload-schema.js';
+import { Redactor } from './redactor.js';
+
+export interface PreparedEvent {
+  id: string;
+  /** Digest of the canonical payload: equal for a duplicate, different for a revision. */
+  fingerprint: string;
+  payload: JsonObject;
+  text: string;
+  metadata: Record<string, string>;
+  /** Milliseconds since 1970, from the pipeline's `time` field. */
+  occurredAt?: number;
+  memoryKey?: string;
+  /** The number that `decision.series` judges. */
+  value?: number;
+}
+
+/**
+ * Checks one item against its pipeline and derives what later stages need; `item` is left as it was.
+ * Preparing the resulting payload again gives the same event, which replay relies on.
+ * `pseudonymKey` is the secret that keeps redacted values from being guessed back.
+ */
+export function prepareEvent(
+  pipeline: Pipeline,
+  item: JsonObject,
+  deliveryId?: string,
+  pseudonymKey = '',
+): PreparedEvent {
+  const { keys, fields } = payloadSchemaOf(pipeline);
+  const redactor = pipeline.redact && new Redactor(pipeline.redact, pseudonymKey);
+  const checked = normaliseKeys(item, keys);
+  for (const [path, field] of fields) checkField(checked, path, field, redactor !== undefined);
+
+  // Everything is derived from the redacted payload, so nothing derived can hold what was removed.
+  const payload = redactor ? redactor.object(checked) : checked;
+  const at = (path: string | undefined): Json => (path === undefined ? null : (valueAt(payload, path) ?? null));
+  const ownId = parseEventId(at(pipeline.id), pipeline.id ?? 'id');
+  const text = buildEventText(payload, pipeline.text, redactor);
+  const fingerprint = fingerprintOf(payload, pipeline.id, ownId);
+  const id =
+    ownId ??
+    parseEventId(deliveryId && (redactor?.text(deliveryId, 'id') ?? deliveryId), 'Idempotency-Key') ??
+    fingerprint;
+  const event: PreparedEvent = { id, fingerprint, payload, text, metadata: metadataOf(payload, pipeline.metadata) };
+
+  const occurredAt = parseTime(at(pipeline.time));
+  if (occurredAt !== undefined) event.occurredAt = occurredAt;
+  const value = parseNumber(at(pipeline.decision?.series?.value));
+  if (value !== undefined) event.value = value;
+  // The key is indexed, and an index entry has a size limit.
+  const memoryKey = textOf(at(pipeline.memory?.key)).trim();
+  if (memoryKey !== '') event.memoryKey = memoryKey.length > MAX_ID_LENGTH ? digest(memoryKey) : memoryKey;
+  return event;
+}
+
+function metadataOf(payload: JsonObject, paths: string[]): Record<string, string> {
+  const metadata: Record<string, string> = {};
+  for (const path of paths) {
+    const text = textOf(valueAt(payload, path)).trim();
+    if (text !== '') setMember(metadata, path, text);
+  }
+  return metadata;
+}

@@ -1,14 +1,7 @@
 import { readFile, stat } from 'node:fs/promises';
 import { buffer } from 'node:stream/consumers';
 import type { PipelineSummary } from '#contracts/api';
-import {
-  foldHeading,
-  readRecords,
-  unreadablePathError,
-  type FileHints,
-  type FileRow,
-  type FileSource,
-} from '#ingest/formats';
+import { foldHeading, pathError, readRecords, type FileHints, type FileRow, type FileSource } from '#ingest/formats';
 import { BadInput, truncate } from '#platform/core';
 import type { Api } from './api.js';
 
@@ -45,7 +38,7 @@ async function sourceOf(path: string): Promise<FileSource> {
 }
 
 export function bytesOf(path: string): Promise<Buffer> {
-  return readFile(path).catch((cause: unknown) => Promise.reject(unreadablePathError(path, cause)));
+  return readFile(path).catch((cause: unknown) => Promise.reject(pathError(path, cause)));
 }
 
 /** Stops before anything is posted when no record has a right answer, as with a file meant for `send`. */

@@ -5,12 +5,8 @@ import { isExactNumber, parseJson, textOf, type JsonObject } from '#platform/cor
 import { create } from '@bufbuild/protobuf';
 
 /** Prepares an archived payload with the current pipeline file, so a replay applies that file's changes. */
-export function prepareArchivedEvent(
-  pipeline: Pipeline,
-  header: Pick<Header, 'id'>,
-  payloadJson: string,
-): PreparedEvent {
-  return prepareEvent(pipeline, parseJson(payloadJson) as JsonObject, header.id);
+export function prepareArchivedEvent(pipeline: Pipeline, { id }: Pick<Header, 'id'>, json: string): PreparedEvent {
+  return prepareEvent(pipeline, parseJson(json) as JsonObject, id);
 }
 
 export function toContentMessage(pipeline: Pipeline, event: PreparedEvent): Content {

@@ -79,12 +79,8 @@ export class EventAcceptor {
     );
     try {
       if (item instanceof BadInput) throw item;
-      const { id, payload, fingerprint } = prepareEvent(
-        pipeline,
-        item,
-        submission.deliveryId,
-        await this.pseudonymKey.for(pipeline),
-      );
+      const key = await this.pseudonymKey.for(pipeline);
+      const { id, payload, fingerprint } = prepareEvent(pipeline, item, submission.deliveryId, key);
       const traceparent = traceparentOf(span);
       const identity = { pipeline: pipeline.name, id, key: eventKey(id) };
       const header = create(HeaderSchema, {

@@ -2,7 +2,7 @@ export type { BodyLimits } from './body/body.js';
 export { decodeBody } from './body/decode-body.js';
 export { foldFieldName, foldHeading } from './field-names.js';
 export { decodeTextFile } from './files/encoding.js';
-export { unreadablePathError } from './files/input.js';
+export { pathError } from './files/input.js';
 export { readRecords } from './files/read-records.js';
 export type { FileHints, FileRow, FileSource } from './files/types.js';
 export { parseNumber, parseNumberDetailed, toDouble } from './values/parse-number.js';

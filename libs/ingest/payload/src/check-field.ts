@@ -1,15 +1,7 @@
 import type { PayloadField } from '#contracts/pipeline';
 import { AMBIGUOUS, parseNumberDetailed, parseTimeDetailed, toDouble } from '#ingest/formats';
-import {
-  BadInput,
-  canonicalSpelling,
-  isJsonObject,
-  memberAt,
-  textOf,
-  type Json,
-  type JsonObject,
-} from '#platform/core';
-import { isBlank, unlistedValueError } from './field-errors.js';
+import { canonicalSpelling, isJsonObject, memberAt, textOf, type Json, type JsonObject } from '#platform/core';
+import { fieldError, isBlank, unlistedValueError } from './field-errors.js';
 import { containsPseudonym } from './pseudonym.js';
 
 /** Converts one declared field in place, removes it if it is blank, or refuses it. No message quotes the value. */
@@ -69,7 +61,3 @@ const CONVERTERS: Record<PayloadField['type'], (value: Json, path: string, field
     return time.standard ? value : new Date(time.ms).toISOString().replace('.000Z', 'Z');
   },
 };
-
-function fieldError(code: string, field: string, reason: string, remedy: string): BadInput {
-  return new BadInput(code, `The field ${field} ${reason}.`, { field, remedy });
-}

@@ -4,16 +4,16 @@ export function isBlank(value: Json | undefined): value is null | undefined {
   return value === undefined || value === null || (typeof value === 'string' && value.trim() === '');
 }
 
+export function fieldError(code: string, field: string, reason: string, remedy: string): BadInput {
+  return new BadInput(code, `The field ${field} ${reason}.`, { field, remedy });
+}
+
 export function unlistedValueError(field: string, values: readonly string[]): BadInput {
-  return new BadInput('unlisted_value', `The field ${field} holds a value that is not on its list.`, {
-    field,
-    remedy: `Use one of: ${truncate(values.join(', '), 1000)}.`,
-  });
+  const remedy = `Use one of: ${truncate(values.join(', '), 1000)}.`;
+  return fieldError('unlisted_value', field, 'holds a value that is not on its list', remedy);
 }
 
 export function ambiguousFieldError(field: string): BadInput {
-  return new BadInput('ambiguous_field', `The field ${field} is there in two spellings, with different values.`, {
-    field,
-    remedy: `Send it once, as ${field}.`,
-  });
+  const reason = 'is there in two spellings, with different values';
+  return fieldError('ambiguous_field', field, reason, `Send it once, as ${field}.`);
 }

@@ -14,29 +14,16 @@ export interface DecodedBody {
   items: (JsonObject | BadInput)[];
 }
 
-export function malformedBodyError(code: string, message: string, remedy: string, field = 'body'): BadInput {
-  return new BadInput(code, message, { field, remedy, status: 400 });
+export function bodyError(status: number, code: string, message: string, remedy: string, field = 'body'): BadInput {
+  return new BadInput(code, message, { field, remedy, status });
 }
 
 export function bodyTooLargeError({ maxBytes }: BodyLimits): BadInput {
-  return new BadInput('body_too_large', `The body holds more than the limit of ${maxBytes} bytes.`, {
-    field: 'body',
-    remedy: 'Send less in each request.',
-    status: 413,
-  });
+  const message = `The body holds more than the limit of ${maxBytes} bytes.`;
+  return bodyError(413, 'body_too_large', message, 'Send less in each request.');
 }
 
 export function tooDeepError({ maxDepth }: BodyLimits): BadInput {
-  return new BadInput('too_deep', `The event is nested deeper than the limit of ${maxDepth} levels.`, {
-    field: 'body',
-    remedy: 'Flatten it, or send the deep part as a string.',
-  });
-}
-
-export function batchTooLongError({ maxBatch }: BodyLimits): BadInput {
-  return new BadInput('batch_too_long', `The body holds more than the limit of ${maxBatch} events.`, {
-    field: 'body',
-    remedy: 'Split it into several requests.',
-    status: 413,
-  });
+  const message = `The event is nested deeper than the limit of ${maxDepth} levels.`;
+  return bodyError(422, 'too_deep', message, 'Flatten it, or send the deep part as a string.');
 }

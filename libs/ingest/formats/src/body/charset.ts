@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { TextDecoder } from 'node:util';
-import { BadInput, truncate } from '#platform/core';
-import { malformedBodyError } from './body.js';
+import { truncate, type BadInput } from '#platform/core';
+import { bodyError } from './body.js';
 
 const NAME_THE_CHARSET = 'Send UTF-8, or name the charset, as in Content-Type: application/json; charset=windows-1252.';
 
@@ -26,7 +26,7 @@ function decodeUtf16(bytes: Buffer): string | undefined {
   const whole = bytes.length % 2 === 1 && bytes.at(-1) === 0x0a ? bytes.subarray(0, -1) : bytes;
   if (whole.length % 2 === 1) {
     const remedy = 'Send the bytes unchanged (with curl, use --data-binary), or send UTF-8.';
-    throw malformedBodyError('bad_charset', 'The body is UTF-16 with a byte missing.', remedy);
+    throw bodyError(400, 'bad_charset', 'The body is UTF-16 with a byte missing.', remedy);
   }
   return (little ? whole : Buffer.from(whole).swap16()).toString('utf16le');
 }
@@ -37,18 +37,15 @@ export function decodeBytes(bytes: Buffer, charset: string | undefined): string 
   // Many clients declare Latin-1 by default. Text that really is Latin-1 is all but never valid UTF-8.
   if ((!decoder || decoder.encoding === 'windows-1252') && isUtf8(bytes)) return bytes.toString();
   if (!decoder) {
-    throw malformedBodyError(
-      'bad_charset',
-      `The text is not valid UTF-8, from byte ${firstBadByte(bytes)}.`,
-      NAME_THE_CHARSET,
-    );
+    const message = `The text is not valid UTF-8, from byte ${firstBadByte(bytes)}.`;
+    throw bodyError(400, 'bad_charset', message, NAME_THE_CHARSET);
   }
   // Real UTF-16 was recognised by its shape, and ASCII read as UTF-16 would be nonsense.
   if (decoder.encoding.startsWith('utf-16')) return decodeBytes(bytes, undefined);
   try {
     return decoder.decode(bytes);
   } catch {
-    throw malformedBodyError('bad_charset', `The text is not valid ${decoder.encoding}.`, NAME_THE_CHARSET);
+    throw bodyError(400, 'bad_charset', `The text is not valid ${decoder.encoding}.`, NAME_THE_CHARSET);
   }
 }
 
@@ -76,9 +73,6 @@ function firstBadByte(bytes: Buffer): number {
 }
 
 function unsupported(charset: string): BadInput {
-  return new BadInput('unsupported_charset', `The charset ${charset} is not supported.`, {
-    field: 'Content-Type',
-    remedy: 'Send the body as UTF-8.',
-    status: 415,
-  });
+  const message = `The charset ${charset} is not supported.`;
+  return bodyError(415, 'unsupported_charset', message, 'Send the body as UTF-8.', 'Content-Type');
 }

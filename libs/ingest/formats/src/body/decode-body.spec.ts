@@ -150,6 +150,11 @@ describe('forms', () => {
   });
 });
 
+test.each(['[}', '{]', '/*]*/[', '["]",'])('a long run of %s is refused without exhausting the stack', async (run) => {
+  const body = Buffer.from(`{"a":${run.repeat(15_000)}`);
+  await expect(decodeBody(body, {}, { ...LIMITS, maxDepth: 500 })).rejects.toBeInstanceOf(BadInput);
+});
+
 test('keeps every digit of a big number', async () => {
   expect(JSON.stringify(await eventOf('{"id":12345678901234567891}'))).toBe('{"id":12345678901234567891}');
 });

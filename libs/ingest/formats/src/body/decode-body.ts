@@ -1,6 +1,5 @@
 import type { IncomingHttpHeaders } from 'node:http';
-import { BadInput } from '#platform/core';
-import { bodyTooLargeError, malformedBodyError, type BodyLimits, type DecodedBody } from './body.js';
+import { bodyError, bodyTooLargeError, type BodyLimits, type DecodedBody } from './body.js';
 import { decodeBodyText } from './charset.js';
 import { decompress, isCompressed } from './decompress.js';
 import { parseFormBody } from './form.js';
@@ -28,16 +27,13 @@ export async function decodeBody(raw: Buffer, headers: IncomingHttpHeaders, limi
 
   const text = decodeBodyText(bytes, charset);
   const start = text.trimStart();
-  if (start === '') throw malformedBodyError('empty_body', 'The body is empty.', 'Send the event as a JSON object.');
+  if (start === '') throw bodyError(400, 'empty_body', 'The body is empty.', 'Send the event as a JSON object.');
   const lines = JSON_LINES_TYPE.test(type);
   if (lines || start[0] === '{' || start[0] === '[') return parseJsonBody(text, limits, lines);
   if (FORM_START.test(start) || (/urlencoded/i.test(type) && /^[^={<]+=/.test(start))) {
     return parseFormBody(parseUrlencoded(start, charset), limits);
   }
   if (/json/i.test(type) || /^['"][{[]/.test(start)) return parseJsonBody(text, limits, false);
-  throw new BadInput('unsupported_body', 'The body is not JSON, JSON Lines or a form.', {
-    field: 'body',
-    remedy: 'Send a JSON object such as {"text": "…"}. For a CSV or Excel file, use `precedent send`.',
-    status: 415,
-  });
+  const remedy = 'Send a JSON object such as {"text": "…"}. For a CSV or Excel file, use `precedent send`.';
+  throw bodyError(415, 'unsupported_body', 'The body is not JSON, JSON Lines or a form.', remedy);
 }

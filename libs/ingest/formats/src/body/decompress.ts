@@ -1,7 +1,6 @@
 import { promisify } from 'node:util';
 import { brotliDecompress, gunzip, inflate, inflateRaw } from 'node:zlib';
-import { BadInput } from '#platform/core';
-import { bodyTooLargeError, malformedBodyError, type BodyLimits } from './body.js';
+import { bodyError, bodyTooLargeError, type BodyLimits } from './body.js';
 
 type Decompressor = (bytes: Buffer, options: { maxOutputLength: number }) => Promise<Buffer>;
 
@@ -19,6 +18,7 @@ const DECOMPRESSORS = new Map<string, Decompressor>([
 
 /** Some clients put the charset in `Content-Encoding`. */
 const NO_ENCODING = new Set(['', 'identity', 'utf-8', 'utf8']);
+const HEADER = 'Content-Encoding';
 const MAX_LAYERS = 2;
 
 export function isCompressed(raw: Buffer, contentEncoding: string | undefined): boolean {
@@ -26,12 +26,8 @@ export function isCompressed(raw: Buffer, contentEncoding: string | undefined): 
 }
 
 /** Unpacks off the main thread, and stops as soon as the output passes the limit. */
-export async function decompress(
-  raw: Buffer,
-  contentEncoding: string | undefined,
-  limits: BodyLimits,
-): Promise<Buffer> {
-  const declared = (contentEncoding ?? '').split(',').map((name) => name.trim().toLowerCase());
+export async function decompress(raw: Buffer, encoding: string | undefined, limits: BodyLimits): Promise<Buffer> {
+  const declared = (encoding ?? '').split(',').map((name) => name.trim().toLowerCase());
   const layers = declared.filter((name) => !NO_ENCODING.has(name)).reverse();
   if (layers.length === 0 && isGzip(raw)) layers.push('gzip');
 
@@ -39,18 +35,15 @@ export async function decompress(
   for (const name of layers) {
     const decompressor = DECOMPRESSORS.get(name);
     if (!decompressor || layers.length > MAX_LAYERS) {
-      throw new BadInput('unsupported_encoding', 'The Content-Encoding is not supported.', {
-        field: 'Content-Encoding',
-        remedy: 'Use one of gzip, deflate and br, or send the body uncompressed.',
-        status: 415,
-      });
+      const remedy = 'Use one of gzip, deflate and br, or send the body uncompressed.';
+      throw bodyError(415, 'unsupported_encoding', 'The Content-Encoding is not supported.', remedy, HEADER);
     }
     try {
       bytes = await decompressor(bytes, { maxOutputLength: limits.maxBytes });
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code === 'ERR_BUFFER_TOO_LARGE') throw bodyTooLargeError(limits);
       const remedy = 'Send the compressed bytes whole (with curl, use --data-binary), or leave the header out.';
-      throw malformedBodyError('bad_compression', `The body is not valid ${name} data.`, remedy, 'Content-Encoding');
+      throw bodyError(400, 'bad_compression', `The body is not valid ${name} data.`, remedy, HEADER);
     }
   }
   return bytes;

@@ -1,14 +1,6 @@
 import { BadInput, isJsonObject, parseJson, type Json, type JsonObject } from '#platform/core';
-import { batchTooLongError, tooDeepError, type BodyLimits, type DecodedBody } from './body.js';
-import {
-  arrayItemSpans,
-  concatenatedObjectSpans,
-  lineEnd,
-  lineSpans,
-  scanJsonValue,
-  skipSpace,
-  type Span,
-} from './json-spans.js';
+import { bodyError, tooDeepError, type BodyLimits, type DecodedBody } from './body.js';
+import { arrayItemSpans, lineEnd, lineSpans, objectSpans, scanJsonValue, skipSpace, type Span } from './json-spans.js';
 import { JsonErrorLocator } from './json-syntax.js';
 
 /** One object, a list of them, or JSON Lines, whether or not it was declared as such. */
@@ -21,7 +13,10 @@ export function parseJsonBody(text: string, limits: BodyLimits, declaredLines: b
     if (item instanceof BadInput) throw item;
     return { batch: false, items: [item] };
   }
-  if (spans.length > limits.maxBatch) throw batchTooLongError(limits);
+  if (spans.length > limits.maxBatch) {
+    const message = `The body holds more than the limit of ${limits.maxBatch} events.`;
+    throw bodyError(413, 'batch_too_long', message, 'Split it into several requests.');
+  }
   return { batch: true, items: spans.map((span) => parseItem(text, span, limits, errors)) };
 }
 
@@ -36,7 +31,7 @@ function batchSpans(text: string, start: number, maxSpans: number, declaredLines
   if (second < text.length && !spansLines && (declaredLines || looksLikeLines(text, firstLine, second))) {
     return lineSpans(text, start, maxSpans);
   }
-  const objects = concatenatedObjectSpans(text, start, maxSpans);
+  const objects = objectSpans(text, start, maxSpans);
   if (declaredLines) return objects ?? [{ start, end: text.length }];
   return objects && objects.length > 1 ? objects : undefined;
 }

@@ -62,7 +62,7 @@ export function arrayItemSpans(text: string, opening: number, maxSpans: number):
 }
 
 /** Objects one after another, as `jq` prints them or as `curl -d` leaves JSON Lines. */
-export function concatenatedObjectSpans(text: string, start: number, maxSpans: number): Span[] | undefined {
+export function objectSpans(text: string, start: number, maxSpans: number): Span[] | undefined {
   const spans: Span[] = [];
   for (let at = start; at < text.length && spans.length < maxSpans;) {
     const end = text[at] === '{' ? scanJsonValue(text, at).end : undefined;

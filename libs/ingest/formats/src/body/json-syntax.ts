@@ -1,6 +1,6 @@
 import { lazyRequire, type BadInput } from '#platform/core';
 import type * as Jsonc from 'jsonc-parser';
-import { malformedBodyError } from './body.js';
+import { bodyError } from './body.js';
 import type { Span } from './json-spans.js';
 
 // `JSON.parse` gives no position for many mistakes, and its messages quote the payload.
@@ -32,7 +32,7 @@ export class JsonErrorLocator {
     }
     const position = `line ${this.line}, column ${start + offset - this.lineStart + 1}`;
     const remedy = 'Correct it there. Building the body with a JSON library avoids quoting mistakes.';
-    return malformedBodyError('bad_json', `The JSON is not valid at ${position}: ${reason}.`, remedy);
+    return bodyError(400, 'bad_json', `The JSON is not valid at ${position}: ${reason}.`, remedy);
   }
 }
 

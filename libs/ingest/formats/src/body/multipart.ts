@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { malformedBodyError } from './body.js';
+import { bodyError } from './body.js';
 import { decodeBodyText } from './charset.js';
 import type { FormField } from './form.js';
 import { headerParameter } from './header-parameter.js';
@@ -63,5 +63,5 @@ function fieldOf(part: Buffer, formCharset: string | undefined): FormField {
 
 function refuse(reason: string): never {
   const remedy = 'Let the HTTP client build the form (with curl, use -F), or send JSON.';
-  throw malformedBodyError('bad_form', `The multipart body ${reason}.`, remedy);
+  throw bodyError(400, 'bad_form', `The multipart body ${reason}.`, remedy);
 }

@@ -29,7 +29,7 @@ export async function openFileInput(source: FileSource): Promise<FileInput> {
     const { buffer, bytesRead } = await file.read(Buffer.alloc(CHUNK_BYTES)).finally(() => file.close());
     return { name: basename(source), size: stats.size, head: buffer.subarray(0, bytesRead), content: source };
   } catch (cause) {
-    throw unreadablePathError(source, cause);
+    throw pathError(source, cause);
   }
 }
 
@@ -39,7 +39,7 @@ const PATH_ERRORS: Record<string, string> = {
   EACCES: 'permission is denied',
 };
 
-export function unreadablePathError(path: string, cause: unknown): BadInput {
+export function pathError(path: string, cause: unknown): BadInput {
   const why = PATH_ERRORS[(cause as NodeJS.ErrnoException).code ?? ''] ?? messageOf(cause);
   return new BadInput('unreadable_file', `Cannot read ${path}: ${why}.`, { remedy: 'Check the path.', cause });
 }

@@ -14,7 +14,7 @@ interface Column {
   convention: string | undefined;
 }
 
-/** Yields the records with unambiguous numbers and dates. A first pass over the file infers each column's convention. */
+/** Yields the records with unambiguous numbers and dates. A first pass infers each column's convention. */
 export async function* normaliseColumns(file: RecordFile, hints: FileHints): AsyncGenerator<FileRow> {
   const columns = Object.entries(hints.types).flatMap(([field, type]): Column[] => {
     if (type === 'number') return [{ field, notation: numberNotation, convention: hints.decimal }];

@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { problem, routes, type Problem } from '#contracts/api';
 import { backoff, BadInput, isJsonObject, messageOf, parseJson, parseRetryAfter, type Json } from '#platform/core';
+import { send, type HttpReply, type HttpRequest } from '#platform/http-client';
 import type { z } from 'zod';
-import { sendRequest, type HttpReply, type HttpRequest } from './http-request.js';
 
 type RouteName = keyof typeof routes;
 type Answer<Name extends RouteName> = z.output<NonNullable<(typeof routes)[Name]['responses'][number][1]>>;
@@ -65,6 +65,10 @@ export class Api {
       path: this.base.pathname.replace(/\/+$/, '') + path + search,
       headers,
       body: typeof body === 'object' && !Buffer.isBuffer(body) ? JSON.stringify(body) : body,
+      // An evaluation or a preview can take any time to answer.
+      timeoutMs: 10_000,
+      timeoutCovers: 'connect',
+      maxBytes: Infinity,
     };
   }
 
@@ -75,12 +79,12 @@ export class Api {
   ): Promise<HttpReply> {
     let deadline: number | undefined;
     for (let attempt = 0; ; attempt++) {
-      const outcome = await sendRequest(this.base, request).catch((error: Error) => error);
+      const outcome = await send(this.base, request).catch((error: Error) => error);
       const lost = !('status' in outcome) || CONNECTION_LOST.has(outcome.status);
       // A system that never answered is not running; one that did may be restarting.
       const worthRepeating = lost ? this.hasAnswered && repeatable : isBusyStatus(outcome.status);
       this.hasAnswered ||= !lost;
-      const asked = 'status' in outcome ? parseRetryAfter(outcome.retryAfter) : undefined;
+      const asked = 'status' in outcome ? parseRetryAfter(outcome.headers['retry-after']) : undefined;
       const pause = Math.max(50, asked ?? backoff(attempt + 1, 5000));
       deadline ??= Date.now() + retryWindowMs;
       if (!worthRepeating || Date.now() + pause > deadline) {

@@ -16,6 +16,7 @@ import { ExamplesReadiness } from './learning/examples-readiness.js';
 import { LearningController } from './learning/learning.controller.js';
 import { PipelineCatalog } from './learning/pipeline-catalog.js';
 import { McpController } from './mcp/mcp.controller.js';
+import { McpTools } from './mcp/tools.js';
 import { OpenApiController } from './openapi/openapi.controller.js';
 import { PageController } from './page/page.controller.js';
 import { SearchController } from './search/search.controller.js';
@@ -44,6 +45,7 @@ import { StatusController } from './status/status.controller.js';
     Evaluator,
     DryRun,
     SearchService,
+    McpTools,
     PipelineCatalog,
     StatusReporter,
     ExamplesReadiness,

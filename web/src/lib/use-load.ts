@@ -1,5 +1,6 @@
 import { messageOf } from '#platform/core';
 import { useEffect, useState } from 'preact/hooks';
+import { get } from './api.js';
 
 export interface Loading<T> {
   /** Undefined until it has come. It stays when a later reading fails. */
@@ -8,11 +9,13 @@ export interface Loading<T> {
   reload: () => void;
 }
 
-/**
- * Loads whenever `key` changes, and never shows one key's data under another.
- * @param again the milliseconds until the next reading, given the last; undefined for none.
- */
-export function useLoad<T>(key: string, load: () => Promise<T>, again?: (data: T) => number | undefined): Loading<T> {
+/** Milliseconds until the next reading, fixed or given the last reading. Undefined means no further one. */
+type Refresh<T> = number | ((data: T) => number | undefined);
+
+export const useGet = <T>(path: string, refresh?: Refresh<T>): Loading<T> => useLoad(path, () => get<T>(path), refresh);
+
+/** Loads whenever `key` changes, and never shows one key's data under another. */
+export function useLoad<T>(key: string, load: () => Promise<T>, refresh?: Refresh<T>): Loading<T> {
   const [state, setState] = useState<{ key: string; data?: T; error?: string }>();
   const [round, setRound] = useState(0);
   const known = state?.key === key ? state : undefined;
@@ -20,7 +23,7 @@ export function useLoad<T>(key: string, load: () => Promise<T>, again?: (data: T
   useEffect(() => {
     let [wanted, timer, data] = [true, 0, known?.data];
     const scheduleNext = (): void => {
-      const ms = data === undefined ? undefined : again?.(data);
+      const ms = data === undefined ? undefined : typeof refresh === 'function' ? refresh(data) : refresh;
       if (ms !== undefined) timer = window.setTimeout(() => (document.hidden ? scheduleNext() : void read()), ms);
     };
     const read = async (): Promise<void> => {

@@ -12,7 +12,7 @@ export function Field({ label, children }: { label: string; children: ComponentC
 
 interface SelectProps {
   label: string;
-  /** The words for each value. */
+  /** The text for each value. */
   options: Record<string, string>;
   name?: string;
   value?: string | undefined;
@@ -23,8 +23,8 @@ export function Select({ label, options, name, value, onChange }: SelectProps): 
   return (
     <Field label={label}>
       <select aria-label={label} name={name} value={value} onChange={(event) => onChange?.(event.currentTarget.value)}>
-        {Object.entries(options).map(([option, words]) => (
-          <option value={option}>{words}</option>
+        {Object.entries(options).map(([option, text]) => (
+          <option value={option}>{text}</option>
         ))}
       </select>
     </Field>

@@ -1,9 +1,8 @@
 import type { PipelineSummary } from '#contracts/api';
 import type { VNode } from 'preact';
 import { useLayoutEffect, useState } from 'preact/hooks';
-import { get } from '../lib/api.js';
 import { TOKEN_REFUSED } from '../lib/session.js';
-import { useLoad } from '../lib/use-load.js';
+import { useGet } from '../lib/use-load.js';
 import { Loaded } from '../parts/states.js';
 import { Frame } from './frame.js';
 import { SignIn } from './sign-in.js';
@@ -15,7 +14,7 @@ export function App(): VNode {
 }
 
 function SignedIn(): VNode {
-  const pipelines = useLoad('pipelines', () => get<{ items: PipelineSummary[] }>('v1/pipelines'));
+  const pipelines = useGet<{ items: PipelineSummary[] }>('v1/pipelines');
   if (pipelines.data) return <Frame pipelines={pipelines.data.items} reloadPipelines={pipelines.reload} />;
   return (
     <main class="alone">

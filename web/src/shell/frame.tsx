@@ -1,9 +1,9 @@
 import type { PipelineSummary, Stats } from '#contracts/api';
 import type { VNode } from 'preact';
 import { useEffect, useErrorBoundary } from 'preact/hooks';
-import { get, pathOf } from '../lib/api.js';
+import { pathOf } from '../lib/api.js';
 import { linkTo, useRoute } from '../lib/route.js';
-import { useLoad } from '../lib/use-load.js';
+import { useGet } from '../lib/use-load.js';
 import { Empty, Failure } from '../parts/states.js';
 import { decides } from '../views/view.js';
 import { Sidebar } from './sidebar.js';
@@ -28,11 +28,7 @@ export function Frame({
 
   const known = !route.pipeline || named(route.pipeline);
   const view = known && VIEWS.find(({ name }) => name === (route.view || 'overview'));
-  const queue = useLoad(
-    pipeline.name,
-    () => get<Stats>(`${pathOf(pipeline, 'stats')}?since=1s&buckets=1`),
-    () => 10_000,
-  );
+  const queue = useGet<Stats>(`${pathOf(pipeline, 'stats')}?since=1s&buckets=1`, 10_000);
   const waiting = queue.data?.needs_review;
   // Imports and colleagues add values to an open field while this page is open.
   const reloadValues = (): void => {
@@ -48,7 +44,7 @@ export function Frame({
     <div class="frame">
       <Sidebar pipelines={pipelines} pipeline={pipeline} view={view?.name} waiting={waiting} />
       <main class="stack">
-        <Contained key={`${pipeline.name}/${route.view}`}>
+        <ErrorBoundary key={`${pipeline.name}/${route.view}`}>
           {view ? (
             <view.Component {...{ pipeline, route, waiting, onChange }} />
           ) : (
@@ -56,14 +52,14 @@ export function Frame({
               <a href={linkTo(pipeline, 'overview')}>Go to the overview</a>
             </Empty>
           )}
-        </Contained>
+        </ErrorBoundary>
       </main>
     </div>
   );
 }
 
-/** An error boundary, so that the sidebar keeps working when a view throws. */
-function Contained({ children }: { children: VNode }): VNode {
+/** Keeps the sidebar working when a view throws. */
+function ErrorBoundary({ children }: { children: VNode }): VNode {
   const [error, reset] = useErrorBoundary(reportError) as [unknown, () => void];
   return error ? <Failure message="This view could not be shown." onRetry={reset} /> : children;
 }

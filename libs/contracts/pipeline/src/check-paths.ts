@@ -20,27 +20,27 @@ const EVENT_COLUMNS = [
 export function* checkPaths(pipeline: Pipeline): Generator<Problem> {
   const { id, time, text, metadata, memory, decision, redact, sheet } = pipeline;
   const declared = Object.keys(pipeline.payload);
-  yield* slip(id, ['id'], declared);
-  yield* slip(time, ['time'], declared);
-  yield* slip(memory?.key, ['memory', 'key'], declared);
-  yield* slip(decision?.series?.value, ['decision', 'series', 'value'], declared);
-  yield* slips(text, ['text'], declared);
-  yield* slips(metadata, ['metadata'], declared);
-  yield* slips(redact?.fields, ['redact', 'fields'], declared);
+  yield* typo(id, ['id'], declared);
+  yield* typo(time, ['time'], declared);
+  yield* typo(memory?.key, ['memory', 'key'], declared);
+  yield* typo(decision?.series?.value, ['decision', 'series', 'value'], declared);
+  yield* typos(text, ['text'], declared);
+  yield* typos(metadata, ['metadata'], declared);
+  yield* typos(redact?.fields, ['redact', 'fields'], declared);
 
   const known = [...Object.keys(decision?.fields ?? {}), ...declared];
   for (const [index, column] of (sheet ? (sheet.columns ?? []) : []).entries()) {
     const path = ['sheet', 'columns', index];
-    if (column.startsWith('payload.')) yield* slip(column.slice('payload.'.length), path, declared);
-    else if (!EVENT_COLUMNS.includes(column)) yield* slip(column, path, known);
+    if (column.startsWith('payload.')) yield* typo(column.slice('payload.'.length), path, declared);
+    else if (!EVENT_COLUMNS.includes(column)) yield* typo(column, path, known);
   }
 }
 
-function slips(names: string[] | undefined, path: Path, known: string[]): Problem[] {
-  return (names ?? []).flatMap((name, index) => slip(name, [...path, index], known));
+function typos(names: string[] | undefined, path: Path, known: string[]): Problem[] {
+  return (names ?? []).flatMap((name, index) => typo(name, [...path, index], known));
 }
 
-function slip(name: string | undefined, path: Path, known: string[]): Problem[] {
+function typo(name: string | undefined, path: Path, known: string[]): Problem[] {
   if (name === undefined || known.includes(name)) return [];
   const forms = [name, name.replace(/^(payload|decision)\./, '')].map(lettersOf);
   const meant = known.find((candidate) => forms.includes(lettersOf(candidate)));

@@ -1,9 +1,9 @@
 import { statSync } from 'node:fs';
 import { isIP } from 'node:net';
-import { dirname, resolve } from 'node:path';
 import { foldCase, isJsonObject } from '#platform/core';
 import { checkCondition } from './check-condition.js';
 import { checkPaths } from './check-paths.js';
+import { resolvePipelineFile } from './files.js';
 import { formatPath, suggest, type Path, type Problem } from './problem.js';
 import type { HttpTool, Pipeline, Rule } from './schema.js';
 
@@ -46,7 +46,7 @@ export function* checkPipeline(pipeline: Pipeline): Problems {
 export function* checkFiles(pipeline: Pipeline): Problems {
   for (const key of ['examples', 'knowledge'] as const) {
     for (const [index, name] of pipeline[key].entries()) {
-      const file = resolve(dirname(pipeline.file), name);
+      const file = resolvePipelineFile(pipeline, name);
       if (isFile(file)) continue;
       yield { path: [key, index], message: `There is no ${key} file ${file}. Give its path from this file's folder.` };
     }

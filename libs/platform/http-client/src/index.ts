@@ -1,2 +1,2 @@
 export { leanFetch } from './lean-fetch.js';
-export { send } from './send.js';
+export { send, type HttpReply, type HttpRequest } from './send.js';

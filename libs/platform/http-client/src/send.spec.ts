@@ -5,6 +5,7 @@ import { leanFetch, send } from './index.js';
 const server = createServer((request, response) => {
   if (request.url === '/stalls') response.write('{');
   else if (request.url === '/breaks') response.write('{', () => response.destroy());
+  else if (request.url === '/late/..') setTimeout(() => response.end('late'), 200);
   else if (request.url === '/moved') response.writeHead(302, { location: '/' }).end();
   else if (request.url === '/port') response.end(String(request.socket.remotePort));
   else request.pipe(response.writeHead(201, { 'x-seen': request.headers['x-sent'] ?? '' }));
@@ -23,6 +24,12 @@ it('reuses its connection', async () => {
 });
 
 it('holds the body to the deadline too', () => expect(get('/stalls', 50)).rejects.toThrow('timed out'));
+
+it('waits past a deadline that covers only connecting, and sends a given path unresolved', async () => {
+  const request = { method: 'GET', path: '/late/..', headers: {}, timeoutMs: 100, timeoutCovers: 'connect' };
+  await get('/port');
+  expect((await send(url, request)).text).toBe('late');
+});
 
 it('rejects a reply that breaks off', () => expect(get('/breaks')).rejects.toMatchObject({ code: 'ECONNRESET' }));
 

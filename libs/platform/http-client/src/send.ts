@@ -4,9 +4,12 @@ import { request as secureRequest } from 'node:https';
 export interface HttpRequest {
   method: string;
   headers: Record<string, string>;
-  body?: string | undefined;
-  /** The deadline for the whole exchange, the reply's body included. */
+  /** Replaces the URL's path and is sent as it is, so that a segment such as `..` is not resolved away. */
+  path?: string;
+  body?: string | Buffer | undefined;
+  /** The deadline for the whole exchange, the reply's body included, or only for connecting. */
   timeoutMs: number;
+  timeoutCovers?: 'exchange' | 'connect';
   /** A longer reply is cut here. */
   maxBytes?: number;
 }
@@ -24,12 +27,12 @@ const MAX_REPLY_BYTES = 128 * 1024 * 1024;
  * rejects only when no whole answer came.
  */
 export function send(url: string | URL, request: HttpRequest): Promise<HttpReply> {
-  const { method, headers, body, timeoutMs, maxBytes = MAX_REPLY_BYTES } = request;
+  const { method, path, headers, body, timeoutMs, timeoutCovers, maxBytes = MAX_REPLY_BYTES } = request;
   let deadline: NodeJS.Timeout;
   return new Promise<HttpReply>((resolve, reject) => {
     const target = typeof url === 'string' ? new URL(url) : url;
     const open = target.protocol === 'https:' ? secureRequest : plainRequest;
-    const outgoing = open(target, { method, headers }, (incoming) => {
+    const outgoing = open(target, { method, headers, ...(path && { path }) }, (incoming) => {
       const chunks: Buffer[] = [];
       let size = 0;
       const finish = (): void => {
@@ -46,6 +49,7 @@ export function send(url: string | URL, request: HttpRequest): Promise<HttpReply
       incoming.on('end', finish).on('error', reject);
     });
     deadline = setTimeout(() => {
+      if (timeoutCovers === 'connect' && outgoing.socket?.connecting === false) return;
       reject(new Error(`timed out after ${timeoutMs} ms`));
       outgoing.destroy();
     }, timeoutMs);

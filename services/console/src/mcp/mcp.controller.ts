@@ -1,6 +1,4 @@
-import { Pipelines } from '#contracts/pipeline';
 import { Settings } from '#contracts/settings';
-import { EventAcceptor } from '#ingest/accept';
 import { decodeBody } from '#ingest/formats';
 import { bodyLimits } from '#ingest/routing';
 import { BadInput } from '#platform/core';
@@ -8,11 +6,7 @@ import type { McpHttpHandler } from '@modelcontextprotocol/server';
 import { All, Controller, Inject, Req, Res, UseGuards } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { AdminGuard } from '../admin.guard.js';
-import { EventReader } from '../events/event-reader.js';
-import { Feedback } from '../events/feedback.js';
-import { PipelineCatalog } from '../learning/pipeline-catalog.js';
-import { SearchService } from '../search/search.service.js';
-import type { ToolDependencies } from './tools.js';
+import { McpTools } from './tools.js';
 
 /** A payload is nested three levels deep: the message, its `params` and their `arguments`. */
 const ENVELOPE_DEPTH = 3;
@@ -20,27 +14,17 @@ const ENVELOPE_DEPTH = 3;
 @Controller()
 @UseGuards(AdminGuard)
 export class McpController {
-  private readonly dependencies: ToolDependencies;
   private handler: Promise<McpHttpHandler> | undefined;
 
   constructor(
-    @Inject(Settings) settings: Settings,
-    pipelines: Pipelines,
-    catalog: PipelineCatalog,
-    acceptor: EventAcceptor,
-    reader: EventReader,
-    searchService: SearchService,
-    feedback: Feedback,
-  ) {
-    this.dependencies = { limits: bodyLimits(settings), pipelines, catalog, acceptor, reader, searchService, feedback };
-  }
+    @Inject(Settings) private readonly settings: Settings,
+    private readonly tools: McpTools,
+  ) {}
 
   @All('/mcp')
   async serve(@Req() request: FastifyRequest, @Res() reply: FastifyReply): Promise<void> {
     const parsedBody = request.method === 'POST' ? await this.messagesIn(request) : undefined;
-    const handler = await (this.handler ??= import('./handler.js').then(({ handlerFor }) =>
-      handlerFor(this.dependencies),
-    ));
+    const handler = await (this.handler ??= import('./handler.js').then(({ handlerFor }) => handlerFor(this.tools)));
     const headers = Object.entries(request.headers).map(([name, value]): [string, string] => [name, String(value)]);
     // The SDK wants a whole URL, and routes by none of it.
     const asked = new Request('http://localhost/mcp', { method: request.method, headers });
@@ -49,7 +33,7 @@ export class McpController {
 
   /** Read here rather than by the SDK, which would round long numbers and has no limit on depth. */
   private async messagesIn({ body, headers }: FastifyRequest): Promise<unknown> {
-    const { limits } = this.dependencies;
+    const limits = bodyLimits(this.settings);
     const { batch, items } = await decodeBody((body as Buffer | undefined) ?? Buffer.alloc(0), headers, {
       ...limits,
       maxDepth: limits.maxDepth + ENVELOPE_DEPTH,

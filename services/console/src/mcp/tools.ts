@@ -1,24 +1,17 @@
 import { askRequest, eventRecord, eventsQuery, feedbackRequest, searchRequest, submitQuery } from '#contracts/api';
-import type { Pipelines } from '#contracts/pipeline';
-import type { EventAcceptor } from '#ingest/accept';
+import { Pipelines } from '#contracts/pipeline';
+import { Settings } from '#contracts/settings';
+import { EventAcceptor } from '#ingest/accept';
 import { decodeBody, type BodyLimits } from '#ingest/formats';
+import { bodyLimits } from '#ingest/routing';
 import { BadInput, type JsonObject } from '#platform/core';
 import type { ToolAnnotations } from '@modelcontextprotocol/server';
+import { Inject, Injectable } from '@nestjs/common';
 import { z } from 'zod';
-import type { EventReader } from '../events/event-reader.js';
-import type { Feedback } from '../events/feedback.js';
-import type { PipelineCatalog } from '../learning/pipeline-catalog.js';
-import type { SearchService } from '../search/search.service.js';
-
-export interface ToolDependencies {
-  limits: BodyLimits;
-  pipelines: Pipelines;
-  catalog: PipelineCatalog;
-  acceptor: EventAcceptor;
-  reader: EventReader;
-  searchService: SearchService;
-  feedback: Feedback;
-}
+import { EventReader } from '../events/event-reader.js';
+import { Feedback } from '../events/feedback.js';
+import { PipelineCatalog } from '../learning/pipeline-catalog.js';
+import { SearchService } from '../search/search.service.js';
 
 export interface Tool<Input extends z.ZodType = z.ZodType> {
   title: string;
@@ -41,86 +34,99 @@ const id = z
   .transform(String)
   .describe("The event's id.");
 
-export function toolsOf(dependencies: ToolDependencies): Record<string, Tool> {
-  const { limits, pipelines, catalog, acceptor, reader, searchService, feedback } = dependencies;
-  return {
-    list_pipelines: tool({
-      title: 'List pipelines',
-      description: 'Lists the pipelines, each with the payload fields it reads, the values it decides and a sample.',
-      inputSchema: z.object({}),
-      annotations: READS,
-      run: async () => ({ items: await catalog.list() }),
-    }),
-    submit_event: tool({
-      title: 'Submit an event',
-      description:
-        'Submits one real event, which is decided, logged and acted on. Gives the event with its decision, or status ' +
-        '"accepted" if the wait runs out. A repeat changes nothing; a new payload under a known id revises that event.',
-      inputSchema: z.strictObject({
-        pipeline,
-        payload: z
-          .union([eventRecord.shape.payload, z.string()])
-          .describe('The event as an object, or as JSON text to keep every digit of a long number.'),
-        wait: submitQuery.shape.wait.default(20),
-        idempotency_key: z.string().optional().describe("The event's id, if the pipeline's id field gives none."),
+@Injectable()
+export class McpTools {
+  constructor(
+    @Inject(Settings) private readonly settings: Settings,
+    private readonly pipelines: Pipelines,
+    private readonly catalog: PipelineCatalog,
+    private readonly acceptor: EventAcceptor,
+    private readonly reader: EventReader,
+    private readonly searchService: SearchService,
+    private readonly feedback: Feedback,
+  ) {}
+
+  byName(): Record<string, Tool> {
+    const { settings, pipelines, catalog, acceptor, reader, searchService, feedback } = this;
+    return {
+      list_pipelines: tool({
+        title: 'List pipelines',
+        description: 'Lists the pipelines, each with the payload fields it reads, the values it decides and a sample.',
+        inputSchema: z.object({}),
+        annotations: READS,
+        run: async () => ({ items: await catalog.list() }),
       }),
-      annotations: WRITES,
-      run: async ({ pipeline, payload, wait, idempotency_key }) =>
-        acceptor.accept(
-          pipelines.get(pipeline),
-          typeof payload === 'string' ? await eventIn(payload, limits) : payload,
-          {
-            waitSeconds: wait,
-            deliveryId: idempotency_key,
-          },
-        ),
-    }),
-    get_event: tool({
-      title: 'Get an event',
-      description: "Gives one event's payload, status and decision, with the reason and evidence.",
-      inputSchema: z.strictObject({ pipeline, id }),
-      annotations: READS,
-      run: ({ pipeline, id }) => reader.get(pipelines.get(pipeline), id),
-    }),
-    search: tool({
-      title: 'Search',
-      description: "Finds the passages of a pipeline's events, confirmed cases and knowledge that best match a query.",
-      inputSchema: z.strictObject({ pipeline, ...searchRequest.shape }),
-      annotations: READS,
-      run: async ({ pipeline, ...search }) => ({ items: await searchService.search(pipelines.get(pipeline), search) }),
-    }),
-    ask: tool({
-      title: 'Ask a question',
-      description:
-        "Answers a question from a pipeline's knowledge and events, with citations. With no agent configured it " +
-        'gives the closest passages.',
-      inputSchema: z.strictObject({ pipeline, ...askRequest.shape }),
-      annotations: READS,
-      run: ({ pipeline, ...question }) => searchService.ask(pipelines.get(pipeline), question),
-    }),
-    list_review_queue: tool({
-      title: 'List the review queue',
-      description:
-        'Lists the events that wait for a person, oldest first, each with its best guess. Pass `next` as `cursor` for more.',
-      inputSchema: z.strictObject({
-        pipeline,
-        limit: eventsQuery.shape.limit.unwrap().default(10),
-        cursor: eventsQuery.shape.cursor,
+      submit_event: tool({
+        title: 'Submit an event',
+        description:
+          'Submits one real event, which is decided, logged and acted on. Gives the event with its decision, or status ' +
+          '"accepted" if the wait runs out. A repeat changes nothing; a new payload under a known id revises that event.',
+        inputSchema: z.strictObject({
+          pipeline,
+          payload: z
+            .union([eventRecord.shape.payload, z.string()])
+            .describe('The event as an object, or as JSON text to keep every digit of a long number.'),
+          wait: submitQuery.shape.wait.default(20),
+          idempotency_key: z.string().optional().describe("The event's id, if the pipeline's id field gives none."),
+        }),
+        annotations: WRITES,
+        run: async ({ pipeline, payload, wait: waitSeconds, idempotency_key: deliveryId }) =>
+          acceptor.accept(
+            pipelines.get(pipeline),
+            typeof payload === 'string' ? await eventIn(payload, bodyLimits(settings)) : payload,
+            { waitSeconds, deliveryId },
+          ),
       }),
-      annotations: READS,
-      run: ({ pipeline, ...page }) =>
-        reader.list(pipelines.get(pipeline), { ...page, status: 'needs_review', source: 'webhook', order: 'oldest' }),
-    }),
-    give_feedback: tool({
-      title: 'Give feedback',
-      description:
-        "Confirms or corrects an event's decision. It is recorded as a person's answer and becomes a confirmed case " +
-        'that later events are decided by, so send only what the user has approved.',
-      inputSchema: z.strictObject({ pipeline, id, ...feedbackRequest.shape }),
-      annotations: WRITES,
-      run: ({ pipeline, id, fields, reason }) => feedback.give(pipelines.get(pipeline), id, fields, reason),
-    }),
-  };
+      get_event: tool({
+        title: 'Get an event',
+        description: "Gives one event's payload, status and decision, with the reason and evidence.",
+        inputSchema: z.strictObject({ pipeline, id }),
+        annotations: READS,
+        run: ({ pipeline, id }) => reader.get(pipelines.get(pipeline), id),
+      }),
+      search: tool({
+        title: 'Search',
+        description:
+          "Finds the passages of a pipeline's events, confirmed cases and knowledge that best match a query.",
+        inputSchema: z.strictObject({ pipeline, ...searchRequest.shape }),
+        annotations: READS,
+        run: async ({ pipeline, ...search }) => ({
+          items: await searchService.search(pipelines.get(pipeline), search),
+        }),
+      }),
+      ask: tool({
+        title: 'Ask a question',
+        description:
+          "Answers a question from a pipeline's knowledge and events, with citations. With no agent configured it " +
+          'gives the closest passages.',
+        inputSchema: z.strictObject({ pipeline, ...askRequest.shape }),
+        annotations: READS,
+        run: ({ pipeline, ...question }) => searchService.ask(pipelines.get(pipeline), question),
+      }),
+      list_review_queue: tool({
+        title: 'List the review queue',
+        description:
+          'Lists the events that wait for a person, oldest first, each with its best guess. Pass `next` as `cursor` for more.',
+        inputSchema: z.strictObject({
+          pipeline,
+          limit: eventsQuery.shape.limit.unwrap().default(10),
+          cursor: eventsQuery.shape.cursor,
+        }),
+        annotations: READS,
+        run: ({ pipeline, ...page }) =>
+          reader.list(pipelines.get(pipeline), { ...page, status: 'needs_review', source: 'webhook', order: 'oldest' }),
+      }),
+      give_feedback: tool({
+        title: 'Give feedback',
+        description:
+          "Confirms or corrects an event's decision. It is recorded as a person's answer and becomes a confirmed case " +
+          'that later events are decided by, so send only what the user has approved.',
+        inputSchema: z.strictObject({ pipeline, id, ...feedbackRequest.shape }),
+        annotations: WRITES,
+        run: ({ pipeline, id, fields, reason }) => feedback.give(pipelines.get(pipeline), id, fields, reason),
+      }),
+    };
+  }
 }
 
 async function eventIn(json: string, limits: BodyLimits): Promise<JsonObject | BadInput> {

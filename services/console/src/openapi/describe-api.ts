@@ -1,7 +1,9 @@
 import { STATUS_CODES } from 'node:http';
 import { problem, routes, type Route } from '#contracts/api';
 import { packageInfo } from '#platform/core';
-import { Components } from './components.js';
+import { z } from 'zod';
+
+type Schema = z.core.JSONSchema.JSONSchema;
 
 const PATH_PARAMETERS: Record<string, string> = {
   pipeline: "A pipeline's name or alias.",
@@ -24,18 +26,29 @@ const IDEMPOTENCY_KEY = {
 
 const bearer = (description: string): object => ({ type: 'http', scheme: 'bearer', description });
 
+/** The schemas with an id that `jsonSchemaOf` has met. */
+const namedSchemas: Record<string, Schema> = {};
+
+function jsonSchemaOf(schema: z.ZodType): Schema {
+  // Wrapped, so that a named schema becomes a reference at the top too. As `input`, a request is described
+  // before its conversions, and an answer may gain fields without breaking a generated client.
+  const json = JSON.stringify(z.toJSONSchema(z.object({ schema }), { io: 'input' }));
+  const { properties, $defs } = JSON.parse(json.replaceAll('"#/$defs/', '"#/components/schemas/')) as Schema;
+  Object.assign(namedSchemas, $defs);
+  return properties?.['schema'] as Schema;
+}
+
 /** The OpenAPI 3.1 document, made from the schemas that validate requests. */
 export function describeApi(): object {
-  const components = new Components();
   const paths: Record<string, Record<string, object>> = {};
   for (const [name, route] of Object.entries<Route>(routes)) {
     const path = route.path.replace(/:(\w+)/g, '{$1}');
-    (paths[path] ??= {})[route.method.toLowerCase()] = operationOf(name, route, components);
+    (paths[path] ??= {})[route.method.toLowerCase()] = operationOf(name, route);
   }
   const failure = {
     description: 'The request failed. The document gives the cause and the remedy.',
     headers: { 'Retry-After': { description: 'Seconds, with 409, 429 and 503.', schema: { type: 'integer' } } },
-    content: { 'application/problem+json': { schema: components.describe(problem) } },
+    content: { 'application/problem+json': { schema: jsonSchemaOf(problem) } },
   };
   return {
     openapi: '3.1.0',
@@ -47,7 +60,7 @@ export function describeApi(): object {
     servers: [{ url: '/' }],
     paths,
     components: {
-      schemas: components.schemas,
+      schemas: namedSchemas,
       responses: { Problem: failure },
       securitySchemes: {
         admin: bearer('PRECEDENT_ADMIN_TOKEN, if it is set.'),
@@ -57,12 +70,12 @@ export function describeApi(): object {
   };
 }
 
-function operationOf(name: string, route: Route, components: Components): object {
+function operationOf(name: string, route: Route): object {
   const answers = route.responses.map(([status, schema]): [number, object] => [
     status,
     {
       description: STATUS_CODES[status],
-      content: schema ? { 'application/json': { schema: components.describe(schema) } } : undefined,
+      content: schema ? { 'application/json': { schema: jsonSchemaOf(schema) } } : undefined,
     },
   ]);
   const failure = { $ref: '#/components/responses/Problem' };
@@ -70,13 +83,13 @@ function operationOf(name: string, route: Route, components: Components): object
     operationId: name,
     summary: route.summary,
     security: [route === routes.webhook ? { ingest: [] } : { admin: [] }],
-    parameters: parametersOf(route, components),
-    requestBody: bodyOf(route, components),
+    parameters: parametersOf(route),
+    requestBody: bodyOf(route),
     responses: { ...Object.fromEntries(answers), '4XX': failure, '5XX': failure },
   };
 }
 
-function parametersOf({ path, query, body }: Route, components: Components): object[] {
+function parametersOf({ path, query, body }: Route): object[] {
   const inPath = [...path.matchAll(/:(\w+)/g)].map(([, name = '']) => ({
     name,
     in: 'path',
@@ -84,7 +97,7 @@ function parametersOf({ path, query, body }: Route, components: Components): obj
     description: PATH_PARAMETERS[name],
     schema: { type: 'string' },
   }));
-  const { properties = {}, required = [] } = query ? components.describe(query) : {};
+  const { properties = {}, required = [] } = query ? jsonSchemaOf(query) : {};
   const inQuery = Object.entries(properties).map(([name, property]) => {
     const { description, ...schema } = property as { description?: string };
     return { name, in: 'query', required: required.includes(name), description, schema };
@@ -92,10 +105,10 @@ function parametersOf({ path, query, body }: Route, components: Components): obj
   return [...inPath, ...inQuery, ...(body === 'events' ? [IDEMPOTENCY_KEY] : [])];
 }
 
-function bodyOf({ body }: Route, components: Components): object | undefined {
+function bodyOf({ body }: Route): object | undefined {
   if (body === undefined) return undefined;
   if (body === 'events') return { required: true, content: EVENT_FORMS };
   if (body === 'file') return { required: true, content: { 'application/octet-stream': {} } };
-  const schema = components.describe(body);
+  const schema = jsonSchemaOf(body);
   return { required: schema.required !== undefined, content: { 'application/json': { schema } } };
 }

@@ -5,7 +5,7 @@ import { ApiError, get, pathOf, withQuery } from '../../lib/api.js';
 import { onSubmitValues } from '../../lib/form.js';
 import { DECIDER_LABELS, previewText, STATUS_LABELS } from '../../lib/format.js';
 import { linkTo, type Route } from '../../lib/route.js';
-import { useLoad } from '../../lib/use-load.js';
+import { useGet, useLoad } from '../../lib/use-load.js';
 import { Field, Select } from '../../parts/controls.js';
 import { EventLink, StatusBadge, Time, Values } from '../../parts/inline.js';
 import { Page } from '../../parts/layout.js';
@@ -55,7 +55,7 @@ export function Events(props: ViewProps): VNode {
 function Listing({ pipeline, filters }: { pipeline: PipelineSummary; filters: Route['query'] }): VNode {
   const [cursors, setCursors] = useState<string[]>([]);
   const path = withQuery(pathOf(pipeline, 'events'), { ...filters, limit: 25, cursor: cursors.at(-1) });
-  const page = useLoad(path, () => get<EventPage>(path));
+  const page = useGet<EventPage>(path);
   const none =
     Object.keys(filters).length > 0 ? (
       <Empty title="No event matches these filters">

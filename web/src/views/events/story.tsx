@@ -2,9 +2,9 @@ import type { EventRecord, Story } from '#contracts/api';
 import { truncate } from '#platform/core';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { get, pathOf, send } from '../../lib/api.js';
+import { pathOf, send } from '../../lib/api.js';
 import { linkTo } from '../../lib/route.js';
-import { useLoad } from '../../lib/use-load.js';
+import { useGet } from '../../lib/use-load.js';
 import { useTask } from '../../lib/use-task.js';
 import { ConfirmButton } from '../../parts/controls.js';
 import { DecisionDetails } from '../../parts/decision-details.js';
@@ -19,11 +19,7 @@ import { Timeline } from './timeline.js';
 
 export function EventStory({ pipeline, route, onChange }: ViewProps): VNode {
   const path = pathOf(pipeline, 'events', route.item);
-  const loading = useLoad(
-    path,
-    () => get<Story>(`${path}/story`),
-    ({ event }) => (event.status === 'accepted' ? 2000 : undefined),
-  );
+  const loading = useGet<Story>(`${path}/story`, ({ event }) => (event.status === 'accepted' ? 2000 : undefined));
   const [answering, setAnswering] = useState(false);
   const erasing = useTask();
 

@@ -19,7 +19,7 @@ export function Alerts(): VNode {
   const loading = useLoad(
     'alerts',
     () => Promise.all([get<{ items: Alert[] }>('v1/alerts'), get<SystemStatus>('v1/status')]),
-    () => 5000,
+    5000,
   );
   return (
     <Page title="Alerts" about="The latest hundred, for all pipelines.">

@@ -1,9 +1,9 @@
 import type { DeadLetterSummary, DeadSelection } from '#contracts/api';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { get, send } from '../../lib/api.js';
+import { send } from '../../lib/api.js';
 import { number, pluralize } from '../../lib/format.js';
-import { useLoad } from '../../lib/use-load.js';
+import { useGet } from '../../lib/use-load.js';
 import { useTask } from '../../lib/use-task.js';
 import { ConfirmButton } from '../../parts/controls.js';
 import { EventLink, Time } from '../../parts/inline.js';
@@ -12,11 +12,7 @@ import { Empty, Failure, Loaded } from '../../parts/states.js';
 import { Table } from '../../parts/table.js';
 
 export function DeadLetters(): VNode {
-  const letters = useLoad(
-    'dead',
-    () => get<{ items: DeadLetterSummary[]; total: number }>('v1/dead'),
-    () => 5000,
-  );
+  const deadLetters = useGet<{ items: DeadLetterSummary[]; total: number }>('v1/dead', 5000);
   const [outcome, setOutcome] = useState<string>();
   const task = useTask();
   const act = (action: 'retry' | 'drop', selection: DeadSelection): void =>
@@ -24,10 +20,10 @@ export function DeadLetters(): VNode {
       const { count } = await send<{ count: number }>('POST', `v1/dead/${action}`, selection);
       const what = pluralize(count, 'dead letter');
       setOutcome(action === 'drop' ? `Discarded ${what}.` : `Sent ${what} back. Any that fails again returns here.`);
-      letters.reload();
+      deadLetters.reload();
     });
 
-  const tools = !!letters.data?.total && (
+  const tools = !!deadLetters.data?.total && (
     <button class="primary" disabled={task.busy} onClick={() => act('retry', {})}>
       Retry all
     </button>
@@ -44,7 +40,7 @@ export function DeadLetters(): VNode {
           {outcome}
         </p>
       )}
-      <Loaded from={letters}>
+      <Loaded from={deadLetters}>
         {({ items, total }) =>
           items.length === 0 ? (
             <Empty title="No dead letters">An event that a stage cannot handle is kept here, with the cause.</Empty>

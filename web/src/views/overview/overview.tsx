@@ -1,9 +1,9 @@
 import type { Stats } from '#contracts/api';
 import type { VNode } from 'preact';
-import { get, pathOf } from '../../lib/api.js';
+import { pathOf } from '../../lib/api.js';
 import { PERIODS, pluralize } from '../../lib/format.js';
 import { linkTo } from '../../lib/route.js';
-import { useLoad } from '../../lib/use-load.js';
+import { useGet } from '../../lib/use-load.js';
 import { Select } from '../../parts/controls.js';
 import { Page } from '../../parts/layout.js';
 import { Empty, Loaded } from '../../parts/states.js';
@@ -16,11 +16,7 @@ const BUCKETS: Record<string, number> = { '1h': 30, '24h': 24, '7d': 28, '30d': 
 export function Overview({ pipeline, route, waiting }: ViewProps): VNode {
   const period = Object.keys(BUCKETS).find((one) => one === route.query['period']) ?? '24h';
   const path = `${pathOf(pipeline, 'stats')}?since=${period}&buckets=${BUCKETS[period]}`;
-  const stats = useLoad(
-    path,
-    () => get<Stats>(path),
-    () => 15_000,
-  );
+  const stats = useGet<Stats>(path, 15_000);
   const choose = (period: string): string => (location.hash = linkTo(pipeline, 'overview', '', { period }));
   return (
     <Page

@@ -38,7 +38,7 @@ export function Stages({ pipeline }: { pipeline: PipelineSummary }): VNode {
     const [before, status] = [last.current, await get<SystemStatus>('v1/status')];
     return { before, now: (last.current = { status, at: performance.now() }) };
   };
-  const readings = useLoad('status', read, () => 2000);
+  const readings = useLoad('status', read, 2000);
   return (
     <Card title="Stages" about="Live, for all pipelines together.">
       <Loaded from={readings}>

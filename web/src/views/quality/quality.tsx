@@ -1,9 +1,9 @@
 import type { Quality as Report } from '#contracts/api';
 import type { VNode } from 'preact';
-import { get, pathOf } from '../../lib/api.js';
+import { pathOf } from '../../lib/api.js';
 import { DECIDER_LABELS, number, percent, pluralize } from '../../lib/format.js';
 import { linkTo } from '../../lib/route.js';
-import { useLoad } from '../../lib/use-load.js';
+import { useGet } from '../../lib/use-load.js';
 import { Card, Page } from '../../parts/layout.js';
 import { Empty, Loaded } from '../../parts/states.js';
 import { Table } from '../../parts/table.js';
@@ -11,7 +11,7 @@ import { decides, type ViewProps } from '../view.js';
 import { Tradeoff } from './tradeoff.js';
 
 export function Quality({ pipeline }: ViewProps): VNode {
-  const report = useLoad('quality', () => get<Report>(pathOf(pipeline, 'quality')));
+  const report = useGet<Report>(pathOf(pipeline, 'quality'));
   return (
     <Page title="Quality" about="How much precedent can decide alone, and how often it is right.">
       {decides(pipeline) ? (

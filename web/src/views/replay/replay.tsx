@@ -1,10 +1,10 @@
 import type { Job, Preview } from '#contracts/api';
 import type { VNode } from 'preact';
 import { useRef, useState } from 'preact/hooks';
-import { get, pathOf, send } from '../../lib/api.js';
+import { pathOf, send } from '../../lib/api.js';
 import { onSubmitValues, valuesOf } from '../../lib/form.js';
 import { PERIODS } from '../../lib/format.js';
-import { useLoad } from '../../lib/use-load.js';
+import { useGet } from '../../lib/use-load.js';
 import { useTask } from '../../lib/use-task.js';
 import { ConfirmButton, Field, Select } from '../../parts/controls.js';
 import { Page } from '../../parts/layout.js';
@@ -30,10 +30,8 @@ export function Replay({ pipeline }: ViewProps): VNode {
   const [preview, setPreview] = useState<Preview>();
   const form = useRef<HTMLFormElement>(null);
   const [previewing, starting] = [useTask(), useTask()];
-  const jobs = useLoad(
-    'jobs',
-    () => get<{ items: Job[] }>('v1/jobs'),
-    ({ items }) => (items.some(({ state }) => state === 'running') ? 1000 : 10_000),
+  const jobs = useGet<{ items: Job[] }>('v1/jobs', ({ items }) =>
+    items.some(({ state }) => state === 'running') ? 1000 : 10_000,
   );
 
   const look = async (values: Values, signal: AbortSignal): Promise<void> => {

@@ -1,9 +1,9 @@
 import type { ImportReport, KnowledgeDocument } from '#contracts/api';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { get, pathOf, send, withQuery } from '../../lib/api.js';
+import { pathOf, send, withQuery } from '../../lib/api.js';
 import { number, pluralize } from '../../lib/format.js';
-import { useLoad } from '../../lib/use-load.js';
+import { useGet } from '../../lib/use-load.js';
 import { useTask } from '../../lib/use-task.js';
 import { ConfirmButton } from '../../parts/controls.js';
 import { Time } from '../../parts/inline.js';
@@ -17,7 +17,7 @@ export function Teach(props: ViewProps): VNode {
   return (
     <Page title="Teach" about="Upload past events with their right answers, and the documents your team works from.">
       <History {...props} />
-      <KnowledgeBase {...props} />
+      <Knowledge {...props} />
     </Page>
   );
 }
@@ -60,8 +60,8 @@ function History({ pipeline, onChange }: ViewProps): VNode {
   );
 }
 
-function KnowledgeBase({ pipeline }: ViewProps): VNode {
-  const documents = useLoad('knowledge', () => get<{ items: KnowledgeDocument[] }>(pathOf(pipeline, 'knowledge')));
+function Knowledge({ pipeline }: ViewProps): VNode {
+  const documents = useGet<{ items: KnowledgeDocument[] }>(pathOf(pipeline, 'knowledge'));
   const removing = useTask();
   const upload = (file: File, onProgress: (share: number) => void): Promise<void> =>
     send('PUT', pathOf(pipeline, 'knowledge', file.name), file, onProgress);

@@ -16,7 +16,7 @@ interface Props {
 
 /** Takes files, and follows them until they count for decisions. One bad file does not stop the others. */
 export function Uploader({ pipeline, label, formats, upload, onReady }: Props): VNode {
-  const [step, setStep] = useState<{ words: string; share?: number | undefined }>();
+  const [step, setStep] = useState<{ text: string; share?: number | undefined }>();
   const [refusals, setRefusals] = useState<string[]>([]);
   const task = useTask();
 
@@ -24,7 +24,7 @@ export function Uploader({ pipeline, label, formats, upload, onReady }: Props): 
     let job = await send<Job>('POST', pathOf(pipeline, 'refresh'));
     while (job.state === 'running' && !signal.aborted) {
       const share = job.done < job.total ? job.done / job.total : undefined;
-      setStep({ words: job.error ?? 'Learning from it. This goes on if you leave the page.', share });
+      setStep({ text: job.error ?? 'Learning from it. This goes on if you leave the page.', share });
       await new Promise((resolve) => setTimeout(resolve, 500));
       job = await get<Job>(`v1/jobs/${job.id}`);
     }
@@ -38,14 +38,14 @@ export function Uploader({ pipeline, label, formats, upload, onReady }: Props): 
       setRefusals([]);
       for (const file of files) {
         const report = (share: number): void =>
-          setStep(share < 1 ? { words: `Uploading ${file.name}`, share } : { words: `Reading ${file.name}` });
+          setStep(share < 1 ? { text: `Uploading ${file.name}`, share } : { text: `Reading ${file.name}` });
         report(0);
         await upload(file, report).catch((error: unknown) => refused.push(`${file.name}: ${messageOf(error)}`));
         setRefusals([...refused]);
       }
       if (refused.length === files.length) return setStep(undefined);
       await follow(signal);
-      setStep({ words: 'Ready. It counts from the next event on.' });
+      setStep({ text: 'Ready. It counts from the next event on.' });
       onReady();
     });
 
@@ -67,8 +67,8 @@ export function Uploader({ pipeline, label, formats, upload, onReady }: Props): 
       </label>
       {step && !task.error && (
         <div role="status" class={task.busy ? undefined : 'notice good'}>
-          <p>{step.words}</p>
-          {task.busy && <progress key={step.share === undefined} aria-label={step.words} value={step.share} />}
+          <p>{step.text}</p>
+          {task.busy && <progress key={step.share === undefined} aria-label={step.text} value={step.share} />}
         </div>
       )}
       {[...refusals, task.error].map((message) => (

@@ -2,6 +2,9 @@ import { decodeBytes } from './charset.js';
 import type { FormField } from './form.js';
 import { scanJsonValue } from './json-spans.js';
 
+const PERCENT = 0x25;
+const HEX_PAIR = /^[\da-f]{2}$/i;
+
 export function parseUrlencoded(body: string, declaredCharset: string | undefined): FormField[] {
   const text = body.trimEnd();
   // `curl -d 'payload={"a": "1+1 & more"}'` escapes nothing, so decoding would damage the JSON.
@@ -34,6 +37,14 @@ function percentDecode(escaped: string, charset: string | undefined): string {
 }
 
 function bytesOf(ascii: string): Buffer {
-  const latin1 = ascii.replace(/%[\da-f]{2}/gi, (escape) => String.fromCharCode(parseInt(escape.slice(1), 16)));
-  return Buffer.from(latin1, 'latin1');
+  const bytes = Buffer.allocUnsafe(ascii.length);
+  let length = 0;
+  for (let at = 0; at < ascii.length; at++) {
+    const code = ascii.charCodeAt(at);
+    const hex = code === PERCENT ? ascii.slice(at + 1, at + 3) : undefined;
+    const escaped = hex !== undefined && HEX_PAIR.test(hex);
+    bytes[length++] = escaped ? parseInt(hex, 16) : code;
+    if (escaped) at += 2;
+  }
+  return bytes.subarray(0, length);
 }

@@ -24,6 +24,9 @@ x-embedder-keys: &embedder-keys
   COHERE_API_KEY:
   EMBEDDINGS_API_KEY:
 
+x-model-keys: &model-keys
+  ANTHROPIC_API_KEY:
+
 x-container: &container
   image: precedent:0.1.0
   pull_policy: never
@@ -86,8 +89,7 @@ services:
     <<: *service
     command: [run, rag-agent]
     environment:
-      <<: [*settings, *database, *embedder-keys]
-      ANTHROPIC_API_KEY:
+      <<: [*settings, *database, *embedder-keys, *model-keys]
 
   sheet-logger:
     <<: *service
@@ -115,11 +117,10 @@ services:
     <<: *service
     command: [run, console]
     environment:
-      <<: [*settings, *database, *embedder-keys]
+      <<: [*settings, *database, *embedder-keys, *model-keys]
       PRECEDENT_URL: http://127.0.0.1:8080
       PRECEDENT_ADMIN_TOKEN: ${PRECEDENT_ADMIN_TOKEN:?Set it in deploy/.env}
       PRECEDENT_REDACTION_KEY:
-      ANTHROPIC_API_KEY:
     ports: ['127.0.0.1:8080:8080']
 
   nats:

@@ -1,7 +1,24 @@
-// Writes docs/settings.md from the settings' schema.
-import { writeFileSync } from 'node:fs';
-import { settingsReference } from '#contracts/settings';
-import { packagePath } from '#platform/core';
-import { format } from 'prettier';
+import { SETTING_GROUPS } from '#providers/registry';
+import { z } from 'zod';
 
-writeFileSync(packagePath('docs/settings.md'), await format(settingsReference(), { parser: 'markdown' }));
+const INTRODUCTION = `# Settings
+
+<!-- Generated from the settings' schemas by \`npm run generate:settings\`. -->
+
+Settings are environment variables, checked at start. An empty one counts as unset. Durations are written \`500ms\`, \`30s\` or \`10m\`. A provider is used only when it is chosen, so a key that merely sits in the shell sends nothing anywhere. \`precedent check\` validates the settings and tries each chosen provider.
+
+The standard \`OTEL_*\` variables configure tracing. Nothing is exported unless \`OTEL_EXPORTER_OTLP_ENDPOINT\` or \`OTEL_EXPORTER_OTLP_TRACES_ENDPOINT\` is set.`;
+
+/** The text of docs/settings.md. */
+export function settingsReference() {
+  const sections = Object.entries(SETTING_GROUPS).map(([heading, settings]) => {
+    const rows = Object.entries(settings).map(([name, schema]) => {
+      const described = z.toJSONSchema(schema, { io: 'input' });
+      const fallback = described.default === undefined || described.default === '' ? '' : `\`${described.default}\``;
+      const choices = described.enum ? ` One of ${described.enum.map((value) => `\`${value}\``).join(', ')}.` : '';
+      return `| \`${name}\` | ${fallback} | ${schema.description}${choices} |`;
+    });
+    return [`## ${heading}\n`, '| Variable | Default | Meaning |', '| --- | --- | --- |', ...rows].join('\n');
+  });
+  return `${[INTRODUCTION, ...sections].join('\n\n')}\n`;
+}

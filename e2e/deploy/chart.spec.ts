@@ -1,8 +1,8 @@
 import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { routes } from '#contracts/api';
-import { readSettings, SETTING_GROUPS } from '#contracts/settings';
 import { ALL_STAGES } from '#platform/bus';
+import { readAllSettings, SETTING_GROUPS } from '#providers/registry';
 import { SERVICES } from '#testing/deployment';
 import { scratchFolder } from '#testing/processes';
 import { parse, stringify } from 'yaml';
@@ -85,7 +85,7 @@ describeUnless(missing.tools, 'the chart', () => {
       const { data } = find(rendered[variant], 'ConfigMap', 'settings');
       const known = Object.values(SETTING_GROUPS).flatMap(Object.keys);
       expect(Object.keys(data).filter((name) => !known.includes(name) && !name.startsWith('OTEL_'))).toEqual([]);
-      const drainSeconds = readSettings(data).PRECEDENT_DRAIN_TIMEOUT / 1000;
+      const drainSeconds = readAllSettings(data).PRECEDENT_DRAIN_TIMEOUT / 1000;
       for (const deployment of ofKind(rendered[variant], 'Deployment')) {
         const unlisting = containerOf(deployment).lifecycle?.preStop.sleep.seconds ?? 0;
         expect(podOf(deployment).spec.terminationGracePeriodSeconds).toBeGreaterThan(unlisting + drainSeconds);

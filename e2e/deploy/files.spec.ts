@@ -1,8 +1,8 @@
 // What is in deploy/ and skaffold.yaml.
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { SETTING_GROUPS } from '#contracts/settings';
 import { metrics } from '#platform/telemetry';
+import { SETTING_GROUPS } from '#providers/registry';
 import { SERVICES } from '#testing/deployment';
 import { Child } from '#testing/processes';
 import { Ajv } from 'ajv';

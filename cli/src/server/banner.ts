@@ -1,6 +1,6 @@
-import { resolve } from 'node:path';
 import type { Pipeline, Pipelines } from '#contracts/pipeline';
-import type { Settings } from '#contracts/settings';
+import { chooseProvider, type Settings } from '#contracts/settings';
+import { PROVIDERS } from '#providers/registry';
 import { localUrl } from '../local-url.js';
 import type { Infrastructure } from './infrastructure.js';
 
@@ -12,19 +12,18 @@ export function banner(
   { store, busDescription }: Infrastructure,
 ): string {
   const url = localUrl(settings.PRECEDENT_HOST, port);
-  const { PRECEDENT_EMBEDDER: embedder } = settings;
+  const embedder = chooseProvider(PROVIDERS.embedder, settings);
+  const alerts = PROVIDERS.action.find((provider) => provider.chosenBy && chooseProvider([provider], settings));
+  const agent = chooseProvider(PROVIDERS.model, settings);
   const facts = {
     Console: url,
     Pipelines: pipelines.all.map(({ name }) => name).join(', '),
     Streams: busDescription,
     Database: store.database.description,
-    Embedder: embedder === 'builtin' ? 'built in (it compares wording, not meaning)' : embedder,
-    Agent:
-      settings.PRECEDENT_AGENT === 'none'
-        ? 'none; what rules and precedent cannot settle goes to review'
-        : settings.ANTHROPIC_MODEL,
-    Log: settings.GOOGLE_SHEETS_ID ? 'Google Sheets' : resolve(settings.PRECEDENT_DATA_DIR, 'log', 'PIPELINE.csv'),
-    Alerts: settings.SLACK_BOT_TOKEN ? `Slack, ${settings.SLACK_CHANNEL}` : 'this log and the console',
+    Embedder: embedder?.chosenBy ? embedder.name : 'built in (it compares wording, not meaning)',
+    Agent: agent?.describe(settings) ?? 'none; what rules and precedent cannot settle goes to review',
+    Log: chooseProvider(PROVIDERS.log, settings)?.describe(settings),
+    Alerts: alerts?.describe(settings) ?? 'this log and the console',
   };
   const first = pipelines.find('return-ticket-assignment') ?? pipelines.all[0]!;
   const token = settings.PRECEDENT_INGEST_TOKEN.length > 0 ? ' -H "Authorization: Bearer $PRECEDENT_INGEST_TOKEN"' : '';

@@ -1,5 +1,5 @@
-import { readSettings } from '#contracts/settings';
 import { explain } from '#platform/core';
+import { readAllSettings } from '#providers/registry';
 import { checksFor } from './checks.js';
 import type { OutputOptions } from './output-options.js';
 
@@ -28,7 +28,7 @@ async function run(): Promise<Result[]> {
       return { name, ok: false, detail: explain(error) };
     }
   };
-  const settings = await attempt(['settings', () => readSettings(process.env) && 'All are valid.']);
+  const settings = await attempt(['settings', () => readAllSettings(process.env) && 'All are valid.']);
   if (!settings.ok) return [settings];
-  return [settings, ...(await Promise.all(Object.entries(checksFor(readSettings(process.env))).map(attempt)))];
+  return [settings, ...(await Promise.all(Object.entries(checksFor(readAllSettings(process.env))).map(attempt)))];
 }

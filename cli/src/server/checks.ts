@@ -1,16 +1,17 @@
 import { fileHintsFor, loadPipelines, resolvePipelineFile, type Pipeline } from '#contracts/pipeline';
-import { required, type Settings } from '#contracts/settings';
+import { chooseProvider, required, type Settings } from '#contracts/settings';
 import { createAgent } from '#decision/agent';
-import { addressList, signatureVerifier, signWebhook } from '#ingest/auth';
+import { addressList, signatureVerifier } from '#ingest/auth';
 import { Bus } from '#platform/bus';
 import { BadInput, explain } from '#platform/core';
 import { natsBinary } from '#platform/local-stack';
 import { openConfiguredStore } from '#platform/store';
-import { createEmbedder, createReranker } from '#providers/embeddings';
-import { createLogBook, createNotifier } from '#providers/outputs';
+import { createEmbedder, createReranker, RERANKERS } from '#providers/embeddings';
+import { ActionOutputs, createRowLog } from '#providers/outputs';
+import { fullPipelineSchema } from '#providers/registry';
 import { checkTokens } from './listening.js';
 
-const TRIAL_TEXT = 'A short text to try the connection.';
+const PROBE_TEXT = 'A short text to try the connection.';
 
 /** Each says what it found, or throws what to mend. None sends users' text or changes anything. */
 export function checksFor(settings: Settings): Record<string, () => string | Promise<string>> {
@@ -21,9 +22,10 @@ export function checksFor(settings: Settings): Record<string, () => string | Pro
       return `It will listen on ${settings.PRECEDENT_HOST}, ${settings.PRECEDENT_ADMIN_TOKEN.length > 0 ? 'with' : 'without'} an admin token.`;
     },
     async pipelines() {
-      const { all } = loadPipelines(settings.PRECEDENT_PIPELINES_DIR);
+      const { all } = loadPipelines(settings.PRECEDENT_PIPELINES_DIR, fullPipelineSchema);
+      const outputs = await ActionOutputs.create(settings);
       for (const pipeline of all) {
-        checkSecrets(settings, pipeline);
+        checkSecrets(settings, pipeline, outputs);
         await checkExamples(pipeline);
       }
       return all.map(({ name }) => name).join(', ');
@@ -45,13 +47,13 @@ export function checksFor(settings: Settings): Record<string, () => string | Pro
       return `${database.description} answers and has the schema.`;
     },
     async embedder() {
-      const embedder = await createEmbedder(settings, { take: () => Promise.resolve() });
-      const [vector] = await embedder.embed([TRIAL_TEXT], 'document');
+      const embedder = await createEmbedder(settings, () => ({ take: () => Promise.resolve() }));
+      const [vector] = await embedder.embed([PROBE_TEXT], 'document');
       return `${embedder.model} gives ${vector?.length} dimensions.`;
     },
     async reranker() {
-      const ranked = await (await createReranker(settings))?.rerank('connection', [TRIAL_TEXT]);
-      return ranked ? `${settings.COHERE_RERANK_MODEL} answers.` : 'None.';
+      const ranked = await (await createReranker(settings))?.rerank('connection', [PROBE_TEXT]);
+      return ranked ? `${chooseProvider(RERANKERS, settings)?.describe(settings)} answers.` : 'None.';
     },
     async agent() {
       const agent = await createAgent(settings, {
@@ -60,16 +62,19 @@ export function checksFor(settings: Settings): Record<string, () => string | Pro
       });
       return agent?.check() ?? 'None; what rules and precedent cannot settle goes to review.';
     },
-    log: async () => (await createLogBook(settings)).check(),
-    alerts: async () =>
-      (await createNotifier(settings))?.check() ?? 'No Slack token; alerts go to the log and the console.',
+    log: async () => (await createRowLog(settings)).check(),
+    async alerts() {
+      const outputs = [...(await ActionOutputs.create(settings)).values()];
+      const found = await Promise.all(outputs.flatMap((output) => output.check?.() ?? []));
+      return found.join(' ') || 'No Slack token; alerts go to the log and the console.';
+    },
   };
 }
 
-function checkSecrets(settings: Settings, { name, signature, actions, tools }: Pipeline): void {
+function checkSecrets(settings: Settings, { name, signature, actions, tools }: Pipeline, outputs: ActionOutputs): void {
   const secret = (variable: string): string => required(settings, variable, `the pipeline ${name}`);
-  if (signature) signatureVerifier(signature.scheme, secret(signature.secret_env).split(','));
-  for (const { webhook } of actions) if (webhook) signWebhook(secret(webhook.secret_env), 'check', 0, '');
+  if (signature) signatureVerifier(signature, secret(signature.secret_env).split(','));
+  for (const action of actions) outputs.resolve(action, `the pipeline ${name}`).sender?.check?.();
   for (const { token_env } of tools) if (token_env) secret(token_env);
 }
 

@@ -1,5 +1,5 @@
-import { readSettings } from '#contracts/settings';
 import { currentSchema } from '#platform/store';
+import { readAllSettings } from '#providers/registry';
 import { openInfrastructure } from './infrastructure.js';
 import type { OutputOptions } from './output-options.js';
 
@@ -7,7 +7,7 @@ export async function migrate({ printSql, json }: OutputOptions & { printSql?: b
   const { script, version } = currentSchema();
   if (printSql) return console.log('%s', json ? JSON.stringify({ sql: script }) : `begin;\n${script}commit;`);
 
-  await using infrastructure = await openInfrastructure(readSettings(process.env), 'migrate');
+  await using infrastructure = await openInfrastructure(readAllSettings(process.env), 'migrate');
   const changed = await infrastructure.migrate();
   const lines = [
     `Schema ${version} ${changed ? 'has been applied to' : 'was already in'} ${infrastructure.store.database.description}.`,

@@ -1,9 +1,10 @@
 import { loadPipelines } from '#contracts/pipeline';
-import { readSettings, required, type Settings } from '#contracts/settings';
+import { required, type Settings } from '#contracts/settings';
 import { Bus } from '#platform/bus';
 import { BadInput } from '#platform/core';
 import type { Store } from '#platform/store';
 import { log } from '#platform/telemetry';
+import { fullPipelineSchema, readAllSettings } from '#providers/registry';
 import { checkCanListen } from './listening.js';
 import { serve } from './serve.js';
 import { loadServices, type ServiceName } from './services.js';
@@ -11,11 +12,11 @@ import { stopSignal } from './stop-signal.js';
 
 export async function run(name: ServiceName): Promise<void> {
   const stopped = stopSignal();
-  const settings = readSettings(process.env);
+  const settings = readAllSettings(process.env);
   log.level = settings.PRECEDENT_LOG_LEVEL;
   log.setBindings({ service: name });
   required(settings, 'NATS_URL', 'a service that runs alone');
-  const pipelines = loadPipelines(settings.PRECEDENT_PIPELINES_DIR);
+  const pipelines = loadPipelines(settings.PRECEDENT_PIPELINES_DIR, fullPipelineSchema);
   const services = await loadServices([name]);
   await checkCanListen(
     settings,

@@ -1,7 +1,7 @@
 import { loadPipelines } from '#contracts/pipeline';
-import { readSettings } from '#contracts/settings';
 import { pause } from '#platform/core';
 import { log } from '#platform/telemetry';
+import { fullPipelineSchema, readAllSettings } from '#providers/registry';
 import { banner } from './banner.js';
 import { openInfrastructure } from './infrastructure.js';
 import { checkCanListen } from './listening.js';
@@ -10,9 +10,9 @@ import { stopSignal } from './stop-signal.js';
 
 export async function up(): Promise<void> {
   const stopped = stopSignal();
-  const settings = readSettings(process.env);
+  const settings = readAllSettings(process.env);
   log.level = settings.PRECEDENT_LOG_LEVEL;
-  const pipelines = loadPipelines(settings.PRECEDENT_PIPELINES_DIR);
+  const pipelines = loadPipelines(settings.PRECEDENT_PIPELINES_DIR, fullPipelineSchema);
   await checkCanListen(settings, ['PRECEDENT_INGEST_TOKEN', 'PRECEDENT_ADMIN_TOKEN']);
 
   await using infrastructure = await openInfrastructure(settings, 'precedent');

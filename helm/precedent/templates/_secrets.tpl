@@ -5,7 +5,6 @@ The secrets of one component, as YAML that maps each variable to whether it is r
 {{- $ := first . }}
 {{- $component := last . }}
 {{- $settings := $.Values.settings }}
-{{- $embedder := $settings.PRECEDENT_EMBEDDER | default "builtin" }}
 {{- $decides := has $component (list "rag-agent" "console") }}
 {{- $uses := dict }}
 
@@ -22,13 +21,16 @@ The secrets of one component, as YAML that maps each variable to whether it is r
   {{- if and (eq $mode "supabase") (eq $component "migrate") }}{{ $_ := set $uses "DATABASE_URL" false }}{{ end }}
 {{- end }}
 
-{{- if or $decides (eq $component "embedder") }}
-  {{- if eq $embedder "cohere" }}{{ $_ := set $uses "COHERE_API_KEY" true }}{{ end }}
-  {{- if eq $embedder "openai" }}{{ $_ := set $uses "EMBEDDINGS_API_KEY" false }}{{ end }}
-{{- end }}
-{{- if $decides }}
-  {{- if eq (toString $settings.PRECEDENT_RERANKER) "cohere" }}{{ $_ := set $uses "COHERE_API_KEY" true }}{{ end }}
-  {{- if eq (toString $settings.PRECEDENT_AGENT) "anthropic" }}{{ $_ := set $uses "ANTHROPIC_API_KEY" true }}{{ end }}
+{{- $users := dict
+  "embedder" (list "embedder" "rag-agent" "console")
+  "reranker" (list "rag-agent" "console")
+  "model" (list "rag-agent" "console")
+  "log" (list "sheet-logger")
+  "action" (list "alerter") }}
+{{- range $.Files.Get "files/providers.yaml" | fromYamlArray }}
+  {{- $given := get $settings (.setting | default "") | default "" | toString }}
+  {{- $chosen := or (not .setting) (and $given (eq $given (.value | default $given))) }}
+  {{- if and $chosen (has $component (get $users .kind)) }}{{ $uses = merge $uses .secrets }}{{ end }}
 {{- end }}
 
 {{- if eq $component "ingest-webhook" }}
@@ -37,10 +39,6 @@ The secrets of one component, as YAML that maps each variable to whether it is r
   {{- $uses = merge $uses (dict "PRECEDENT_ADMIN_TOKEN" true "PRECEDENT_REDACTION_KEY" false) }}
 {{- else if eq $component "job-runner" }}
   {{- $_ := set $uses "PRECEDENT_REDACTION_KEY" false }}
-{{- else if and (eq $component "sheet-logger") $settings.GOOGLE_SHEETS_ID }}
-  {{- $_ := set $uses "GOOGLE_SERVICE_ACCOUNT" true }}
-{{- else if eq $component "alerter" }}
-  {{- $_ := set $uses "SLACK_BOT_TOKEN" false }}
 {{- end }}
 
 {{- with include "precedent.serviceValues" . | fromYaml }}
@@ -61,7 +59,9 @@ The secrets of one component, as YAML that maps each variable to whether it is r
   {{- if eq $service "ingest-webhook" }}
     {{- $names = append $names ($pipeline.signature).secret_env }}
   {{- else if eq $service "alerter" }}
-    {{- range $pipeline.actions }}{{ $names = append $names (.webhook).secret_env }}{{ end }}
+    {{- range $pipeline.actions }}
+      {{- range . }}{{ if kindIs "map" . }}{{ $names = append $names .secret_env }}{{ end }}{{ end }}
+    {{- end }}
   {{- else if has $service (list "rag-agent" "console") }}
     {{- range $pipeline.tools }}{{ $names = append $names .token_env }}{{ end }}
   {{- end }}

@@ -30,11 +30,13 @@
   {{- end }}
 {{- end }}
 
+{{- $providerSecrets := dict }}
+{{- range .Files.Get "files/providers.yaml" | fromYamlArray }}{{ $providerSecrets = merge $providerSecrets .secrets }}{{ end }}
 {{- range $name, $value := .Values.settings }}
   {{- if hasKey $fixed $name }}
     {{- fail (printf "The chart sets %s from its other values. Remove it from settings." $name) }}
   {{- end }}
-  {{- if regexMatch "_(TOKEN|KEY|PASSWORD|SECRET|CREDS)$|^(DATABASE_URL|GOOGLE_SERVICE_ACCOUNT|OTEL_EXPORTER_OTLP_HEADERS)$" $name }}
+  {{- if or (hasKey $providerSecrets $name) (regexMatch "_(TOKEN|KEY|PASSWORD|SECRET|CREDS)$|^(DATABASE_URL|OTEL_EXPORTER_OTLP_HEADERS)$" $name) }}
     {{- fail (printf "%s is a secret, and settings are readable by every pod. Move it to secrets.values." $name) }}
   {{- end }}
   {{- /* toString would write a large number as 2e+07. */}}

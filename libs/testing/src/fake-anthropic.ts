@@ -1,16 +1,16 @@
 import { crc32 } from 'node:zlib';
-import { blocksOf, checkRequest, signatureAt, type ModelRequest, type Schema } from './fake-anthropic-rules.js';
+import { blocksOf, checkRequest, signatureAt, type ModelRequest } from './fake-anthropic-rules.js';
 import {
   demand,
   demandKey,
   jsonOf,
-  Rejection,
   tokensIn,
   type FakeOptions,
   type FakeReply,
   type FakeRequest,
   type Route,
 } from './fake-http.js';
+import { FakeModel } from './fake-model.js';
 
 export type { ModelRequest };
 
@@ -25,36 +25,14 @@ const ERROR_TYPES: Record<number, string> = {
   529: 'overloaded_error',
 };
 
-/** One reply of the model. */
-export interface Turn {
-  /** Tools to call. */
-  calls?: { name: string; input: unknown }[];
-  /** An answer that fits the schema, with these properties laid over it. */
-  answer?: Record<string, unknown>;
-  /** Text as it is. */
-  text?: string;
-  /** A `stop_reason` such as `max_tokens` or `refusal`. */
-  stop?: string;
-  /** A 400 with this message. */
-  reject?: string;
-}
-
-/** The Messages API. Left alone, the model searches once and then answers with the first value of each enum. */
-export class FakeAnthropic {
+/** The Messages API. */
+export class FakeAnthropic extends FakeModel<ModelRequest> {
   readonly env: Record<string, string>;
   readonly routes: Route[];
-  /** The requests that were valid. */
-  readonly requests: ModelRequest[] = [];
-  readonly totals = { calls: 0, inputTokens: 0, outputTokens: 0 };
-  /** Asked once the script has run out. `prompt` is the first message's text; undefined gives the usual turn. */
-  respond: (request: ModelRequest, prompt: string) => Turn | undefined | Promise<Turn | undefined> = () => undefined;
-  readonly #script: Turn[] = [];
   readonly #cached = new Set<number>();
 
-  constructor(
-    url: string,
-    private readonly options: FakeOptions,
-  ) {
+  constructor(url: string, options: FakeOptions) {
+    super(options);
     this.env = { PRECEDENT_AGENT: 'anthropic', ANTHROPIC_API_KEY: KEY, ANTHROPIC_BASE_URL: `${url}/anthropic` };
     this.routes = [
       {
@@ -70,11 +48,6 @@ export class FakeAnthropic {
     ];
   }
 
-  /** Queues the next replies, whichever conversation they fall to. */
-  script(...turns: Turn[]): void {
-    this.#script.push(...turns);
-  }
-
   async #reply(http: FakeRequest): Promise<FakeReply> {
     demandKey(http, KEY);
     demand(http.headers['anthropic-version'], 'anthropic-version is required.');
@@ -82,16 +55,17 @@ export class FakeAnthropic {
     checkRequest(request);
     const inputTokens = tokensIn(http.body);
     demand(inputTokens <= CONTEXT_TOKENS, 'The prompt is too long.');
-    if (this.options.record !== false) this.requests.push(request);
 
     const prompt = blocksOf(request.messages[0]?.content)
       .map(({ text }) => text)
       .join('\n');
-    const turn = this.#script.shift() ?? (await this.respond(request, prompt)) ?? usualTurn(request, prompt);
-    if (turn.reject) throw new Rejection(400, turn.reject);
-    const id = ++this.totals.calls;
-    const schema = request.output_config?.format?.schema ?? { type: 'object' };
-    const text = turn.answer ? JSON.stringify({ ...(valueFor(schema) as object), ...turn.answer }) : turn.text;
+    const maySearch = request.messages.length === 1 && !!request.tools?.some(({ name }) => name === 'search');
+    const { id, text, ...turn } = await this.nextTurn(
+      request,
+      prompt,
+      maySearch,
+      request.output_config?.format?.schema,
+    );
     const content = [
       { type: 'thinking', thinking: '', signature: signatureAt(request, request.messages.length) },
       ...(text === undefined ? [] : [{ type: 'text', text }]),
@@ -126,19 +100,4 @@ export class FakeAnthropic {
       cache_creation_input_tokens: hit ? 0 : tokens,
     };
   }
-}
-
-function usualTurn(request: ModelRequest, prompt: string): Turn {
-  const searches = request.messages.length === 1 && request.tools?.some(({ name }) => name === 'search');
-  return searches
-    ? { calls: [{ name: 'search', input: { query: prompt.slice(0, 300).toWellFormed() } }] }
-    : { answer: {} };
-}
-
-function valueFor(schema: Schema): unknown {
-  if (schema.enum) return schema.enum[0];
-  if (schema.type === 'object') {
-    return Object.fromEntries(Object.entries(schema.properties ?? {}).map(([name, part]) => [name, valueFor(part)]));
-  }
-  return { array: [], boolean: false, number: 0.9, integer: 1 }[schema.type ?? ''] ?? 'Said by the fake model.';
 }

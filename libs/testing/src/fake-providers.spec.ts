@@ -1,5 +1,5 @@
 import { readSettings } from '#contracts/settings';
-import { createLogBook } from '#providers/outputs';
+import { createRowLog } from '#providers/outputs';
 import { startFakeProviders } from './fake-providers.js';
 
 let fakes;
@@ -33,8 +33,8 @@ it.each([
 
 it('refuses the 61st write of a minute to a sheet', async () => {
   fakes = await startFakeProviders();
-  const book = await createLogBook(readSettings({ ...fakes.env, GOOGLE_SHEETS_WRITES_PER_MINUTE: '0' }));
-  const append = () => book.append({ pipeline: 'p', tab: 'Sheet1', header: ['id'] }, [['a']]);
+  const log = await createRowLog(readSettings({ ...fakes.env, GOOGLE_SHEETS_WRITES_PER_MINUTE: '0' }));
+  const append = () => log.append({ pipeline: 'p', tab: 'Sheet1', header: ['id'] }, [['a']]);
   for (let i = 0; i < 60; i++) await append();
   await expect(append()).rejects.toThrow('429');
 });

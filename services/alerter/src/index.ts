@@ -1,21 +1,16 @@
 import { Settings } from '#contracts/settings';
 import type { Service } from '#platform/runtime';
-import { createNotifier } from '#providers/outputs';
+import { ActionOutputs } from '#providers/outputs';
 import { Module } from '@nestjs/common';
 import { Actions } from './actions.js';
 import { Alerter } from './alerter.js';
-import { BusWatch } from './bus-watch.js';
-import { Slack } from './slack.js';
+import { BusMonitor } from './bus-monitor.js';
 
 @Module({
   controllers: [Alerter, Actions],
   providers: [
-    {
-      provide: Slack,
-      inject: [Settings],
-      useFactory: async (settings: Settings) => new Slack(await createNotifier(settings), settings.SLACK_CHANNEL),
-    },
-    BusWatch,
+    { provide: ActionOutputs, inject: [Settings], useFactory: (settings: Settings) => ActionOutputs.create(settings) },
+    BusMonitor,
   ],
 })
 class AlerterModule {}

@@ -3,14 +3,14 @@ import { truncate } from '#platform/core';
 
 const LINES_OF_A_KIND = 5;
 
-/** One message for any number of alerts: the latest word on each outage, and a few of the failed events. */
+/** One message for any number of alerts: the latest state of each outage, and a few of the failed events. */
 export function summarise(alerts: Alert[]): string {
   const outages = Map.groupBy(
     alerts.filter(({ dependency }) => dependency),
     ({ stage, dependency }) => `${stage} ${dependency}`,
   );
-  const lines = [...outages.values()].flatMap((story) => {
-    const [began, last] = [story.findLast(({ kind }) => kind === 'outage'), story.at(-1)!];
+  const lines = [...outages.values()].flatMap((history) => {
+    const [began, last] = [history.findLast(({ kind }) => kind === 'outage'), history.at(-1)!];
     return (began && began !== last ? [began, last] : [last]).map(lineOf);
   });
 

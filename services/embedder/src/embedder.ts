@@ -9,7 +9,7 @@ import { Controller } from '@nestjs/common';
 export class Embedder {
   constructor(private readonly embedders: Embedders) {}
 
-  /** Each event asks for its own texts; the embedder joins those of all events in hand into full calls. */
+  /** Each event asks for its own texts; the embedder joins those of all events in flight into full calls. */
   @Consumes(stages.embedder)
   embed(batch: Delivery<Chunked>[]): Outcomes {
     return handleEach(batch, async ({ message: { content, chunks, chunking }, header, lane }) => {

@@ -29,7 +29,7 @@ export class WebhookGuard implements CanActivate {
       if (pipeline.allow_ips.length > 0) this.allowed.set(pipeline, addressList(pipeline.allow_ips));
       if (!pipeline.signature) continue;
       const secrets = required(settings, pipeline.signature.secret_env, `the signature of ${pipeline.name}`).split(',');
-      this.verifiers.set(pipeline, signatureVerifier(pipeline.signature.scheme, secrets));
+      this.verifiers.set(pipeline, signatureVerifier(pipeline.signature, secrets));
     }
   }
 

@@ -3,6 +3,7 @@ import { DailyTokenBudget, type AgentGate } from '#decision/flow';
 import { OutageTracker, stages } from '#platform/bus';
 import type { Delivery } from '#platform/consumer';
 import { BadInput, Outage, outageDelay } from '#platform/core';
+import { MODEL_DEPENDENCIES } from '#providers/llm';
 import { Inject, Injectable } from '@nestjs/common';
 
 /** The event should be given back and tried again, which lets those that need no agent pass it. */
@@ -72,7 +73,7 @@ export class AgentCircuitBreaker {
 
   private recovered(): void {
     this.down = undefined;
-    for (const dependency of ['anthropic', 'embeddings', 'pipelines'] as const)
+    for (const dependency of [...MODEL_DEPENDENCIES, 'embeddings', 'pipelines'])
       void this.outages.end(STAGE, dependency);
   }
 

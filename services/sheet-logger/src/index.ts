@@ -1,18 +1,18 @@
 import { Settings } from '#contracts/settings';
 import { Bus } from '#platform/bus';
 import type { Service } from '#platform/runtime';
-import { createLogBook } from '#providers/outputs';
+import { createRowLog } from '#providers/outputs';
 import { Module } from '@nestjs/common';
-import { Ledger } from './ledger.js';
+import { AppendJournal } from './append-journal.js';
 import { SheetLogger } from './sheet-logger.js';
 
 @Module({
   controllers: [SheetLogger],
   providers: [
     {
-      provide: Ledger,
+      provide: AppendJournal,
       inject: [Settings, Bus],
-      useFactory: async (settings: Settings, bus: Bus) => new Ledger(await createLogBook(settings), bus),
+      useFactory: async (settings: Settings, bus: Bus) => new AppendJournal(await createRowLog(settings), bus),
     },
   ],
 })

@@ -18,7 +18,7 @@ function rowOf(sheet, settlement = {}) {
 
 test('logs id, status, decision fields, reason and time by default, though a field shares a name', () => {
   expect(rowOf('')).toEqual({
-    page: { pipeline: 'p', tab: 'Log', header: ['id', 'status', 'team', 'status', 'reason', 'time'] },
+    table: { pipeline: 'p', tab: 'Log', header: ['id', 'status', 'team', 'status', 'reason', 'time'] },
     cells: ['R-1', 'decided', 'a', 'open', 'Why.', TIME],
   });
 });

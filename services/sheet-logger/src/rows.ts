@@ -3,10 +3,10 @@ import { recordOf, type Decided, type Header } from '#contracts/messages';
 import type { Pipeline } from '#contracts/pipeline';
 import { meetsCondition } from '#ingest/accept';
 import { textOf, valueAt, type Json } from '#platform/core';
-import type { Cell, Page } from '#providers/outputs';
+import type { Cell, LogTable } from '#providers/outputs';
 
 export interface Row {
-  page: Page;
+  table: LogTable;
   cells: Cell[];
 }
 
@@ -42,7 +42,7 @@ export function rowFor(pipeline: Pipeline, header: Header, { payloadJson, settle
         record.settled_at,
       ];
   return {
-    page: { pipeline: pipeline.name, tab: sheet.tab, header: columns },
+    table: { pipeline: pipeline.name, tab: sheet.tab, header: columns },
     cells: values.map((value) => (typeof value === 'number' || typeof value === 'boolean' ? value : textOf(value))),
   };
 }

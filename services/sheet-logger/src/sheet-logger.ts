@@ -3,12 +3,12 @@ import { stages } from '#platform/bus';
 import { Consumes, done, type Delivery, type HandlerContext, type Outcomes } from '#platform/consumer';
 import { metrics } from '#platform/telemetry';
 import { Controller } from '@nestjs/common';
-import { Ledger } from './ledger.js';
+import { AppendJournal } from './append-journal.js';
 import { rowFor } from './rows.js';
 
 @Controller()
 export class SheetLogger {
-  constructor(private readonly ledger: Ledger) {}
+  constructor(private readonly journal: AppendJournal) {}
 
   @Consumes(stages.sheetLogger)
   async log(batch: Delivery<Decided>[], handlerContext: HandlerContext): Promise<Outcomes> {
@@ -16,9 +16,9 @@ export class SheetLogger {
       sequence,
       row: rowFor(pipeline, header, message),
     }));
-    await this.ledger.write(entries);
+    await this.journal.write(entries);
     // Rows gather while the quota recovers, so a busy system makes few, large appends.
-    handlerContext.delayNextBatch(this.ledger.ready());
+    handlerContext.delayNextBatch(this.journal.waitForQuota());
 
     return batch.map(({ header, message }, index) => {
       if (entries[index]?.row && message.settlement?.name === 'first') {

@@ -32,8 +32,7 @@ export function* checkPipeline(pipeline: Pipeline): Problems {
   for (const [index, rule] of rules.entries()) yield* checkRule(pipeline, rule, ['rules', index]);
   for (const [index, tool] of tools.entries()) yield* checkTool(tool, ['tools', index]);
 
-  for (const [index, { slack, webhook, when }] of actions.entries()) {
-    if (!slack === !webhook) yield at(['actions', index], 'needs one destination. Give it either slack or webhook.');
+  for (const [index, { when }] of actions.entries()) {
     if (when) yield* checkWhen(pipeline, when, ['actions', index], true);
   }
   if (sheet && sheet.when) yield* checkWhen(pipeline, sheet.when, ['sheet'], true);

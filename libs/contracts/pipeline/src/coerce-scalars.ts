@@ -1,6 +1,6 @@
 import { parseJson } from '#platform/core';
 import type { Path } from './problem.js';
-import { shapesAt } from './shapes.js';
+import { shapesAt, type Shape } from './shapes.js';
 
 /** A scalar both as it stands in the file and as YAML reads it: `007` and 7. */
 export class SourceScalar {
@@ -13,15 +13,17 @@ export class SourceScalar {
 const JSON_NUMBER = /^-?(0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?$/;
 
 /** Gives each scalar the type that its key takes, so that `no` is a label in one place and false in another. */
-export function coerceScalars(value: unknown, path: Path = []): unknown {
-  if (value instanceof SourceScalar) return fitScalar(value, path);
-  if (Array.isArray(value)) return value.map((item, index) => coerceScalars(item, [...path, index]));
+export function coerceScalars(schema: Shape, value: unknown, path: Path = []): unknown {
+  if (value instanceof SourceScalar) return fitScalar(value, shapesAt(schema, path));
+  if (Array.isArray(value)) return value.map((item, index) => coerceScalars(schema, item, [...path, index]));
   if (typeof value !== 'object' || value === null) return value;
-  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, coerceScalars(item, [...path, key])]));
+  return Object.fromEntries(
+    Object.entries(value).map(([key, item]) => [key, coerceScalars(schema, item, [...path, key])]),
+  );
 }
 
-function fitScalar({ source, value }: SourceScalar, path: Path): unknown {
-  const takes = new Set<string>(shapesAt(path).map((shape) => shape._zod.def.type));
+function fitScalar({ source, value }: SourceScalar, shapes: Shape[]): unknown {
+  const takes = new Set<string>(shapes.map((shape) => shape._zod.def.type));
   if (takes.has('unknown')) {
     if (typeof value !== 'number') return value;
     return JSON_NUMBER.test(source) ? parseJson(source) : source;

@@ -16,18 +16,18 @@ const KINDS: Record<string, string> = {
 };
 
 /** Turns a zod issue into problems that name the file's keys and give a remedy. */
-export function describeIssue(issue: Issue): Problem[] {
+export function describeIssue(schema: z.ZodType, issue: Issue): Problem[] {
   const { path } = issue;
   if (issue.code === 'unrecognized_keys') {
     const place = path.length > 0 ? ` of ${formatPath(path)}` : '';
     return issue.keys.map((key) => ({
       path: [...path, key],
-      message: `"${key}" is not a key${place}. ${suggest(key, keysAt(path))}`,
+      message: `"${key}" is not a key${place}. ${suggest(key, keysAt(schema, path))}`,
     }));
   }
   // The form of a union that the writer meant is the one whose type fits.
   const meant = issue.code === 'invalid_union' ? issue.errors.find((form) => !form.some(isWrongKind)) : undefined;
-  if (meant) return meant.flatMap((inner) => describeIssue({ ...inner, path: [...path, ...inner.path] }));
+  if (meant) return meant.flatMap((inner) => describeIssue(schema, { ...inner, path: [...path, ...inner.path] }));
   return [{ path, message: `${formatPath(path)} ${complaint(issue)}` }];
 }
 
@@ -46,6 +46,7 @@ function complaint(issue: Issue): string {
     if (issue.origin === 'array') return `is too long. List ${limit}.`;
     return issue.origin === 'string' ? `is too long. Write ${limit} characters.` : `is too large. Write ${limit}.`;
   }
+  if (issue.code === 'custom' && issue.params?.complaint) return String(issue.params.complaint);
   if (issue.code === 'invalid_key') return 'has a key without a name. Name it.';
   // The value is left out: it may be a secret that was written in place of its variable's name.
   return `is not valid. ${issue.message}`;

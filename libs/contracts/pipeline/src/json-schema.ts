@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { pipelineSchema } from './schema.js';
+import type { PipelineSchema } from './schema.js';
 
 /** What editors use to complete and check a pipeline file. Draft 7 is the one they all read. */
-export function pipelineJsonSchema(): object {
-  return { title: 'Precedent pipeline', ...z.toJSONSchema(pipelineSchema, { io: 'input', target: 'draft-7' }) };
+export function pipelineJsonSchema(schema: PipelineSchema): object {
+  return { title: 'Precedent pipeline', ...z.toJSONSchema(schema, { io: 'input', target: 'draft-7' }) };
 }

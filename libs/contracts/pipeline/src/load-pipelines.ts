@@ -4,10 +4,11 @@ import { BadInput, messageOf } from '#platform/core';
 import { inspectPipeline, type Inspection } from './parse-pipeline.js';
 import { Pipelines } from './pipelines.js';
 import { invalidPipeline, type LocatedProblem, type Path } from './problem.js';
+import type { PipelineSchema } from './schema.js';
 
 /** Reads every pipeline file at the top of `folder`, or throws one error that lists all their problems. */
-export function loadPipelines(folder: string): Pipelines {
-  const inspections = pipelineFiles(resolve(folder)).map(inspectFile);
+export function loadPipelines(folder: string, schema?: PipelineSchema): Pipelines {
+  const inspections = pipelineFiles(resolve(folder)).map((file) => inspectFile(file, schema));
   const problems = [...inspections.flatMap((inspection) => inspection.problems), ...takenNames(inspections)];
   if (problems.length > 0) throw invalidPipeline(problems);
   return new Pipelines(inspections.flatMap(({ parsed }) => parsed?.pipeline ?? []));
@@ -37,7 +38,7 @@ function noPipelines(message: string): BadInput {
   });
 }
 
-function inspectFile(file: string): Inspection {
+function inspectFile(file: string, schema?: PipelineSchema): Inspection {
   let source: Buffer;
   try {
     source = readFileSync(file);
@@ -45,7 +46,7 @@ function inspectFile(file: string): Inspection {
     const message = `The file cannot be read (${messageOf(error)}). Make it a readable file, or remove it.`;
     return { problems: [{ file, line: 1, message }] };
   }
-  return inspectPipeline(source, file);
+  return inspectPipeline(source, file, { schema });
 }
 
 function* takenNames(inspections: Inspection[]): Generator<LocatedProblem> {

@@ -1,4 +1,5 @@
 import { BadInput } from '#platform/core';
+import { fullPipelineSchema } from '#providers/registry';
 import * as fc from 'fast-check';
 import { parsePipeline } from './parse-pipeline.js';
 
@@ -6,11 +7,11 @@ const HEAD = 'name: demo\ntext: body\n';
 const DECISION = 'decision: { fields: { priority: [low, high], team: open } }\n';
 const TOOL = 'name: lookup, description: Finds, input: { type: object, properties: { id: {} } }';
 
-const parse = (rest: string) => parsePipeline(HEAD + rest, 'demo.yaml');
+const parse = (rest: string) => parsePipeline(HEAD + rest, 'demo.yaml', { schema: fullPipelineSchema });
 
 function problemsOf(source: string | Buffer) {
   try {
-    parsePipeline(source, 'demo.yaml');
+    parsePipeline(source, 'demo.yaml', { schema: fullPipelineSchema });
     return [];
   } catch (error) {
     if (!(error instanceof BadInput)) throw error;

@@ -2,11 +2,13 @@ import { checkFiles, checkPipeline } from './check-pipeline.js';
 import { describeIssue } from './describe-issue.js';
 import { invalidPipeline, type LocatedProblem, type Path, type Problem } from './problem.js';
 import { readYaml } from './read-yaml.js';
-import { pipelineSchema, type Pipeline } from './schema.js';
+import { pipelineSchema, type Pipeline, type PipelineSchema } from './schema.js';
 
 export interface ParseOptions {
   /** False for a file that is not on this disk, whose examples and knowledge cannot be looked for. */
   checkFiles?: boolean;
+  /** Needed for a file that has actions or a signature, whose keys the providers define. */
+  schema?: PipelineSchema;
 }
 
 export interface Inspection {
@@ -23,13 +25,14 @@ export function parsePipeline(source: string | Buffer, file: string, options: Pa
 }
 
 export function inspectPipeline(source: string | Buffer, file: string, options: ParseOptions = {}): Inspection {
-  const yaml = readYaml(source);
+  const { schema = pipelineSchema } = options;
+  const yaml = readYaml(source, schema);
   if ('errors' in yaml) return { problems: yaml.errors.map((error) => ({ file, ...error })) };
 
   const { value, lineOf } = yaml;
   const locate = ({ path, message }: Problem): LocatedProblem => ({ file, line: lineOf(path), message });
-  const result = pipelineSchema.safeParse(value, { reportInput: true, jitless: true });
-  if (!result.success) return { problems: result.error.issues.flatMap(describeIssue).map(locate) };
+  const result = schema.safeParse(value, { reportInput: true, jitless: true });
+  if (!result.success) return { problems: result.error.issues.flatMap((it) => describeIssue(schema, it)).map(locate) };
 
   const pipeline = { ...result.data, file };
   const problems = [...checkPipeline(pipeline), ...(options.checkFiles === false ? [] : checkFiles(pipeline))];

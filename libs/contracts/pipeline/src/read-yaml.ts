@@ -3,6 +3,7 @@ import { isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit, type
 import { coerceScalars, SourceScalar } from './coerce-scalars.js';
 import { decode, type LineError } from './decode.js';
 import type { Path } from './problem.js';
+import type { Shape } from './shapes.js';
 
 export type Yaml = { value: unknown; lineOf: (path: Path) => number } | { errors: LineError[] };
 
@@ -15,7 +16,7 @@ const SYNTAX_MESSAGES: Partial<Record<YAMLError['code'], string>> = {
   TAG_RESOLVE_FAILED: 'YAML reads a leading "!" as a tag. Put the value in quotes.',
 };
 
-export function readYaml(source: string | Buffer): Yaml {
+export function readYaml(source: string | Buffer, schema: Shape): Yaml {
   const text = decode(source);
   if (typeof text !== 'string') return { errors: [text] };
 
@@ -48,7 +49,7 @@ export function readYaml(source: string | Buffer): Yaml {
   if (errors.length > 0) return { errors };
 
   try {
-    return { value: coerceScalars(document.toJS()), lineOf: (path) => lineAt(offsetOf(document, path)) };
+    return { value: coerceScalars(schema, document.toJS()), lineOf: (path) => lineAt(offsetOf(document, path)) };
   } catch (error) {
     return { errors: [{ line: 1, message: `${messageOf(error)}. Write the values out in place of the aliases.` }] };
   }

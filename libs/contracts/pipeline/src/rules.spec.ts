@@ -1,10 +1,13 @@
 import { parseJson, type Decision, type DecisionResult, type JsonObject } from '#platform/core';
+import { fullPipelineSchema } from '#providers/registry';
 import { parsePipeline } from './parse-pipeline.js';
 import { conditionHolds, droppedBy, rulesAfter, rulesBefore } from './rules.js';
 
 function pipelineWith(keys: object) {
   const decision = { fields: { team: 'open', priority: ['low', 'medium', 'high'] } };
-  return parsePipeline(JSON.stringify({ name: 'demo', text: 'body', decision, ...keys }), 'demo.yaml');
+  return parsePipeline(JSON.stringify({ name: 'demo', text: 'body', decision, ...keys }), 'demo.yaml', {
+    schema: fullPipelineSchema,
+  });
 }
 
 const GUESS: Decision = {

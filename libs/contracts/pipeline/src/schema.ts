@@ -6,8 +6,10 @@ const path = z.string().min(1);
 const label = z.union([z.string().trim().min(1), z.number(), z.boolean()]).transform(String);
 const labels = z.record(z.string(), label);
 const condition = z.string().min(1);
-const secretName = z.string().regex(/^[A-Z_][A-Z0-9_]*$/, 'Give the name of an environment variable, not the secret.');
-const httpUrl = z.url({ protocol: /^https?$/, error: 'Write a URL that starts with https:// or http://.' });
+export const secretName = z
+  .string()
+  .regex(/^[A-Z_][A-Z0-9_]*$/, 'Give the name of an environment variable, not the secret.');
+export const httpUrl = z.url({ protocol: /^https?$/, error: 'Write a URL that starts with https:// or http://.' });
 
 // Without brackets, YAML reads `subject, description` as one name.
 const onePath = path.regex(/^(?!-)[^,]*$/, 'Put several in brackets: [a, b].');
@@ -73,11 +75,15 @@ const tool = z.strictObject({
 const action = z.strictObject({
   name,
   when: condition.optional().describe('A CEL condition on `payload`, `text`, `decision` and `status`.'),
-  slack: z.strictObject({ channel: z.string().min(1) }).optional(),
-  webhook: z.strictObject({ url: httpUrl, secret_env: secretName }).optional(),
   give_up_after: duration.prefault('24h').describe('How long delivery is retried before it is dead-lettered.'),
 });
 
+const signature = z.strictObject({
+  scheme: z.string(),
+  secret_env: secretName.describe('The variable that holds the secret, or several split by commas.'),
+});
+
+/** The keys that belong to no action kind or signature scheme. */
 export const pipelineSchema = z.strictObject({
   name: name.describe('Events are posted to /webhook/NAME.'),
   description: z.string().optional(),
@@ -102,13 +108,7 @@ export const pipelineSchema = z.strictObject({
   tools: z.array(tool).max(16).default([]).describe('HTTP calls that the agent may make.'),
   examples: paths.default([]).describe('Files of confirmed cases, relative to this one.'),
   knowledge: paths.default([]).describe('Knowledge documents, relative to this file.'),
-  signature: z
-    .strictObject({
-      scheme: z.enum(['standard-webhooks', 'github', 'zendesk', 'shopify', 'stripe']),
-      secret_env: secretName.describe('The variable that holds the secret, or several split by commas.'),
-    })
-    .optional()
-    .describe('How the sender signs its requests.'),
+  signature: signature.optional().describe('How the sender signs its requests.'),
   allow_ips: z.array(z.string()).default([]).describe('Addresses and CIDR ranges that may post; empty allows all.'),
   redact: z
     .strictObject({
@@ -132,6 +132,26 @@ export const pipelineSchema = z.strictObject({
   retention: duration.optional().describe('Events older than this are erased. Unset keeps them.'),
 });
 
+export type PipelineSchema = typeof pipelineSchema;
+
+/** Adds a key of an action for each of its kinds, and the names and keys of the signature schemes. */
+export function pipelineSchemaWith(
+  actionKinds: z.ZodRawShape,
+  schemes: { name: string; keys?: z.ZodRawShape }[],
+): PipelineSchema {
+  const kinds = Object.keys(actionKinds);
+  const fullAction = action.extend(actionKinds).refine((it) => kinds.filter((kind) => kind in it).length === 1, {
+    params: { complaint: `needs one destination. Give it either ${kinds.join(' or ')}.` },
+  });
+  const schemeKeys = z.object(Object.fromEntries(schemes.flatMap(({ keys = {} }) => Object.entries(keys)))).partial();
+  const fullSignature = signature.extend({ ...schemeKeys.shape, scheme: z.enum(schemes.map(({ name }) => name)) });
+  const { shape } = pipelineSchema;
+  return pipelineSchema.extend({
+    signature: fullSignature.optional().describe(shape.signature.description!),
+    actions: z.array(fullAction).default([]).describe(shape.actions.description!),
+  }) as unknown as PipelineSchema;
+}
+
 export type Pipeline = z.output<typeof pipelineSchema> & {
   /** The file it was read from, which `examples` and `knowledge` are relative to. */
   file: string;
@@ -141,4 +161,5 @@ export type DecisionSpec = z.output<typeof decision>;
 export type SeriesSpec = z.output<typeof series>;
 export type Rule = z.output<typeof rule>;
 export type HttpTool = z.output<typeof tool>;
-export type Action = z.output<typeof action>;
+export type Signature = z.output<typeof signature> & Record<string, unknown>;
+export type Action = z.output<typeof action> & Record<string, unknown>;

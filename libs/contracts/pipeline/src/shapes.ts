@@ -1,20 +1,19 @@
 import { z } from 'zod';
 import type { Path } from './problem.js';
-import { pipelineSchema } from './schema.js';
 
-type Shape = z.core.$ZodType;
+export type Shape = z.core.$ZodType;
 
 /** The plain schemas, without defaults, transforms and unions, that the value at `path` may match. */
-export function shapesAt(path: Path): Shape[] {
+export function shapesAt(schema: Shape, path: Path): Shape[] {
   return path.reduce<Shape[]>(
     (shapes, step) => shapes.flatMap((shape) => childOf(shape, step)).flatMap(unwrap),
-    [pipelineSchema],
+    [schema],
   );
 }
 
 /** The keys that may stand under `path`. */
-export function keysAt(path: Path): string[] {
-  return shapesAt(path).flatMap((shape) => (shape instanceof z.ZodObject ? Object.keys(shape.shape) : []));
+export function keysAt(schema: Shape, path: Path): string[] {
+  return shapesAt(schema, path).flatMap((shape) => (shape instanceof z.ZodObject ? Object.keys(shape.shape) : []));
 }
 
 function childOf(shape: Shape, step: PropertyKey): Shape[] {

@@ -1,20 +1,16 @@
-import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { packagePath, valueAt, type Fields, type JsonObject } from '#platform/core';
+import { fullPipelineSchema } from '#providers/registry';
 import { Ajv } from 'ajv';
 import { parse as parseCsv } from 'csv-parse/sync';
 import { parse as parseYaml } from 'yaml';
 import { loadPipelines, pipelineJsonSchema, rulesAfter, rulesBefore } from './index.js';
 
-const starters = loadPipelines(packagePath('pipelines'));
+const starters = loadPipelines(packagePath('pipelines'), fullPipelineSchema);
 const read = (name: string) => readFileSync(packagePath('pipelines', name), 'utf8');
 
-it('keeps pipeline.schema.json current (UPDATE_SCHEMA=1 rewrites it)', async () => {
-  if (process.env.UPDATE_SCHEMA) {
-    const { format } = await import('prettier');
-    const text = await format(JSON.stringify(pipelineJsonSchema(), null, 2), { parser: 'json', printWidth: 120 });
-    writeFileSync(packagePath('pipelines', 'pipeline.schema.json'), text);
-  }
-  expect(JSON.parse(read('pipeline.schema.json'))).toEqual(pipelineJsonSchema());
+it('keeps pipeline.schema.json current (npm run generate:settings)', () => {
+  expect(JSON.parse(read('pipeline.schema.json'))).toEqual(pipelineJsonSchema(fullPipelineSchema));
 });
 
 it('fits a ConfigMap', () => {
@@ -25,7 +21,7 @@ it('fits a ConfigMap', () => {
 
 describe.each(starters.all)('$name', (pipeline) => {
   it('passes the schema that editors use', () => {
-    const validate = new Ajv({ strict: false, validateFormats: false }).compile(pipelineJsonSchema());
+    const validate = new Ajv({ strict: false, validateFormats: false }).compile(pipelineJsonSchema(fullPipelineSchema));
     validate(parseYaml(read(`${pipeline.name}.yaml`)));
     expect(validate.errors).toBeNull();
   });

@@ -1,3 +1,3 @@
-export { SETTING_GROUPS } from './schema.js';
-export { readSettings, required, Settings, type Environment } from './settings.js';
-export { settingsReference } from './reference.js';
+export { chooseProvider, defineProvider, type Provider } from './provider.js';
+export { CORE_SETTINGS, httpUrl, secret, whole } from './schema.js';
+export { readSettings, required, Settings, type Environment, type SettingsWith } from './settings.js';

@@ -2,12 +2,12 @@ import { parseDuration } from '#platform/core';
 import { z } from 'zod';
 
 const text = z.string().optional();
-const secret = z.string().optional();
-const whole = (min: number, max = Number.MAX_SAFE_INTEGER): z.ZodCoercedNumber => {
+export const secret = z.string().optional().meta({ secret: true });
+export const whole = (min: number, max = Number.MAX_SAFE_INTEGER): z.ZodCoercedNumber => {
   const error = `Use a whole number from ${min}${max < Number.MAX_SAFE_INTEGER ? ` to ${max}` : ' up'}.`;
   return z.coerce.number({ error }).int({ error }).min(min, { error }).max(max, { error });
 };
-const httpUrl = z.url({ protocol: /^https?$/, error: 'Use a URL that starts with http:// or https://.' });
+export const httpUrl = z.url({ protocol: /^https?$/, error: 'Use a URL that starts with http:// or https://.' });
 const list = z
   .string()
   .transform((value) =>
@@ -22,8 +22,8 @@ const duration = z
   .refine((value) => parseDuration(value) !== undefined, 'Use a duration such as 500ms, 30s or 10m.')
   .transform((value) => parseDuration(value) ?? 0);
 
-/** Every setting, by the heading it has in the reference page. Durations are held as milliseconds. */
-export const SETTING_GROUPS = {
+/** The settings that belong to no provider, by the heading they have in the reference page. Durations are held as milliseconds. */
+export const CORE_SETTINGS = {
   Server: {
     PRECEDENT_HOST: z
       .string()
@@ -43,7 +43,7 @@ export const SETTING_GROUPS = {
       .enum(['debug', 'info', 'warn', 'error', 'silent'])
       .default('info')
       .describe('The lowest level that is logged.'),
-    PRECEDENT_DRAIN_TIMEOUT: duration.prefault('25s').describe('How long work in hand may take after SIGTERM.'),
+    PRECEDENT_DRAIN_TIMEOUT: duration.prefault('25s').describe('How long work in progress may take after SIGTERM.'),
   },
   Access: {
     PRECEDENT_INGEST_TOKEN: list.describe(
@@ -92,31 +92,7 @@ export const SETTING_GROUPS = {
     SUPABASE_URL: httpUrl.optional().describe('A Supabase project, used unless `DATABASE_URL` is set.'),
     SUPABASE_SECRET_KEY: secret.describe('Its secret key.'),
   },
-  Embeddings: {
-    PRECEDENT_EMBEDDER: z
-      .enum(['builtin', 'cohere', 'openai'])
-      .default('builtin')
-      .describe('What turns text into vectors.'),
-    PRECEDENT_RERANKER: z.enum(['none', 'cohere']).default('none').describe('What reorders search results.'),
-    COHERE_API_KEY: secret.describe('The Cohere key.'),
-    COHERE_BASE_URL: httpUrl.default('https://api.cohere.com').describe('Where Cohere is.'),
-    COHERE_MODEL: z.string().default('embed-english-v3.0').describe('The embedding model.'),
-    COHERE_RERANK_MODEL: z.string().default('rerank-v3.5').describe('The rerank model.'),
-    COHERE_INPUTS_PER_MINUTE: whole(0).default(2000).describe('The quota that all replicas share; 0 turns pacing off.'),
-    EMBEDDINGS_BASE_URL: httpUrl
-      .optional()
-      .describe('An OpenAI-compatible endpoint, such as `http://127.0.0.1:11434/v1`.'),
-    EMBEDDINGS_MODEL: text.describe('Its model.'),
-    EMBEDDINGS_API_KEY: secret.describe('Its key, if it wants one.'),
-  },
   Agent: {
-    PRECEDENT_AGENT: z
-      .enum(['none', 'anthropic'])
-      .default('none')
-      .describe('What decides when rules and precedent cannot.'),
-    ANTHROPIC_API_KEY: secret.describe('The Anthropic key.'),
-    ANTHROPIC_BASE_URL: httpUrl.default('https://api.anthropic.com').describe('Where Anthropic is.'),
-    ANTHROPIC_MODEL: z.string().default('claude-haiku-5-5').describe('The model.'),
     PRECEDENT_AGENT_CONCURRENCY: whole(1, 1024)
       .default(64)
       .describe('Live events that one `rag-agent` replica decides at once.'),
@@ -127,31 +103,18 @@ export const SETTING_GROUPS = {
     PRECEDENT_AGENT_TIMEOUT: duration.prefault('120s').describe('The deadline of one model call.'),
     PRECEDENT_AGENT_PATIENCE: duration
       .prefault('10m')
-      .describe('How long Claude may be down before events go to review.'),
+      .describe('How long the model may be down before events go to review.'),
     PRECEDENT_AGENT_DAILY_TOKENS: whole(0)
       .default(50_000_000)
       .describe('Tokens a day (UTC) for all replicas; 0 is no limit.'),
   },
-  'Log and alerts': {
-    GOOGLE_SHEETS_ID: text.describe('The spreadsheet. Unset, rows go to `log/PIPELINE.csv` in the data folder.'),
-    GOOGLE_SERVICE_ACCOUNT: secret.describe("The service account's key: its JSON or its path."),
-    GOOGLE_SHEETS_BASE_URL: httpUrl.default('https://sheets.googleapis.com').describe('Where Sheets is.'),
-    GOOGLE_SHEETS_WRITES_PER_MINUTE: whole(0).default(60).describe('The write quota; 0 turns pacing off.'),
-    SLACK_BOT_TOKEN: secret.describe(
-      'A bot token with `chat:write`. Unset, alerts go to the log and the console only.',
-    ),
-    SLACK_CHANNEL: z.string().default('#alerts').describe('The channel for alerts.'),
-    SLACK_BASE_URL: httpUrl.default('https://slack.com/api/').describe('Where Slack is; ends in `/api/`.'),
-  },
 } as const;
 
 export const settingsSchema = z.object({
-  ...SETTING_GROUPS.Server,
-  ...SETTING_GROUPS.Access,
-  ...SETTING_GROUPS.Limits,
-  ...SETTING_GROUPS.Bus,
-  ...SETTING_GROUPS.Database,
-  ...SETTING_GROUPS.Embeddings,
-  ...SETTING_GROUPS.Agent,
-  ...SETTING_GROUPS['Log and alerts'],
+  ...CORE_SETTINGS.Server,
+  ...CORE_SETTINGS.Access,
+  ...CORE_SETTINGS.Limits,
+  ...CORE_SETTINGS.Bus,
+  ...CORE_SETTINGS.Database,
+  ...CORE_SETTINGS.Agent,
 });

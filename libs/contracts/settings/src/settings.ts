@@ -9,16 +9,21 @@ export type Settings = z.output<typeof settingsSchema> & {
   env: Environment;
 };
 
+export type SettingsWith<More extends z.ZodRawShape> = Settings & z.output<z.ZodObject<More>>;
+
 /** The injection token. It shares the type's name so that one import serves both. */
 export const Settings = Symbol('Settings');
 
-/** Reads and checks the settings. An empty variable counts as unset. */
-export function readSettings(env: Environment): Settings {
+/** Reads and checks the core settings and any `more`. An empty variable counts as unset. */
+export function readSettings<More extends z.ZodRawShape = Record<never, never>>(
+  env: Environment,
+  more?: More,
+): SettingsWith<More> {
   const given = Object.fromEntries(
     Object.entries(env).flatMap(([name, value]) => (value?.trim() ? [[name, value.trim()]] : [])),
   );
-  const result = settingsSchema.safeParse(given);
-  if (result.success) return { ...result.data, env: given };
+  const result = (more ? settingsSchema.extend(more) : settingsSchema).safeParse(given, { jitless: true });
+  if (result.success) return { ...result.data, env: given } as unknown as SettingsWith<More>;
 
   const problems = result.error.issues.map((issue) => {
     const remedy = issue.code === 'invalid_value' ? `Use one of ${issue.values.join(', ')}.` : issue.message;

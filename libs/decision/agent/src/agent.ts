@@ -29,7 +29,7 @@ export type Search = (request: {
 }) => Promise<Passage[]>;
 
 /** An earlier event under the same memory key. */
-export interface Remembered {
+export interface MemoryEvent {
   id: string;
   time: string;
   text: string;
@@ -46,7 +46,7 @@ export interface DecideTask {
   fixed: Fields;
   neighbours: Passage[];
   knowledge: Passage[];
-  memory: Remembered[];
+  memory: MemoryEvent[];
   search: Search;
 }
 
@@ -80,6 +80,7 @@ export interface Answer {
 
 /** An outage of the provider or of `search` is thrown. Whatever goes wrong with one task alone is an outcome. */
 export interface Agent {
+  readonly model: string;
   decide(task: DecideTask): Promise<AgentDecision>;
   answer(task: Question): Promise<Answer>;
   /** Makes one small model call, and says what it found. */

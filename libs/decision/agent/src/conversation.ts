@@ -1,21 +1,19 @@
 import { BadInput, cleanText, isJsonObject, type AgentUsage, type JsonObject, type ToolCall } from '#platform/core';
-import type Anthropic from '@anthropic-ai/sdk';
+import type { ChatClient, ChatMessage, ChatPrefix, ChatReply, ToolResult } from '#providers/llm';
 import type { TokenBudget } from './agent.js';
-import type { Claude, Prefix, Reply } from './claude.js';
-import { readAnswer, type Format } from './formats.js';
-import { promptTokens } from './prices.js';
+import { readAnswer, type AnswerFormat } from './formats.js';
 import { ToolError, type Tool } from './tool.js';
 
 const MAX_REPAIRS = 2;
 const MAX_TOOL_CALLS_PER_TURN = 8;
 /** All tokens of one task, after which no further call starts. */
-const MAX_TOKENS_IN_ALL = 300_000;
+const MAX_TASK_TOKENS = 300_000;
 
 const CUT_OFF = 'Your reply was cut off at the token limit. Give the final answer now, and keep it short.';
 const LAST_TURN = 'No more tool calls are possible. Give the final answer now.';
 
-export interface Setting {
-  claude: Claude;
+export interface ConversationOptions {
+  client: ChatClient;
   budget: TokenBudget;
   maxTurns: number;
   system: string;
@@ -26,71 +24,72 @@ export type Result<T> = { value: T } | { failure: string };
 
 /**
  * The tool loop for one task. Messages are only ever appended and the model's own are returned
- * unchanged, because its thinking blocks are valid only behind what it saw.
+ * unchanged, because a thinking block is valid only if everything before it is unchanged.
  */
 export class Conversation {
   /** Undefined until a call has been made. */
   usage: AgentUsage | undefined;
-  readonly #messages: Anthropic.MessageParam[] = [];
+  readonly #messages: ChatMessage[] = [];
   readonly #toolCalls: ToolCall[] = [];
 
-  constructor(private readonly setting: Setting) {}
+  constructor(private readonly options: ConversationOptions) {}
 
-  async run<T>(prompt: string, format: Format<T>): Promise<Result<T>> {
-    const { system, tools, maxTurns } = this.setting;
+  async run<T>(prompt: string, format: AnswerFormat<T>): Promise<Result<T>> {
+    const { system, tools, maxTurns } = this.options;
     const prefix = { system, tools: tools.map((tool) => tool.definition), schema: format.schema };
-    this.#messages.push({ role: 'user', content: prompt });
+    this.#messages.push({ role: 'user', text: prompt });
 
     for (let turn = 1, repairs = 0; ; turn++) {
-      const reply = await this.#ask(prefix);
+      const reply = await this.#ask(prefix, turn >= maxTurns || repairs > 0);
       if ('failure' in reply) return reply;
-      const { content, stop_reason: stop, stop_details: details } = reply.value;
+      const { content, text, toolCalls, stop, refusalCategory } = reply.value;
       if (stop === 'refusal') {
-        return { failure: `The model refused to answer${details?.category ? ` (${details.category})` : ''}.` };
+        return { failure: `The model refused to answer${refusalCategory ? ` (${refusalCategory})` : ''}.` };
       }
-      if (stop === 'model_context_window_exceeded') return { failure: "The task does not fit the model's context." };
+      if (stop === 'context_full') return { failure: "The task does not fit the model's context." };
 
       const cutOff = stop === 'max_tokens';
       // A reply that was cut off may end in half a tool call, so it is not sent back.
-      if (!cutOff && content.some(isSaid)) this.#messages.push({ role: 'assistant', content });
-      const calls = cutOff ? [] : content.filter((block) => block.type === 'tool_use');
+      if (!cutOff && content) this.#messages.push({ role: 'assistant', content });
+      const calls = cutOff ? [] : toolCalls;
       if (calls.length > 0) {
         if (turn >= maxTurns) return { failure: `The model gave no answer within ${maxTurns} turns.` };
-        await this.#runTools(calls, turn + 1 === maxTurns);
+        const results = await Promise.all(calls.map((call, position) => this.#runTool(call, position)));
+        this.#messages.push({ role: 'tool', results, text: turn + 1 === maxTurns ? LAST_TURN : undefined });
         continue;
       }
 
-      const answer = cutOff ? { problem: 'it was cut off at the token limit' } : readAnswer(textIn(content), format);
+      const answer = cutOff ? { problem: 'it was cut off at the token limit' } : readAnswer(text, format);
       if ('value' in answer) return answer;
       if (turn >= maxTurns || repairs++ >= MAX_REPAIRS) {
         return { failure: `The model's answer could not be used: ${answer.problem}.` };
       }
       const request = cutOff ? CUT_OFF : `That answer cannot be used: ${answer.problem}. Answer again in the format.`;
-      this.#messages.push({ role: 'user', content: request });
+      this.#messages.push({ role: 'user', text: request });
     }
   }
 
-  async #ask(prefix: Prefix): Promise<Result<Anthropic.Message>> {
-    const { claude, budget } = this.setting;
-    if (this.usage && this.usage.input_tokens + this.usage.output_tokens >= MAX_TOKENS_IN_ALL) {
-      return { failure: `The model gave no answer within ${MAX_TOKENS_IN_ALL} tokens.` };
+  async #ask(prefix: ChatPrefix, final: boolean): Promise<Result<ChatReply>> {
+    const { client, budget } = this.options;
+    if (this.usage && this.usage.input_tokens + this.usage.output_tokens >= MAX_TASK_TOKENS) {
+      return { failure: `The model gave no answer within ${MAX_TASK_TOKENS} tokens.` };
     }
     if (await budget.exhausted()) return { failure: "The agent's token budget for today is used up." };
-    const reply = await claude.ask(prefix, this.#messages).catch((error: unknown) => {
+    const reply = await client.ask({ ...prefix, messages: this.#messages, final }).catch((error: unknown) => {
       if (error instanceof BadInput) return error;
       throw error;
     });
     if (reply instanceof BadInput) return { failure: reply.message };
     this.#count(reply);
-    await budget.spend(promptTokens(reply.tokens) + reply.tokens.output);
-    return { value: reply.message };
+    await budget.spend(reply.tokens.input + reply.tokens.output);
+    return { value: reply };
   }
 
-  #count({ tokens, cost }: Reply): void {
+  #count({ tokens, cost }: ChatReply): void {
     const before = this.usage;
     this.usage = {
-      model: this.setting.claude.model,
-      input_tokens: (before?.input_tokens ?? 0) + promptTokens(tokens),
+      model: this.options.client.chatModel.model,
+      input_tokens: (before?.input_tokens ?? 0) + tokens.input,
       cached_tokens: (before?.cached_tokens ?? 0) + tokens.cacheRead,
       output_tokens: (before?.output_tokens ?? 0) + tokens.output,
       cost_usd: cost === null ? null : Number(((before?.cost_usd ?? 0) + cost).toFixed(9)),
@@ -99,39 +98,22 @@ export class Conversation {
     };
   }
 
-  /** Every call gets its result, all in one message and ahead of any text. */
-  async #runTools(calls: Anthropic.ToolUseBlock[], lastTurn: boolean): Promise<void> {
-    const results = await Promise.all(calls.map((call, position) => this.#runTool(call, position)));
-    this.#messages.push({
-      role: 'user',
-      content: lastTurn ? [...results, { type: 'text', text: LAST_TURN }] : results,
-    });
-  }
-
-  async #runTool(call: Anthropic.ToolUseBlock, position: number): Promise<Anthropic.ToolResultBlockParam> {
+  async #runTool(call: ChatReply['toolCalls'][0], position: number): Promise<ToolResult> {
     const record: ToolCall = { name: call.name, input: isJsonObject(call.input) ? cleaned(call.input) : {} };
     this.#toolCalls.push(record);
     try {
-      const tool = this.setting.tools.find(({ definition }) => definition.name === call.name);
+      const tool = this.options.tools.find(({ definition }) => definition.name === call.name);
       if (!tool) throw new ToolError('There is no such tool.');
+      if (!isJsonObject(call.input)) throw new ToolError('The input is not a JSON object.');
       if (position >= MAX_TOOL_CALLS_PER_TURN) throw new ToolError('Too many tool calls at once.');
-      return { type: 'tool_result', tool_use_id: call.id, content: await tool.run(record.input) };
+      return { id: call.id, content: await tool.run(record.input) };
     } catch (error) {
       if (!(error instanceof ToolError)) throw error;
       record.error = error.message;
       const content = `${error.message}\n${error.detail}`.trim();
-      return { type: 'tool_result', tool_use_id: call.id, content, is_error: true };
+      return { id: call.id, content, isError: true };
     }
   }
-}
-
-/** The API refuses a message with nothing in it, even one that it wrote. */
-function isSaid(block: Anthropic.ContentBlock): boolean {
-  return block.type === 'tool_use' || (block.type === 'text' && block.text.trim() !== '');
-}
-
-function textIn(content: Anthropic.ContentBlock[]): string {
-  return content.map((block) => (block.type === 'text' ? block.text : '')).join('');
 }
 
 /** Inputs are stored with the decision, so they must be text that the database takes. */

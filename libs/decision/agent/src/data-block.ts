@@ -7,12 +7,12 @@ const MIN_STRING_LENGTH = 100;
  * is left in the JSON, so nothing in it can close the block or open another.
  */
 export function dataBlock(tag: string, items: unknown[], maxItemLength: number): string {
-  const lines = items.map((item) => `${fitted(item, maxItemLength)}\n`);
+  const lines = items.map((item) => `${truncatedJson(item, maxItemLength)}\n`);
   return `<${tag}>\n${lines.join('')}</${tag}>`;
 }
 
 /** Shortens the longest strings first, so that a huge mail body does not push out the fields behind it. */
-function fitted(item: unknown, maxLength: number): string {
+function truncatedJson(item: unknown, maxLength: number): string {
   let json = escaped(JSON.stringify(item));
   for (let limit = Math.floor(maxLength * 0.8); json.length > maxLength && limit >= MIN_STRING_LENGTH; limit >>= 1) {
     json = escaped(

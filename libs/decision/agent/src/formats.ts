@@ -13,18 +13,18 @@ const MAX_VALUE_LENGTH = 200;
 /** A longer list could make the schema too complex for the API, so it is described and not enforced there. */
 const MAX_ENUM_VALUES = 250;
 /** For a model that leaves its confidence out. */
-const EVEN_ODDS = 0.5;
+const DEFAULT_CONFIDENCE = 0.5;
 
 /** A problem names what is wrong and quotes nothing: it ends up in the event's record. */
-export type Reading<T> = { value: T } | { problem: string };
+export type Parsed<T> = { value: T } | { problem: string };
 
 /** What the model is asked for, and our own check of what it gave. */
-export interface Format<T> {
+export interface AnswerFormat<T> {
   schema: Record<string, unknown>;
-  read(answer: JsonObject): Reading<T>;
+  read(answer: JsonObject): Parsed<T>;
 }
 
-export interface Decided {
+export interface ModelDecision {
   fields: Fields;
   reason: string;
   confidence: number;
@@ -32,7 +32,7 @@ export interface Decided {
   cited: string[];
 }
 
-export function readAnswer<T>(text: string, format: Format<T>): Reading<T> {
+export function readAnswer<T>(text: string, format: AnswerFormat<T>): Parsed<T> {
   let answer: unknown;
   try {
     answer = JSON.parse(text);
@@ -42,8 +42,8 @@ export function readAnswer<T>(text: string, format: Format<T>): Reading<T> {
   return isJsonObject(answer) ? format.read(answer) : { problem: 'it is not a JSON object' };
 }
 
-export function decisionFormat(choices: Record<string, string[]>): Format<Decided> {
-  // A pipeline may have a field called `reason`; ours then steps aside.
+export function decisionFormat(choices: Record<string, string[]>): AnswerFormat<ModelDecision> {
+  // A pipeline may have a field called `reason`; ours then gets an underscore.
   const free = (name: string): string => (Object.hasOwn(choices, name) ? free(`_${name}`) : name);
   const key = {
     reason: free('reason'),
@@ -67,7 +67,7 @@ export function decisionFormat(choices: Record<string, string[]>): Format<Decide
         fields.push([field, value]);
       }
       const reason = truncate(textOf(answer[key.reason]), MAX_REASON_LENGTH);
-      const confidence = answer[key.confidence] ?? EVEN_ODDS;
+      const confidence = answer[key.confidence] ?? DEFAULT_CONFIDENCE;
       const unsure = answer[key.unsure] ?? false;
       if (!reason) return { problem: `${key.reason} is missing` };
       if (typeof confidence !== 'number' || confidence < 0 || confidence > 1) {
@@ -82,7 +82,7 @@ export function decisionFormat(choices: Record<string, string[]>): Format<Decide
 
 const CITATIONS = { type: 'array', items: { type: 'string' }, description: 'The id of each item that you relied on.' };
 
-export const ANSWER_FORMAT: Format<{ answer: string; cited: string[] }> = {
+export const ANSWER_FORMAT: AnswerFormat<{ answer: string; cited: string[] }> = {
   schema: objectOf({ answer: { type: 'string', description: 'The answer, in plain text.' }, citations: CITATIONS }),
   read(given) {
     const answer = textOf(given.answer);

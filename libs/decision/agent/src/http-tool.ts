@@ -13,11 +13,11 @@ const MAX_REPLY_LENGTH = 12_000;
 
 const validators = new WeakMap<HttpTool, Promise<ValidateFunction>>();
 
-/** A call that the pipeline declares. Its failures are the model's to read; a fault in its declaration is an outage. */
+/** A call that the pipeline declares. Its failures are reported to the model; a fault in its declaration is an outage. */
 export function httpTool(spec: HttpTool, settings: Settings): Tool {
   const { name, description } = spec;
   return {
-    definition: { name, description, input_schema: { ...spec.input, type: 'object' } },
+    definition: { name, description, inputSchema: { ...spec.input, type: 'object' } },
     async run(input) {
       const token = spec.token_env && settings.env[spec.token_env];
       if (spec.token_env && !token)
@@ -40,7 +40,7 @@ async function validate(spec: HttpTool, input: JsonObject): Promise<void> {
 
 async function compile(spec: HttpTool): Promise<ValidateFunction> {
   const { Ajv2020 } = await import('ajv/dist/2020.js');
-  // Anthropic reads a tool's schema as draft 2020-12, whichever draft it names.
+  // A tool's schema is read as draft 2020-12, as Anthropic does, whichever draft it names.
   const { $schema, ...schema } = spec.input;
   try {
     return new Ajv2020({ strict: false, validateFormats: false, logger: false }).compile(schema);

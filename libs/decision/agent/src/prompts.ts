@@ -1,7 +1,7 @@
 import type { Pipeline } from '#contracts/pipeline';
 import type { DecideTask, Question } from './agent.js';
+import type { CitationIndex } from './citation-index.js';
 import { dataBlock } from './data-block.js';
-import type { Shown } from './shown.js';
 
 const MAX_EVENT_LENGTH = 24_000;
 const MAX_EXCHANGE_LENGTH = 6000;
@@ -27,13 +27,16 @@ Cite only ids that you were shown.`,
   );
 }
 
-export function decisionPrompt({ event, fixed, neighbours, knowledge, memory }: DecideTask, shown: Shown): string {
+export function decisionPrompt(
+  { event, fixed, neighbours, knowledge, memory }: DecideTask,
+  citations: CitationIndex,
+): string {
   return paragraphs(
     dataBlock('event', [{ id: event.id, time: event.time, payload: event.payload }], MAX_EVENT_LENGTH),
     Object.keys(fixed).length > 0 && dataBlock('fixed', [fixed], MAX_EVENT_LENGTH),
-    neighbours.length > 0 && shown.block('similar', neighbours),
-    knowledge.length > 0 && shown.block('knowledge', knowledge),
-    memory.length > 0 && shown.memoryBlock('recent', memory),
+    neighbours.length > 0 && citations.block('similar', neighbours),
+    knowledge.length > 0 && citations.block('knowledge', knowledge),
+    memory.length > 0 && citations.memoryBlock('recent', memory),
     'Decide the event.',
   );
 }
@@ -51,11 +54,11 @@ If the answer is not there, say so.`,
 }
 
 /** History goes in as data and not as earlier turns, since a window that slides would rewrite those. */
-export function answerPrompt({ question, history, passages }: Question, shown: Shown): string {
+export function answerPrompt({ question, history, passages }: Question, citations: CitationIndex): string {
   return paragraphs(
     dataBlock('question', [question], MAX_EVENT_LENGTH),
     history.length > 0 && dataBlock('history', history.slice(-MAX_EXCHANGES), MAX_EXCHANGE_LENGTH),
-    shown.block('passages', passages),
+    citations.block('passages', passages),
     `The time is ${new Date().toISOString()}. Answer the question.`,
   );
 }

@@ -1,6 +1,6 @@
 import { BadInput, foldCase, isJsonObject, textOf, truncate, type Json, type JsonObject } from '#platform/core';
 import type { Search } from './agent.js';
-import type { Shown } from './shown.js';
+import type { CitationIndex } from './citation-index.js';
 import { ToolError, type Tool } from './tool.js';
 
 const MAX_QUERY_LENGTH = 2000;
@@ -8,7 +8,7 @@ const MAX_FILTER_LENGTH = 500;
 const ISO_TIME = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[+-]\d\d:?\d\d)?)?$/;
 
 /** A filter that makes no sense is left out and the model is told, which saves it a turn. */
-export function searchTool(metadata: string[], search: Search, shown: Shown): Tool {
+export function searchTool(metadata: string[], search: Search, citations: CitationIndex): Tool {
   return {
     definition: definitionFor(metadata),
     async run(input) {
@@ -19,7 +19,7 @@ export function searchTool(metadata: string[], search: Search, shown: Shown): To
       const passages = await search(request).catch((error: unknown) => {
         throw error instanceof BadInput ? new ToolError(error.message) : error;
       });
-      return [...notes, shown.block('results', passages)].join('\n');
+      return [...notes, citations.block('results', passages)].join('\n');
     },
   };
 }
@@ -38,7 +38,7 @@ function definitionFor(metadata: string[]): Tool['definition'] {
     name: 'search',
     description:
       "Searches the pipeline's past events, confirmed cases and documents, by similarity and by exact words.",
-    input_schema: {
+    inputSchema: {
       type: 'object',
       properties: {
         query: { type: 'string' },

@@ -1,8 +1,8 @@
 import type { JsonObject } from '#platform/core';
-import type Anthropic from '@anthropic-ai/sdk';
+import type { ToolDefinition } from '#providers/llm';
 
 export interface Tool {
-  definition: Anthropic.Tool;
+  definition: ToolDefinition;
   /** Returns what the model is shown. */
   run(input: JsonObject): Promise<string>;
 }

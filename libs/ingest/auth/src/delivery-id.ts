@@ -2,29 +2,19 @@ import { isUtf8 } from 'node:buffer';
 import type { IncomingHttpHeaders } from 'node:http';
 import type { JsonObject } from '#platform/core';
 import { headerOf } from './header.js';
-import type { SignatureScheme } from './schemes.js';
+import { SIGNATURE_SCHEMES } from './signature-verifier.js';
 
-const ID_HEADERS: Partial<Record<SignatureScheme, string>> = {
-  'standard-webhooks': 'webhook-id',
-  github: 'x-github-delivery',
-  zendesk: 'x-zendesk-webhook-invocation-id',
-  shopify: 'x-shopify-webhook-id',
-};
-const ANY_ID_HEADER = Object.values(ID_HEADERS);
+/** For an unsigned pipeline. The order decides the id of a request that has several, so it must not change. */
+const ID_HEADERS = ['webhook-id', 'x-github-delivery', 'x-zendesk-webhook-invocation-id', 'x-shopify-webhook-id'];
 
 /** What the sender calls this delivery; it stays the same when the sender retries. */
-export function deliveryIdOf(
-  headers: IncomingHttpHeaders,
-  scheme?: SignatureScheme,
-  body?: JsonObject,
-): string | undefined {
+export function deliveryIdOf(headers: IncomingHttpHeaders, scheme?: string, body?: JsonObject): string | undefined {
   // The IETF draft puts the key in quotes and most senders do not.
   const key = textHeader(headers, 'idempotency-key')?.replace(/^"(.*)"$/, '$1');
   if (key) return key;
-  if (scheme === 'stripe') return typeof body?.id === 'string' && body.id !== '' ? body.id : undefined;
-
-  const own = scheme && ID_HEADERS[scheme];
-  const name = (own ? [own] : ANY_ID_HEADER).find((header) => headerOf(headers, header));
+  const { idHeader, idField } = SIGNATURE_SCHEMES.find(({ name }) => name === scheme) ?? {};
+  if (idField) return (typeof body?.[idField] === 'string' && body[idField]) || undefined;
+  const name = (idHeader ? [idHeader] : ID_HEADERS).find((header) => headerOf(headers, header));
   return name && textHeader(headers, name);
 }
 

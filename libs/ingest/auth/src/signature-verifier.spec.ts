@@ -25,7 +25,7 @@ const SIGNED = {
 };
 
 describe.each(Object.entries(SIGNED))('%s', (scheme, headers) => {
-  const verify = signatureVerifier(scheme, ['b2xk', SECRET]);
+  const verify = signatureVerifier({ scheme }, ['b2xk', SECRET]);
 
   test('accepts a body signed with any of the secrets', () => {
     expect(() => verify(BODY, headers, NOW)).not.toThrow();
@@ -33,7 +33,7 @@ describe.each(Object.entries(SIGNED))('%s', (scheme, headers) => {
 
   test('refuses another body or another secret', () => {
     expect(() => verify(Buffer.from('{}'), headers, NOW)).toThrow(refusal('bad_signature'));
-    expect(() => signatureVerifier(scheme, ['b2xk'])(BODY, headers, NOW)).toThrow(refusal('bad_signature'));
+    expect(() => signatureVerifier({ scheme }, ['b2xk'])(BODY, headers, NOW)).toThrow(refusal('bad_signature'));
   });
 
   test.each(Object.keys(headers))('refuses a missing or changed %s', (name) => {
@@ -42,12 +42,12 @@ describe.each(Object.entries(SIGNED))('%s', (scheme, headers) => {
   });
 
   test('cannot be set up without a secret', () => {
-    expect(() => signatureVerifier(scheme, [' '])).toThrow('no secret');
+    expect(() => signatureVerifier({ scheme }, [' '])).toThrow('no secret');
   });
 });
 
 test.each(['standard-webhooks', 'stripe'])('%s allows five minutes either way', (scheme) => {
-  const after = (seconds) => () => signatureVerifier(scheme, [SECRET])(BODY, SIGNED[scheme], NOW + seconds * 1000);
+  const after = (seconds) => () => signatureVerifier({ scheme }, [SECRET])(BODY, SIGNED[scheme], NOW + seconds * 1000);
   expect(after(300)).not.toThrow();
   expect(after(301)).toThrow(refusal('stale_signature'));
   expect(after(-301)).toThrow(refusal('stale_signature'));
@@ -55,7 +55,7 @@ test.each(['standard-webhooks', 'stripe'])('%s allows five minutes either way', 
 
 test("accepts GitHub's published example", () => {
   const headers = { 'x-hub-signature-256': 'sha256=757107ea0eb2509fc211221cce984b8a37570b6d7586c22c46f4379c8b043e17' };
-  const verify = signatureVerifier('github', ["It's a Secret to Everybody"]);
+  const verify = signatureVerifier({ scheme: 'github' }, ["It's a Secret to Everybody"]);
   expect(() => verify(Buffer.from('Hello, World!'), headers)).not.toThrow();
 });
 

@@ -6,6 +6,7 @@ import { eventToDecide, Ladder } from '#decision/flow';
 import { prepareArchivedEvent } from '#ingest/accept';
 import { BadInput, explain, truncate, type DecisionResult, type Fields } from '#platform/core';
 import { Store, TEXT_KEPT, type EventRow } from '#platform/store';
+import { fullPipelineSchema } from '#providers/registry';
 import { Injectable } from '@nestjs/common';
 import pLimit from 'p-limit';
 
@@ -94,5 +95,9 @@ function changeOf(row: EventRow, { status, decision, note }: DecisionResult): Pr
 
 /** It keeps the running pipeline's name, and its tools: a request must not be able to point the server's secrets elsewhere. */
 function candidatePipeline({ name, tools }: Pipeline, source: string): Pipeline {
-  return { ...parsePipeline(source, 'the candidate pipeline', { checkFiles: false }), name, tools };
+  return {
+    ...parsePipeline(source, 'the candidate pipeline', { checkFiles: false, schema: fullPipelineSchema }),
+    name,
+    tools,
+  };
 }

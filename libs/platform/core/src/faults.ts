@@ -10,8 +10,8 @@
  * {@link InputProblem} shown to the sender may quote a value.
  */
 
-export type Dependency =
-  'nats' | 'database' | 'embeddings' | 'anthropic' | 'sheets' | 'slack' | 'webhook' | 'pipelines';
+/** `nats`, `database`, `embeddings`, `pipelines`, or a provider's name. It is stored, and is a metric label. */
+export type Dependency = string;
 
 export interface OutageOptions {
   /** What an operator should do, as a sentence. */

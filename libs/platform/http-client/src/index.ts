@@ -1,2 +1,3 @@
 export { leanFetch } from './lean-fetch.js';
 export { send, type HttpReply, type HttpRequest } from './send.js';
+export { post } from './post.js';

@@ -3,7 +3,7 @@ import { metrics } from './metrics.js';
 import { tracer } from './tracing.js';
 
 export interface ProviderCall {
-  provider: 'cohere' | 'openai' | 'anthropic' | 'sheets' | 'slack' | 'webhook' | 'tool';
+  provider: string;
   /** A fixed word such as `embeddings`, `chat` or `append`. */
   operation: string;
   /** The span's name, if not the provider and the operation. */
@@ -29,4 +29,18 @@ export function observeCall<T>(call: ProviderCall, run: (span: Span) => Promise<
       span.end();
     }
   });
+}
+
+/** `observeCall` with the span name and attributes of OpenTelemetry's conventions for generative AI. */
+export function observeModelCall<T>(
+  call: ProviderCall & { model: string },
+  run: (span: Span) => Promise<T>,
+): Promise<T> {
+  const { provider, operation, model, attributes } = call;
+  const common = {
+    'gen_ai.operation.name': operation,
+    'gen_ai.provider.name': provider,
+    'gen_ai.request.model': model,
+  };
+  return observeCall({ ...call, name: `${operation} ${model}`, attributes: { ...common, ...attributes } }, run);
 }

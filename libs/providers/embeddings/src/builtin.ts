@@ -1,5 +1,6 @@
+import { defineProvider } from '#contracts/settings';
 import { embedLexically, LEXICAL_MODEL } from '#retrieval/lexical';
-import type { Embedder } from './embedder.js';
+import type { Embedder, QuotaFactory } from './embedder.js';
 
 export const builtinEmbedder: Embedder = {
   model: LEXICAL_MODEL,
@@ -8,3 +9,10 @@ export const builtinEmbedder: Embedder = {
   maxBatch: 64,
   embed: (texts) => Promise.resolve(texts.map((text) => embedLexically(text))),
 };
+
+export const builtin = defineProvider({
+  name: 'builtin',
+  variables: {},
+  describe: () => LEXICAL_MODEL,
+  create: (_settings, _quotaFor: QuotaFactory) => builtinEmbedder,
+});

@@ -1,10 +1,11 @@
-import type { Settings } from '#contracts/settings';
+import { defineProvider, httpUrl, secret, whole, type SettingsWith } from '#contracts/settings';
 import { BadInput, httpFault, messageOf, Outage } from '#platform/core';
 import { leanFetch } from '#platform/http-client';
-import { observeCall } from '#platform/telemetry';
-import { CohereClientV2, CohereError } from 'cohere-ai';
-import type { Quota, Reranker } from './embedder.js';
-import type { Endpoint } from './hosted-embedder.js';
+import { observeModelCall } from '#platform/telemetry';
+import type { CohereClientV2, CohereError } from 'cohere-ai';
+import { z } from 'zod';
+import type { QuotaFactory, Reranker } from './embedder.js';
+import { HostedEmbedder, type EmbeddingEndpoint } from './hosted-embedder.js';
 
 const TIMEOUT_MS = 30_000;
 const EMBED_REMEDY = 'Check COHERE_API_KEY, COHERE_MODEL and COHERE_BASE_URL.';
@@ -21,8 +22,35 @@ const USD_PER_MILLION_TOKENS = new Map([
   ['embed-v5.0-fast', 0.08],
 ]);
 
-export function cohereEndpoint(settings: Settings, key: string, quota: Quota): Endpoint {
-  const client = connect(settings, key);
+const variables = {
+  COHERE_API_KEY: secret.describe('The Cohere key.'),
+  COHERE_BASE_URL: httpUrl.default('https://api.cohere.com').describe('Where Cohere is.'),
+  COHERE_MODEL: z.string().default('embed-english-v3.0').describe('The embedding model.'),
+  COHERE_RERANK_MODEL: z.string().default('rerank-v3.5').describe('The rerank model.'),
+  COHERE_INPUTS_PER_MINUTE: whole(0).default(2000).describe('The quota that all replicas share; 0 turns pacing off.'),
+};
+type CohereSettings = SettingsWith<typeof variables>;
+
+export const cohere = defineProvider({
+  name: 'cohere',
+  chosenBy: 'PRECEDENT_EMBEDDER=cohere',
+  variables,
+  requires: ['COHERE_API_KEY'],
+  describe: (settings) => `cohere/${settings.COHERE_MODEL}`,
+  create: async (settings, quotaFor: QuotaFactory) => new HostedEmbedder(await createEndpoint(settings, quotaFor)),
+});
+
+export const cohereReranker = defineProvider({
+  name: 'cohere',
+  chosenBy: 'PRECEDENT_RERANKER=cohere',
+  variables,
+  requires: ['COHERE_API_KEY'],
+  describe: (settings) => settings.COHERE_RERANK_MODEL,
+  create: createReranker,
+});
+
+async function createEndpoint(settings: CohereSettings, quotaFor: QuotaFactory): Promise<EmbeddingEndpoint> {
+  const client = await connect(settings);
   const model = settings.COHERE_MODEL;
   // Left out and not undefined, which the SDK would send as null.
   const size = HAS_CHOICE_OF_SIZE.test(model) ? { outputDimension: DIMENSIONS } : {};
@@ -31,13 +59,13 @@ export function cohereEndpoint(settings: Settings, key: string, quota: Quota): E
     model,
     dimensions: HAS_FIXED_SIZE.test(model) ? DIMENSIONS : size.outputDimension,
     usdPerMillionTokens: USD_PER_MILLION_TOKENS.get(model),
-    quota,
+    quota: quotaFor('cohere', settings.COHERE_INPUTS_PER_MINUTE),
     setupRemedy: EMBED_REMEDY,
-    async call({ texts, purpose, encoding, trial }) {
+    async call({ texts, purpose, encoding, isProbe }) {
       const inputType = `search_${purpose}` as const;
       const reply = await client
         .embed({ model, texts, inputType, embeddingTypes: [encoding], truncate: 'END', ...size })
-        .catch((error: unknown) => Promise.reject(faultOf(error, EMBED_REMEDY, trial)));
+        .catch((error: unknown) => Promise.reject(faultOf(error, EMBED_REMEDY, isProbe)));
       // The SDK passes on whatever came, so none of its types can be relied on.
       const vectors = reply?.embeddings?.base64 ?? reply?.embeddings?.float;
       return { vectors, tokens: reply?.meta?.billedUnits?.inputTokens };
@@ -45,22 +73,17 @@ export function cohereEndpoint(settings: Settings, key: string, quota: Quota): E
   };
 }
 
-export function cohereReranker(settings: Settings, key: string): Reranker {
-  const client = connect(settings, key);
+async function createReranker(settings: CohereSettings): Promise<Reranker> {
+  const client = await connect(settings);
   const model = settings.COHERE_RERANK_MODEL;
-  const attributes = {
-    'gen_ai.operation.name': 'rerank',
-    'gen_ai.provider.name': 'cohere',
-    'gen_ai.request.model': model,
-  };
   const setupFault = (message: string): Outage =>
     new Outage('embeddings', message, { remedy: RERANK_REMEDY, setup: true });
 
-  const call = (query: string, documents: string[], trial: boolean): ReturnType<Reranker['rerank']> =>
-    observeCall({ provider: 'cohere', operation: 'rerank', name: `rerank ${model}`, attributes }, async () => {
+  const call = (query: string, documents: string[], isProbe: boolean): ReturnType<Reranker['rerank']> =>
+    observeModelCall({ provider: 'cohere', operation: 'rerank', model }, async () => {
       const reply = await client
         .rerank({ model, query, documents })
-        .catch((error: unknown) => Promise.reject(faultOf(error, RERANK_REMEDY, trial)));
+        .catch((error: unknown) => Promise.reject(faultOf(error, RERANK_REMEDY, isProbe)));
       const results = Array.isArray(reply?.results) ? reply.results : [];
       const ranked = results.map(({ index, relevanceScore }) => ({ index, score: relevanceScore }));
       if (ranked.length === 0 || !ranked.every(({ index, score }) => index in documents && Number.isFinite(score))) {
@@ -86,9 +109,10 @@ export function cohereReranker(settings: Settings, key: string): Reranker {
   };
 }
 
-function connect(settings: Settings, token: string): CohereClientV2 {
+async function connect(settings: CohereSettings): Promise<CohereClientV2> {
+  const { CohereClientV2 } = await import('cohere-ai');
   return new CohereClientV2({
-    token,
+    token: settings.COHERE_API_KEY,
     baseUrl: settings.COHERE_BASE_URL,
     maxRetries: 0,
     // The deadline is leanFetch's. The SDK's own timer outlives a failed call and would hold the process open.
@@ -97,10 +121,10 @@ function connect(settings: Settings, token: string): CohereClientV2 {
   });
 }
 
-function faultOf(error: unknown, setupRemedy: string, trial: boolean): Error {
-  const answer = error instanceof CohereError && error.statusCode ? error : undefined;
+function faultOf(error: unknown, setupRemedy: string, isProbe: boolean): Error {
+  const answer = (error as CohereError).statusCode ? (error as CohereError) : undefined;
   // Cohere's own words can quote the texts or part of the key.
-  const complaint = trial && answer?.statusCode === 400 ? (answer.body as { message?: string })?.message : undefined;
+  const complaint = isProbe && answer?.statusCode === 400 ? (answer.body as { message?: string })?.message : undefined;
   return httpFault({
     dependency: 'embeddings',
     provider: 'Cohere',

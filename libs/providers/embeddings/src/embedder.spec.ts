@@ -7,7 +7,8 @@ import { createEmbedder, createReranker, embeddingModel } from './index.js';
 
 let fakes, taken;
 const settingsWith = (env) => readSettings({ ...fakes.env, ...env });
-const embedderWith = (env) => createEmbedder(settingsWith(env), { take: async (inputs) => void taken.push(inputs) });
+const embedderWith = (env) =>
+  createEmbedder(settingsWith(env), () => ({ take: async (inputs) => void taken.push(inputs) }));
 const failureOf = (promise) =>
   promise.then(
     () => undefined,

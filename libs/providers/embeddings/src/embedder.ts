@@ -16,6 +16,9 @@ export interface Quota {
   take(inputs: number): Promise<void>;
 }
 
+/** `name` is the quota's key in the shared store. */
+export type QuotaFactory = (name: string, inputsPerMinute: number) => Quota;
+
 export interface Reranker {
   /** Best first. `index` is a position in `documents` and `score` runs from 0 to 1. */
   rerank(query: string, documents: string[]): Promise<{ index: number; score: number }[]>;

@@ -2,13 +2,14 @@ import type { Settings } from '#contracts/settings';
 import { KeyValueStore, type Bus, type Lane } from '#platform/bus';
 import { builtinEmbedder } from './builtin.js';
 import { createEmbedder } from './create.js';
+import type { QuotaFactory } from './embedder.js';
 import { SharedQuota, type Usage } from './shared-quota.js';
 import { TextEmbedder } from './text-embedder.js';
 
 /** The part of the quota that imports and replays may fill. */
 const BULK_SHARE = 0.75;
 
-/** The configured embedder for each lane, and the built-in one, which is always at hand. */
+/** The configured embedder for each lane, and the built-in one, which is always available. */
 export class Embedders {
   private readonly builtin = new TextEmbedder(builtinEmbedder);
 
@@ -17,8 +18,8 @@ export class Embedders {
   static async create(settings: Settings, bus: Bus): Promise<Embedders> {
     const records = new KeyValueStore<Usage>(bus, 'state', 'quota');
     const withShare = async (share: number): Promise<TextEmbedder> => {
-      const quota = new SharedQuota(records, 'cohere', Math.ceil(settings.COHERE_INPUTS_PER_MINUTE * share));
-      return new TextEmbedder(await createEmbedder(settings, quota));
+      const quotaFor: QuotaFactory = (name, limit) => new SharedQuota(records, name, Math.ceil(limit * share));
+      return new TextEmbedder(await createEmbedder(settings, quotaFor));
     };
     return new Embedders({ live: await withShare(1), bulk: await withShare(BULK_SHARE) });
   }

@@ -1,5 +1,5 @@
 import { BadInput, normalise, Outage } from '#platform/core';
-import { metrics, observeCall } from '#platform/telemetry';
+import { metrics, observeModelCall } from '#platform/telemetry';
 import type { Embedder, Purpose, Quota } from './embedder.js';
 import { decodeVector } from './vectors.js';
 
@@ -8,12 +8,12 @@ export interface EmbedRequest {
   purpose: Purpose;
   encoding: 'base64' | 'float';
   /** True when the texts are our own, so that the provider's complaint about them may be quoted. */
-  trial: boolean;
+  isProbe: boolean;
 }
 
 /** What differs from one provider to the next. */
-export interface Endpoint {
-  provider: 'cohere' | 'openai';
+export interface EmbeddingEndpoint {
+  provider: string;
   model: string;
   dimensions?: number | undefined;
   usdPerMillionTokens?: number | undefined;
@@ -23,19 +23,18 @@ export interface Endpoint {
   call(request: EmbedRequest): Promise<{ vectors: unknown; tokens: number | undefined }>;
 }
 
-/** Measures each call to an embedding API, checks the reply, and finds out who is to blame for a refusal. */
+/** Measures each call to an embedding API, checks the reply, and tells a bad text from bad settings when it is refused. */
 export class HostedEmbedder implements Embedder {
+  readonly model: string;
   readonly semantic = true;
   readonly maxBatch = 96;
-  readonly #endpoint: Endpoint;
+  readonly #endpoint: EmbeddingEndpoint;
   #dimensions: number | undefined;
   /** The encoding that is known to work. Base64 is tried first: it costs a fraction of the CPU to read. */
   #encoding: EmbedRequest['encoding'] | undefined;
 
-  constructor(
-    readonly model: string,
-    endpoint: Endpoint,
-  ) {
+  constructor(endpoint: EmbeddingEndpoint) {
+    this.model = `${endpoint.provider}/${endpoint.model}`;
     this.#endpoint = endpoint;
     this.#dimensions = endpoint.dimensions;
   }
@@ -45,21 +44,21 @@ export class HostedEmbedder implements Embedder {
     if (texts.length === 0) return [];
     const encoding = this.#encoding ?? 'base64';
     try {
-      return await this.#call({ texts, purpose, encoding, trial: false });
+      return await this.#call({ texts, purpose, encoding, isProbe: false });
     } catch (error) {
       if (!(error instanceof BadInput)) throw error;
-      await this.#proveSetup(purpose);
+      await this.#probeSetup(purpose);
       if (this.#encoding === encoding) throw error;
       return this.embed(texts, purpose);
     }
   }
 
   /** An unknown model and a bad text both get a 400. Only a bad set-up fails on a harmless text too. */
-  async #proveSetup(purpose: Purpose): Promise<void> {
+  async #probeSetup(purpose: Purpose): Promise<void> {
     let complaint = '';
     for (const encoding of this.#encoding ? [this.#encoding] : (['base64', 'float'] as const)) {
       try {
-        await this.#call({ texts: ['test'], purpose, encoding, trial: true });
+        await this.#call({ texts: ['test'], purpose, encoding, isProbe: true });
         return;
       } catch (error) {
         if (!(error instanceof BadInput)) throw error;
@@ -72,13 +71,8 @@ export class HostedEmbedder implements Embedder {
   async #call(request: EmbedRequest): Promise<Float32Array[]> {
     const { provider, model, quota, usdPerMillionTokens } = this.#endpoint;
     await quota?.take(request.texts.length);
-    const attributes = {
-      'gen_ai.operation.name': 'embeddings',
-      'gen_ai.provider.name': provider,
-      'gen_ai.request.model': model,
-      'gen_ai.request.encoding_formats': [request.encoding],
-    };
-    return observeCall({ provider, operation: 'embeddings', name: `embeddings ${model}`, attributes }, async (span) => {
+    const attributes = { 'gen_ai.request.encoding_formats': [request.encoding] };
+    return observeModelCall({ provider, operation: 'embeddings', model, attributes }, async (span) => {
       const { vectors, tokens } = await this.#endpoint.call(request);
       metrics.embeddedTexts.observe({ purpose: request.purpose }, request.texts.length);
       if (typeof tokens === 'number' && tokens > 0) {

@@ -1,7 +1,9 @@
-import { required, type Settings } from '#contracts/settings';
-import { httpFault, messageOf } from '#platform/core';
-import { send } from '#platform/http-client';
-import type { Endpoint } from './hosted-embedder.js';
+import { defineProvider, httpUrl, required, secret } from '#contracts/settings';
+import { httpFault } from '#platform/core';
+import { post } from '#platform/http-client';
+import { z } from 'zod';
+import type { QuotaFactory } from './embedder.js';
+import { HostedEmbedder, type EmbeddingEndpoint } from './hosted-embedder.js';
 
 /** Generous, because a local server may load its model on the first call and run it on a CPU. */
 const TIMEOUT_MS = 120_000;
@@ -18,38 +20,40 @@ interface Reply {
   error?: { message?: string };
 }
 
-export function openAiEndpoint(settings: Settings): Endpoint {
-  const url = new URL(required(settings, 'EMBEDDINGS_BASE_URL', 'PRECEDENT_EMBEDDER=openai'));
-  url.pathname = url.pathname.replace(/(\/embeddings)?\/*$/, '/embeddings');
-  const model = required(settings, 'EMBEDDINGS_MODEL', 'PRECEDENT_EMBEDDER=openai');
-  const key = settings.EMBEDDINGS_API_KEY;
-  const headers = { 'content-type': 'application/json', ...(key && { authorization: `Bearer ${key}` }) };
+export const openai = defineProvider({
+  name: 'openai',
+  chosenBy: 'PRECEDENT_EMBEDDER=openai',
+  variables: {
+    EMBEDDINGS_BASE_URL: httpUrl
+      .optional()
+      .describe('An OpenAI-compatible endpoint, such as `http://127.0.0.1:11434/v1`.'),
+    EMBEDDINGS_MODEL: z.string().optional().describe('Its model.'),
+    EMBEDDINGS_API_KEY: secret.describe('Its key, if it wants one.'),
+  },
+  requires: ['EMBEDDINGS_MODEL', 'EMBEDDINGS_BASE_URL'],
+  describe: (settings) => `openai/${required(settings, 'EMBEDDINGS_MODEL', 'PRECEDENT_EMBEDDER=openai')}`,
+  create: ({ EMBEDDINGS_BASE_URL, EMBEDDINGS_MODEL, EMBEDDINGS_API_KEY }, _quotaFor: QuotaFactory) =>
+    new HostedEmbedder(createEndpoint(new URL(EMBEDDINGS_BASE_URL!), EMBEDDINGS_MODEL!, EMBEDDINGS_API_KEY)),
+});
 
+function createEndpoint(url: URL, model: string, key: string | undefined): EmbeddingEndpoint {
+  url.pathname = url.pathname.replace(/(\/embeddings)?\/*$/, '/embeddings');
+  const headers = { ...(key && { authorization: `Bearer ${key}` }) };
   return {
     provider: 'openai',
     model,
     setupRemedy: FAILURE.setupRemedy,
-    async call({ texts, encoding, trial }) {
+    async call({ texts, encoding, isProbe }) {
       const body = JSON.stringify({ model, input: texts, encoding_format: encoding });
-      const answer = await send(url, { method: 'POST', headers, body, timeoutMs: TIMEOUT_MS }).catch((error) => {
-        throw httpFault({ ...FAILURE, status: undefined, detail: messageOf(error) });
-      });
-      const { data, usage, error } = parse(answer.text);
+      const answer = await post<Reply>(url, { headers, body, timeoutMs: TIMEOUT_MS }, FAILURE);
+      const { data, usage, error } = answer.json;
       if (answer.status !== 200) {
         // The server's own words can quote the texts or part of the key.
-        const detail = trial && answer.status === 400 ? error?.message : undefined;
+        const detail = isProbe && answer.status === 400 ? error?.message : undefined;
         throw httpFault({ ...FAILURE, status: answer.status, detail, retryAfter: answer.headers['retry-after'] });
       }
       const inOrder = Array.isArray(data) ? data.toSorted((a, b) => (a?.index ?? 0) - (b?.index ?? 0)) : undefined;
       return { vectors: inOrder?.map((item) => item?.embedding), tokens: usage?.prompt_tokens };
     },
   };
-}
-
-function parse(text: string): Reply {
-  try {
-    return (JSON.parse(text) as Reply | null) ?? {};
-  } catch {
-    return {};
-  }
 }

@@ -2,8 +2,8 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { digest } from '#platform/core';
 import { LRUCache } from 'lru-cache';
 import { builtinEmbedder } from './builtin.js';
-import { CallJoiner } from './call-joiner.js';
 import type { Embedder, Purpose } from './embedder.js';
+import { RequestBatcher } from './request-batcher.js';
 
 const CACHE_BYTES = 8 * 1024 * 1024;
 
@@ -14,7 +14,7 @@ const CACHE_BYTES = 8 * 1024 * 1024;
 export class TextEmbedder {
   readonly model: string;
   readonly semantic: boolean;
-  readonly #joiners: Record<Purpose, CallJoiner> | undefined;
+  readonly #batchers: Record<Purpose, RequestBatcher> | undefined;
   readonly #cache = new LRUCache<string, Float32Array>({
     maxSize: CACHE_BYTES,
     sizeCalculation: (vector) => vector.byteLength,
@@ -24,19 +24,19 @@ export class TextEmbedder {
     this.model = embedder.model;
     this.semantic = embedder.semantic;
     if (embedder === builtinEmbedder) return;
-    const joinerFor = (purpose: Purpose): CallJoiner =>
-      new CallJoiner(embedder.maxBatch, async (texts) => {
+    const batcherFor = (purpose: Purpose): RequestBatcher =>
+      new RequestBatcher(embedder.maxBatch, async (texts) => {
         const vectors = await embedder.embed(texts, purpose);
         texts.forEach((text, i) => this.#cache.set(keyOf(text, purpose), vectors[i]));
         return vectors;
       });
-    this.#joiners = { document: joinerFor('document'), query: joinerFor('query') };
+    this.#batchers = { document: batcherFor('document'), query: batcherFor('query') };
   }
 
   async embed(texts: string[], purpose: Purpose): Promise<Float32Array[]> {
-    if (!this.#joiners) return embedLocally(texts, purpose);
+    if (!this.#batchers) return embedLocally(texts, purpose);
     const cached = texts.map((text) => this.#cache.get(keyOf(text, purpose)));
-    const fresh = await this.#joiners[purpose].embed(texts.filter((_, i) => !cached[i]));
+    const fresh = await this.#batchers[purpose].embed(texts.filter((_, i) => !cached[i]));
     return texts.map((text, i) => cached[i] ?? fresh.get(text)!);
   }
 }
@@ -45,7 +45,7 @@ function keyOf(text: string, purpose: Purpose): string {
   return purpose + digest(text);
 }
 
-/** Embedding again is cheaper than remembering. It pauses between batches so that heartbeats go out. */
+/** The built-in embedder is cheaper than a cache. This yields between batches so that heartbeats go out. */
 async function embedLocally(texts: string[], purpose: Purpose): Promise<Float32Array[]> {
   const vectors: Float32Array[] = [];
   for (let start = 0; start < texts.length; start += builtinEmbedder.maxBatch) {

@@ -1,5 +1,3 @@
-export { markOf, type Cell } from './log/cells.js';
-export { createLogBook } from './log/create.js';
-export type { Attempt, LogBook, Page } from './log/log-book.js';
-export { createNotifier } from './slack/create.js';
-export type { Notifier } from './slack/notifier.js';
+export { ACTION_KINDS, ActionOutputs, createRowLog, ROW_LOGS } from './create.js';
+export { rowHash, type Cell } from './log/cells.js';
+export type { LogTable, RowLog } from './log/row-log.js';

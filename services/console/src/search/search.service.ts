@@ -5,6 +5,7 @@ import { AGENT } from '#decision/flow';
 import { RedactionService } from '#ingest/accept';
 import { Outage, truncate } from '#platform/core';
 import { Store } from '#platform/store';
+import { MODEL_DEPENDENCIES } from '#providers/llm';
 import { Searcher } from '#retrieval/search';
 import { Inject, Injectable } from '@nestjs/common';
 
@@ -50,7 +51,8 @@ export class SearchService {
       if (session) await this.store.conversations.add(pipeline.name, session, { question, answer }, sources);
       return { answer, citations: cited, answered_by: 'agent' };
     } catch (error) {
-      if (error instanceof Outage && error.dependency === 'anthropic') return passagesOnly(passages, error.message);
+      if (error instanceof Outage && MODEL_DEPENDENCIES.includes(error.dependency))
+        return passagesOnly(passages, error.message);
       throw error;
     }
   }

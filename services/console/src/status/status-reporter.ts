@@ -1,6 +1,6 @@
 import type { SystemStatus } from '#contracts/api';
 import { Pipelines } from '#contracts/pipeline';
-import { Settings } from '#contracts/settings';
+import { chooseProvider, Settings } from '#contracts/settings';
 import {
   ALL_STAGES,
   backlogOf,
@@ -14,6 +14,7 @@ import { explain } from '#platform/core';
 import { Store } from '#platform/store';
 import { beforeScrape, metrics } from '#platform/telemetry';
 import { embeddingModel } from '#providers/embeddings';
+import { CHAT_MODELS } from '#providers/llm';
 import { Inject, Injectable } from '@nestjs/common';
 
 type Line = Omit<SystemStatus['stages'][0], 'health'>;
@@ -68,7 +69,7 @@ export class StatusReporter {
       outages,
       dead_letters: await this.deadLetters.count(),
       embedder: embeddingModel(this.settings),
-      agent: this.settings.PRECEDENT_AGENT === 'none' ? null : this.settings.ANTHROPIC_MODEL,
+      agent: chooseProvider(CHAT_MODELS, this.settings)?.describe(this.settings) ?? null,
     };
   }
 

@@ -5,7 +5,7 @@ import { parse } from 'csv-parse/sync';
 const QUOTE = 0x22;
 const LINE_FEED = 0x0a;
 
-/** A CSV file as a row of whole records. Every change is synced to disk before it returns. */
+/** A CSV file as a sequence of whole records. Every change is synced to disk before it returns. */
 export class CsvFile {
   private constructor(
     private readonly path: string,

@@ -1,4 +1,4 @@
-import { asWritten, type Cell } from './cells.js';
+import { normaliseRow, type Cell } from './cells.js';
 
 const STARTS_A_FORMULA = /^(?:[\t\r]|\s*[=+\-@＝＋－＠])/;
 const HARMLESS = /^-(?:\d+(?:\.\d+)?(?:e[+-]?\d+)?)?$/i;
@@ -7,15 +7,15 @@ const NEEDS_QUOTES = /[",;\t\r\n]|^ID|^\s|\s$/;
 
 /** One RFC 4180 record in which no cell can run as a formula. */
 export function csvLine(row: Cell[]): string {
-  return `${asWritten(row).map(csvField).join(',')}\r\n`;
+  return `${normaliseRow(row).map(csvField).join(',')}\r\n`;
 }
 
 /** An apostrophe makes a spreadsheet show a formula and not run it. */
-function defused(text: string): string {
+function escapeFormula(text: string): string {
   return STARTS_A_FORMULA.test(text) && !HARMLESS.test(text) ? `'${text}` : text;
 }
 
 function csvField(cell: Cell): string {
-  const text = defused(String(cell));
+  const text = escapeFormula(String(cell));
   return NEEDS_QUOTES.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }

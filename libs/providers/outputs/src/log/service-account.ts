@@ -1,11 +1,11 @@
-import { createPrivateKey, type KeyObject } from 'node:crypto';
+import { createPrivateKey } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { BadInput } from '#platform/core';
 import { z } from 'zod';
 
 export interface ServiceAccount {
   email: string;
-  privateKey: KeyObject;
+  privateKey: string;
   tokenUrl: string;
 }
 
@@ -24,8 +24,8 @@ export async function readServiceAccount(jsonOrPath: string): Promise<ServiceAcc
   const { data: key, error } = keyFile.safeParse(parsed);
   if (!key) return refuse(`has no valid ${String(error.issues[0]?.path[0] ?? 'client_email')}`);
   // A key that went through an environment variable often has its line breaks spelled out.
-  const pem = key.private_key.replaceAll('\\n', '\n');
-  const privateKey = attempt(() => createPrivateKey(pem), 'has a private_key that cannot be read');
+  const privateKey = key.private_key.replaceAll('\\n', '\n');
+  attempt(() => createPrivateKey(privateKey), 'has a private_key that cannot be read');
   return { email: key.client_email, privateKey, tokenUrl: key.token_uri };
 }
 

@@ -3,7 +3,8 @@ import { BadInput, httpFault, messageOf, Outage } from '#platform/core';
 import { leanFetch } from '#platform/http-client';
 import { observeCall } from '#platform/telemetry';
 import { sheets, type MethodOptions } from '@googleapis/sheets';
-import { AccessToken } from './access-token.js';
+import type { GoogleToken } from 'google-auth-library';
+import { googleToken } from './access-token.js';
 import type { Cell } from './cells.js';
 import type { ServiceAccount } from './service-account.js';
 import { WritePacer } from './write-pacer.js';
@@ -20,7 +21,7 @@ export interface SpreadsheetOptions {
 }
 
 /** A 400 from Sheets. Cells are made to fit before they are sent, so the fault lies with the spreadsheet. */
-export class Refusal extends Outage {
+class SheetsBadRequest extends Outage {
   constructor(message: string) {
     const remedy =
       'Check that GOOGLE_SHEETS_ID is a Google spreadsheet that is not full and whose tab is not protected.';
@@ -33,15 +34,19 @@ export class Spreadsheet {
   // Left unset, the domain would be taken from the environment.
   readonly #api = sheets({ version: 'v4', universeDomain: 'googleapis.com' }).spreadsheets;
   readonly #fetch = leanFetch(TIMEOUT_MS);
-  readonly #token: AccessToken;
+  #token: GoogleToken;
   readonly #pacer: WritePacer;
 
-  constructor(private readonly options: SpreadsheetOptions) {
-    this.#token = new AccessToken(options.account);
+  constructor(readonly options: SpreadsheetOptions) {
+    this.#token = googleToken(options.account);
     this.#pacer = new WritePacer(options.writesPerMinute);
   }
 
-  async ready(): Promise<void> {
+  isBadRequest(error: unknown): boolean {
+    return error instanceof SheetsBadRequest;
+  }
+
+  async waitForQuota(): Promise<void> {
     for (let ms; (ms = this.#pacer.delay(performance.now())) > 0;) await sleep(Math.ceil(ms));
   }
 
@@ -76,7 +81,7 @@ export class Spreadsheet {
     await this.#call('add_tab', (options) => this.#api.batchUpdate(params, options));
   }
 
-  /** A token can be withdrawn before its time. A request that it fails has had no effect, so it is safe to repeat. */
+  /** A token can be revoked before it expires. A request that got a 401 has had no effect, so it is safe to repeat. */
   async #call<T>(operation: Operation, run: (options: MethodOptions) => Promise<T>): Promise<T> {
     for (let renewed = false; ; renewed = true) {
       const options = await this.#prepare(operation);
@@ -84,17 +89,17 @@ export class Spreadsheet {
         return await observeCall({ provider: 'sheets', operation }, () => run(options));
       } catch (error) {
         const { status, headers } = (error as { response?: Response }).response ?? {};
-        if (status === 401) this.#token.forget();
+        if (status === 401) this.#token = googleToken(this.options.account);
         if (status !== 401 || renewed) throw this.#fault(status, messageOf(error), headers?.get('retry-after'));
       }
     }
   }
 
   async #prepare(operation: Operation): Promise<MethodOptions> {
-    const token = await this.#token.get();
+    const { access_token: token } = await this.#token.getToken();
     if (operation !== 'get') {
       // Asked again after each wait, since another write may have taken the turn.
-      while (this.#pacer.delay(performance.now()) > 0) await this.ready();
+      while (this.#pacer.delay(performance.now()) > 0) await this.waitForQuota();
       this.#pacer.record(performance.now());
     }
     return {
@@ -118,7 +123,7 @@ export class Spreadsheet {
       setupRemedy,
     });
     const tooLarge = status === 413 || /payload size/i.test(detail);
-    return fault instanceof BadInput && !tooLarge ? new Refusal(fault.message) : fault;
+    return fault instanceof BadInput && !tooLarge ? new SheetsBadRequest(fault.message) : fault;
   }
 }
 

@@ -1,0 +1,73 @@
+import type { Pipeline } from '#contracts/pipeline';
+import { chooseProvider, type Settings } from '#contracts/settings';
+import { CHAT_MODELS, ChatClient, type ChatModel } from '#providers/llm';
+import type { Agent, AgentDecision, Answer, DecideTask, Question, Search, TokenBudget } from './agent.js';
+import { CitationIndex } from './citation-index.js';
+import { Conversation } from './conversation.js';
+import { ANSWER_FORMAT, decisionFormat } from './formats.js';
+import { httpTool } from './http-tool.js';
+import { answerInstructions, answerPrompt, decisionInstructions, decisionPrompt } from './prompts.js';
+import { searchTool } from './search-tool.js';
+import type { Tool } from './tool.js';
+
+export async function createAgent(settings: Settings, budget: TokenBudget): Promise<Agent | undefined> {
+  const model = await chooseProvider(CHAT_MODELS, settings)?.create(settings);
+  return model && new ChatAgent(settings, model, budget);
+}
+
+class ChatAgent implements Agent {
+  readonly model: string;
+  readonly #client: ChatClient;
+
+  constructor(
+    private readonly settings: Settings,
+    chatModel: ChatModel,
+    private readonly budget: TokenBudget,
+  ) {
+    this.model = chatModel.model;
+    this.#client = new ChatClient(chatModel, settings.PRECEDENT_AGENT_MAX_TOKENS);
+  }
+
+  async decide(task: DecideTask): Promise<AgentDecision> {
+    const citations = new CitationIndex(task.event.id);
+    const conversation = this.#converse(decisionInstructions(task.pipeline), this.#tools(task, citations));
+    const result = await conversation.run(decisionPrompt(task, citations), decisionFormat(task.choices));
+    const { usage } = conversation;
+    if ('failure' in result) return { outcome: 'unusable', reason: result.failure, confidence: 0, evidence: [], usage };
+    const { unsure, fields, reason, confidence, cited } = result.value;
+    return {
+      outcome: unsure ? 'unsure' : 'decided',
+      fields,
+      reason,
+      confidence,
+      evidence: citations.evidence(cited),
+      usage,
+    };
+  }
+
+  async answer(task: Question): Promise<Answer> {
+    const citations = new CitationIndex();
+    const conversation = this.#converse(answerInstructions(task.pipeline), this.#tools(task, citations));
+    const result = await conversation.run(answerPrompt(task, citations), ANSWER_FORMAT);
+    const { usage } = conversation;
+    if ('failure' in result) return { answer: undefined, cited: [], reason: result.failure, usage };
+    return { answer: result.value.answer, cited: citations.passages(result.value.cited), usage };
+  }
+
+  async check(): Promise<string> {
+    await this.#client.probeSetup({ system: 'This is a connection test.', tools: [], schema: ANSWER_FORMAT.schema });
+    return `${this.model} answers.`;
+  }
+
+  #converse(system: string, tools: Tool[]): Conversation {
+    const maxTurns = this.settings.PRECEDENT_AGENT_MAX_TURNS;
+    return new Conversation({ client: this.#client, budget: this.budget, maxTurns, system, tools });
+  }
+
+  #tools({ pipeline, search }: { pipeline: Pipeline; search: Search }, citations: CitationIndex): Tool[] {
+    return [
+      searchTool(pipeline.metadata, search, citations),
+      ...pipeline.tools.map((spec) => httpTool(spec, this.settings)),
+    ];
+  }
+}

@@ -1,0 +1,18 @@
+import { hmacVerifier, tagged } from '../hmac.js';
+import type { SignatureScheme } from '../signature-scheme.js';
+
+export const stripe: SignatureScheme = {
+  name: 'stripe',
+  idField: 'id',
+  verifier: hmacVerifier({
+    // Stripe's secrets start with whsec_ too, but there it is part of the key.
+    header: 'Stripe-Signature',
+    encoding: 'hex',
+    parse(signature) {
+      const parts = signature.split(',');
+      const [seconds = ''] = tagged(parts, 't=');
+      const sentAt = { seconds, header: 'Stripe-Signature' };
+      return { prefix: `${seconds}.`, signatures: tagged(parts, 'v1='), sentAt };
+    },
+  }),
+};

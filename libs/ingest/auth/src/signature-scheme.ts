@@ -1,0 +1,18 @@
+import type { IncomingHttpHeaders } from 'node:http';
+import type { Signature } from '#contracts/pipeline';
+import type { z } from 'zod';
+
+/** Throws a 401 unless the body, exactly as it arrived, is signed. `now` is in milliseconds. */
+export type Verifier = (raw: Buffer, headers: IncomingHttpHeaders, now?: number) => void;
+
+/** How one kind of sender proves who it is. See docs/extending.md. */
+export interface SignatureScheme {
+  name: string;
+  /** Its own keys under a pipeline's `signature`. */
+  keys?: z.ZodRawShape;
+  /** The header, or else the field of the body, that holds the sender's id of a delivery. */
+  idHeader?: string;
+  idField?: string;
+  /** Accepts any of the secrets. It throws at once if one is unusable, which is the scheme's check. */
+  verifier(secrets: string[], signature: Signature): Verifier;
+}

@@ -1,0 +1,3 @@
+export { builtin } from './builtin.js';
+export { cohere } from './cohere.js';
+export { openai } from './openai.js';

@@ -1,0 +1,1 @@
+export { cohereReranker } from './cohere.js';

@@ -1,0 +1,60 @@
+/** The part of a request that holds nothing of the event, and so can be cached. */
+export interface ChatPrefix {
+  system: string;
+  tools: ToolDefinition[];
+  /** The JSON Schema of the answer. */
+  schema: Record<string, unknown>;
+}
+
+export interface ToolDefinition {
+  name: string;
+  description: string;
+  inputSchema: { type: 'object' } & Record<string, unknown>;
+}
+
+export interface ToolResult {
+  id: string;
+  content: string;
+  isError?: true;
+}
+
+export type ChatMessage =
+  | { role: 'user'; text: string }
+  | { role: 'assistant'; content: unknown }
+  /** The results of all the calls of one turn. `text` is an instruction that follows them. */
+  | { role: 'tool'; results: ToolResult[]; text?: string };
+
+export interface ChatRequest extends ChatPrefix {
+  messages: ChatMessage[];
+  /** True when the answer is due, so that tool calls are no longer wanted. */
+  final?: boolean;
+  /** True when the messages are our own, so that the provider's complaint about them may be quoted. */
+  isProbe?: boolean;
+}
+
+/** `input` includes the tokens that were read from the cache or written to it. */
+export type Tokens = Record<'input' | 'cacheWrite' | 'cacheRead' | 'output', number>;
+
+export interface ChatReply {
+  /** The provider's own form of the reply, to be sent back unchanged. Undefined when it is empty. */
+  content: unknown;
+  text: string;
+  toolCalls: { id: string; name: string; input: unknown }[];
+  stop: 'end' | 'max_tokens' | 'context_full' | 'refusal';
+  refusalCategory?: string | null;
+  tokens: Tokens;
+  /** In US dollars; null for a model whose price is unknown. */
+  cost: number | null;
+  /** The provider's own values, for the trace. */
+  trace: { id?: string; model?: string; finishReason?: string | null };
+}
+
+/** What differs from one model provider to the next. See docs/extending.md. */
+export interface ChatModel {
+  /** The provider's name, which is the dependency of its outages and its label in metrics. */
+  provider: string;
+  model: string;
+  setupRemedy: string;
+  /** One call, with no retries. Fails through `httpFault`. */
+  call(request: ChatRequest): Promise<ChatReply>;
+}

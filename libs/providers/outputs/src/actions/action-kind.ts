@@ -1,0 +1,33 @@
+import type { EventRecord } from '#contracts/api';
+import type { Provider } from '#contracts/settings';
+import type { z } from 'zod';
+
+export interface ActionMessage {
+  /** The same on every try, so that the receiver can ignore a repeat. */
+  deliveryId: string;
+  record: EventRecord;
+  /** The event and its decision in a few plain lines. */
+  summary: () => string;
+}
+
+export interface ActionSender {
+  /** Fails with an `Outage` whose dependency is the kind's name, or with `BadInput`. */
+  send(message: ActionMessage): Promise<void>;
+  /** Throws what `send` would find wrong with the action's own keys or secret. */
+  check?(): unknown;
+}
+
+export interface ActionOutput<Keys = unknown> {
+  /** Throws at once if the action's secret is missing, with a message that names `owner`. */
+  senderFor(action: string, keys: Keys, owner: string): ActionSender;
+  /** Present in an output that takes operational alerts too. */
+  alert?(text: string): Promise<void>;
+  /** Tries the credentials without delivering anything, and says what it found. */
+  check?(): Promise<string>;
+}
+
+/** A destination of actions. Its `keys` stand in an action under the provider's name. See docs/extending.md. */
+export interface ActionKind<Keys = unknown> {
+  keys: z.ZodType<Keys>;
+  provider: Provider<ActionOutput<Keys>>;
+}

@@ -1,0 +1,2 @@
+export { slack } from './slack.js';
+export { webhook } from './webhook.js';

@@ -1,0 +1,36 @@
+import type { Action } from '#contracts/pipeline';
+import { chooseProvider, type Provider, type Settings } from '#contracts/settings';
+import type { ActionKind, ActionOutput, ActionSender } from './actions/action-kind.js';
+import * as actionKinds from './actions/registered.js';
+import * as rowLogs from './log/registered.js';
+import type { RowLog } from './log/row-log.js';
+
+export const ROW_LOGS: Provider<RowLog>[] = Object.values(rowLogs);
+export const ACTION_KINDS: ActionKind[] = Object.values(actionKinds);
+
+export async function createRowLog(settings: Settings): Promise<RowLog> {
+  return chooseProvider(ROW_LOGS, settings)!.create(settings);
+}
+
+/** The output of each action kind that is set up, by the kind's name. */
+export class ActionOutputs extends Map<string, ActionOutput> {
+  static async create(settings: Settings): Promise<ActionOutputs> {
+    const outputs = new ActionOutputs();
+    for (const { provider } of ACTION_KINDS) {
+      if (chooseProvider([provider], settings)) outputs.set(provider.name, await provider.create(settings));
+    }
+    return outputs;
+  }
+
+  /** `sender` is undefined when the action's kind is not set up. */
+  resolve(action: Action, owner = `the action ${action.name}`): { kind: string; sender: ActionSender | undefined } {
+    const kind = ACTION_KINDS.find(({ provider }) => provider.name in action)!.provider.name;
+    return { kind, sender: this.get(kind)?.senderFor(action.name, action[kind], owner) };
+  }
+
+  /** False when no output takes alerts. They are then still in the log and the console. */
+  async alert(text: string): Promise<boolean> {
+    const sent = [...this.values()].flatMap((output) => output.alert?.(text) ?? []);
+    return (await Promise.all(sent)).length > 0;
+  }
+}

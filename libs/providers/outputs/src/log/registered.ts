@@ -1,0 +1,2 @@
+export { csv } from './csv.js';
+export { sheets } from './sheets.js';

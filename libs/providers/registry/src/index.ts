@@ -1,0 +1,2 @@
+export { fullPipelineSchema } from './pipeline-schema.js';
+export { PROVIDERS, readAllSettings, SETTING_GROUPS } from './settings.js';

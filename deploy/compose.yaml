@@ -14,6 +14,8 @@ x-settings: &settings
   EMBEDDINGS_BASE_URL:
   EMBEDDINGS_MODEL:
   ANTHROPIC_MODEL:
+  OPENAI_BASE_URL:
+  OPENAI_MODEL:
   GOOGLE_SHEETS_ID:
   SLACK_CHANNEL:
 
@@ -26,6 +28,7 @@ x-embedder-keys: &embedder-keys
 
 x-model-keys: &model-keys
   ANTHROPIC_API_KEY:
+  OPENAI_API_KEY:
 
 x-container: &container
   image: precedent:0.1.0

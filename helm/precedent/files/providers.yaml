@@ -19,6 +19,11 @@
   value: anthropic
   secrets:
     ANTHROPIC_API_KEY: true
+- kind: model
+  setting: PRECEDENT_AGENT
+  value: openai
+  secrets:
+    OPENAI_API_KEY: false
 - kind: log
   setting: GOOGLE_SHEETS_ID
   secrets:

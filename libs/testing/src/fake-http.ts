@@ -1,6 +1,6 @@
 import type { IncomingHttpHeaders } from 'node:http';
 
-export type Provider = 'embed' | 'rerank' | 'anthropic' | 'sheets' | 'oauth' | 'slack' | 'receiver';
+export type Provider = 'embed' | 'rerank' | 'anthropic' | 'openai' | 'sheets' | 'oauth' | 'slack' | 'receiver';
 
 export interface FakeOptions {
   /** Milliseconds between applying a request and answering it. */

@@ -12,6 +12,7 @@ import {
   type Provider,
   type Route,
 } from './fake-http.js';
+import { FakeOpenAi } from './fake-openai.js';
 import { FakeReceiver } from './fake-receiver.js';
 import { FakeSheets } from './fake-sheets.js';
 import { FakeSlack } from './fake-slack.js';
@@ -23,7 +24,7 @@ export interface Fault {
   status?: number;
   /** In seconds. */
   retryAfter?: number;
-  /** Slack's error name or Anthropic's error code. */
+  /** Slack's error name or a model API's error code. */
   code?: string;
   /** How many requests fail; otherwise all until it is cleared. */
   count?: number;
@@ -37,6 +38,8 @@ export interface Fault {
 export class FakeProviders {
   readonly embeddings: FakeEmbeddings;
   readonly anthropic: FakeAnthropic;
+  /** Chosen by its own `env`, laid over the one below. */
+  readonly openai: FakeOpenAi;
   readonly sheets: FakeSheets;
   readonly slack: FakeSlack;
   readonly receiver: FakeReceiver;
@@ -47,6 +50,7 @@ export class FakeProviders {
     embed: 0,
     rerank: 0,
     anthropic: 0,
+    openai: 0,
     sheets: 0,
     oauth: 0,
     slack: 0,
@@ -65,11 +69,12 @@ export class FakeProviders {
     this.latency = { ...options.latency };
     this.embeddings = new FakeEmbeddings(url, options);
     this.anthropic = new FakeAnthropic(url, options);
+    this.openai = new FakeOpenAi(url, options);
     this.sheets = new FakeSheets(url, options);
     this.slack = new FakeSlack(url, options);
     this.receiver = new FakeReceiver(url, options);
     this.env = { ...this.embeddings.env, ...this.anthropic.env, ...this.sheets.env, ...this.slack.env };
-    this.#routes = [this.embeddings, this.anthropic, this.sheets, this.slack, this.receiver].flatMap(
+    this.#routes = [this.embeddings, this.anthropic, this.openai, this.sheets, this.slack, this.receiver].flatMap(
       (fake) => fake.routes,
     );
   }

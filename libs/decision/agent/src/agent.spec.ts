@@ -18,6 +18,17 @@ const APIS = {
     unknownModel: { ANTHROPIC_MODEL: 'claude-2' },
     results: ({ messages }) => messages.at(-1).content,
   },
+  openai: {
+    name: 'The chat endpoint',
+    outOfCredit: 'insufficient_quota',
+    unknownModel: { OPENAI_MODEL: 'missing' },
+    results: ({ messages }) =>
+      messages
+        .slice(messages.findLastIndex(({ role }) => role === 'assistant') + 1)
+        .map(({ role, content }) =>
+          role === 'tool' ? { content, is_error: content.startsWith('Error: ') || undefined } : { text: content },
+        ),
+  },
 };
 
 let provider, model, fakes, requests, searches, budget;
@@ -361,4 +372,86 @@ describe.each(Object.entries(APIS))('over %s', (name, api) => {
       expect(await ask()).toMatchObject({ answer: undefined, cited: [], reason: expect.stringContaining('refused') });
     });
   });
+});
+
+describe('an OpenAI-compatible endpoint', () => {
+  useProvider('openai');
+  const JSON_ANSWER = '{"team":"Billing","priority":"low","reason":"It says </think> and ```."}';
+
+  it.each([{ OPENAI_BASE_URL: '' }, { OPENAI_BASE_URL: 'ollama:11434' }, { OPENAI_MODEL: '' }])(
+    'is refused with %j',
+    (env) => expect(agentWith(env)).rejects.toMatchObject({ field: Object.keys(env)[0] }),
+  );
+
+  it('needs no key, and invents no price', async () => {
+    delete model.env.OPENAI_API_KEY;
+    expect((await decide()).usage).toMatchObject({ model: 'local', cost_usd: null });
+  });
+
+  it('offers the tools or enforces the format, never both', async () => {
+    model.script(call('search', { query: 'a' }), { text: 'Billing.' });
+    expect((await decide()).outcome).toBe('decided');
+    expect(requests.map((it) => [!!it.tools, !!it.response_format])).toEqual([
+      [true, false],
+      [true, false],
+      [false, true],
+    ]);
+  });
+
+  it('changes to max_completion_tokens once, when max_tokens is refused', async () => {
+    await decide();
+    await decide({}, { OPENAI_MODEL: 'reasoning' });
+    expect(requests.map((it) => it.max_tokens)).toEqual([4096, 4096, undefined, undefined]);
+    expect([requests[3].max_completion_tokens, fakes.calls.openai]).toEqual([4096, 5]);
+  });
+
+  it.each([
+    '@',
+    '<think>\n{"team":"x"}\n</think>\n\n@',
+    'So.</think>@',
+    '```json\n@\n```',
+    '<think></think>Here:\n```\n@\n```',
+  ])('reads the answer in %j', async (wrapping) => {
+    model.script({ text: wrapping.replace('@', JSON_ANSWER) });
+    expect(await decide()).toMatchObject({ reason: 'It says </think> and ```.', usage: { calls: 1 } });
+  });
+
+  it.each(['{"query": "a', '["a"]'])('tells the model that the arguments %s are bad, and goes on', async (input) => {
+    model.script(call('search', input));
+    expect((await decide()).outcome).toBe('decided');
+    expect([searches, lastResults()]).toEqual([[], [{ is_error: true, content: expect.stringContaining('JSON') }]]);
+  });
+
+  it('takes a call with no id and its arguments as an object, and sends reasoning back', async () => {
+    model.rewrite = (body) => {
+      const { message } = body.choices[0];
+      if (message.tool_calls) message.tool_calls = [{ function: { name: 'search', arguments: { query: 'a' } } }];
+      message.reasoning_content = 'Hm.';
+      return body;
+    };
+    expect((await decide()).outcome).toBe('decided');
+    expect([searches, requests[1].messages[2].reasoning_content]).toEqual([[{ query: 'a' }], 'Hm.']);
+  });
+
+  it('takes a content filter for a refusal', async () => {
+    model.script({ answer: {}, stop: 'content_filter' });
+    expect(await decide()).toMatchObject({ outcome: 'unusable', reason: expect.stringContaining('refused') });
+  });
+
+  it('charges the budget an estimate when no usage is reported', async () => {
+    model.rewrite = (body) => ({ ...body, usage: null });
+    await decide();
+    expect(budget.spent / (model.totals.inputTokens + model.totals.outputTokens)).toBeCloseTo(1, 1);
+  });
+
+  it.each(['<html>', { choices: [] }, { error: 'Busy.' }])('blames the set-up for the reply %j', (body) => {
+    model.rewrite = () => body;
+    return expect(decide()).rejects.toMatchObject({ setup: true, dependency: 'openai' });
+  });
+
+  it('says so when the model has no tools', () =>
+    expect(decide({}, { OPENAI_MODEL: 'no-tools' })).rejects.toMatchObject({
+      setup: true,
+      message: expect.stringContaining('does not support tools'),
+    }));
 });

@@ -1,1 +1,2 @@
 export { anthropic } from './anthropic.js';
+export { openai } from './openai.js';

@@ -106,7 +106,7 @@ export class Worker {
     if (this.input.lane === 'live' && this.stage.throttledBatch) lanePriority.holdBulkUntil(settled);
 
     // Ordinary batches may overlap once the handler has returned. Exclusive and large ones must not.
-    await (this.stage.exclusive || slot === 'large' ? settled : handled);
+    await (this.stage.exclusive || slot === 'large' ? settled : handled.then(() => undefined));
     await handlerReady;
     this.running[slot]--;
     this.schedule();

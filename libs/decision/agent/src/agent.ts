@@ -1,23 +1,11 @@
+import type { Passage } from '#contracts/api';
 import type { Pipeline } from '#contracts/pipeline';
 import type { AgentUsage, DecidedBy, Evidence, Fields, JsonObject } from '#platform/core';
 
-/** The day's tokens, shared between replicas. It is asked before each model call and told after it. */
+/** The day's tokens, shared between replicas. It is checked before each model call and charged after it. */
 export interface TokenBudget {
   exhausted(): Promise<boolean>;
   spend(tokens: number): Promise<void>;
-}
-
-export interface Passage {
-  id: string;
-  text: string;
-  score: number;
-  kind: 'event' | 'case' | 'knowledge';
-  title?: string;
-  page?: number;
-  time?: string;
-  /** Confirmed answers only. */
-  fields?: Fields;
-  metadata?: Record<string, string>;
 }
 
 /** `since` and `until` are ISO 8601 in UTC. */

@@ -1,14 +1,12 @@
-import type { Pipeline } from '#contracts/pipeline';
 import { chooseProvider, type Settings } from '#contracts/settings';
 import { CHAT_MODELS, ChatClient, type ChatModel } from '#providers/llm';
-import type { Agent, AgentDecision, Answer, DecideTask, Question, Search, TokenBudget } from './agent.js';
+import type { Agent, AgentDecision, Answer, DecideTask, Question, TokenBudget } from './agent.js';
 import { CitationIndex } from './citation-index.js';
 import { Conversation } from './conversation.js';
 import { ANSWER_FORMAT, decisionFormat } from './formats.js';
 import { httpTool } from './http-tool.js';
 import { answerInstructions, answerPrompt, decisionInstructions, decisionPrompt } from './prompts.js';
 import { searchTool } from './search-tool.js';
-import type { Tool } from './tool.js';
 
 export async function createAgent(settings: Settings, budget: TokenBudget): Promise<Agent | undefined> {
   const model = await chooseProvider(CHAT_MODELS, settings)?.create(settings);
@@ -30,24 +28,17 @@ class ChatAgent implements Agent {
 
   async decide(task: DecideTask): Promise<AgentDecision> {
     const citations = new CitationIndex(task.event.id);
-    const conversation = this.#converse(decisionInstructions(task.pipeline), this.#tools(task, citations));
+    const conversation = this.#converse(decisionInstructions(task.pipeline), task, citations);
     const result = await conversation.run(decisionPrompt(task, citations), decisionFormat(task.choices));
     const { usage } = conversation;
     if ('failure' in result) return { outcome: 'unusable', reason: result.failure, confidence: 0, evidence: [], usage };
-    const { unsure, fields, reason, confidence, cited } = result.value;
-    return {
-      outcome: unsure ? 'unsure' : 'decided',
-      fields,
-      reason,
-      confidence,
-      evidence: citations.evidence(cited),
-      usage,
-    };
+    const { unsure, cited, ...decision } = result.value;
+    return { outcome: unsure ? 'unsure' : 'decided', ...decision, evidence: citations.evidence(cited), usage };
   }
 
   async answer(task: Question): Promise<Answer> {
     const citations = new CitationIndex();
-    const conversation = this.#converse(answerInstructions(task.pipeline), this.#tools(task, citations));
+    const conversation = this.#converse(answerInstructions(task.pipeline), task, citations);
     const result = await conversation.run(answerPrompt(task, citations), ANSWER_FORMAT);
     const { usage } = conversation;
     if ('failure' in result) return { answer: undefined, cited: [], reason: result.failure, usage };
@@ -59,15 +50,10 @@ class ChatAgent implements Agent {
     return `${this.model} answers.`;
   }
 
-  #converse(system: string, tools: Tool[]): Conversation {
+  #converse(system: string, { pipeline, search }: DecideTask | Question, citations: CitationIndex): Conversation {
+    const httpTools = pipeline.tools.map((spec) => httpTool(spec, this.settings));
+    const tools = [searchTool(pipeline.metadata, search, citations), ...httpTools];
     const maxTurns = this.settings.PRECEDENT_AGENT_MAX_TURNS;
     return new Conversation({ client: this.#client, budget: this.budget, maxTurns, system, tools });
-  }
-
-  #tools({ pipeline, search }: { pipeline: Pipeline; search: Search }, citations: CitationIndex): Tool[] {
-    return [
-      searchTool(pipeline.metadata, search, citations),
-      ...pipeline.tools.map((spec) => httpTool(spec, this.settings)),
-    ];
   }
 }

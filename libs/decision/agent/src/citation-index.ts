@@ -1,5 +1,6 @@
+import type { Passage } from '#contracts/api';
 import type { Evidence } from '#platform/core';
-import type { MemoryEvent, Passage } from './agent.js';
+import type { MemoryEvent } from './agent.js';
 import { dataBlock } from './data-block.js';
 
 const MAX_ITEM_LENGTH = 3000;

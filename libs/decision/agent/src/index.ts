@@ -1,2 +1,2 @@
-export type { Agent, Answer, DecideTask, AgentDecision, Passage, Question, Search, TokenBudget } from './agent.js';
+export type { Agent, Answer, DecideTask, AgentDecision, Question, Search, TokenBudget } from './agent.js';
 export { createAgent } from './chat-agent.js';

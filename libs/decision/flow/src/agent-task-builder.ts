@@ -1,6 +1,7 @@
+import type { Passage } from '#contracts/api';
 import { parseDecision } from '#contracts/messages';
 import type { Pipeline } from '#contracts/pipeline';
-import type { DecideTask, Passage } from '#decision/agent';
+import type { DecideTask } from '#decision/agent';
 import type { Judgement } from '#decision/classifier';
 import { truncate, type Fields } from '#platform/core';
 import type { PipelineState, Store } from '#platform/store';

@@ -5,9 +5,9 @@ import { headerOf } from './header.js';
 
 /** Keeps foreign web pages away from a route that has no token. Throws a 403. */
 export function checkBrowserOrigin(headers: IncomingHttpHeaders, allowedHosts: string[]): void {
-  // A page whose own name was made to resolve to this machine is same-origin, and only its Host gives it away.
+  // A page whose own name was made to resolve to this machine is same-origin, and only its Host header shows that.
   const host = headerOf(headers, 'host')?.toLowerCase() ?? '';
-  if (!isLoopback(host) && !allowedHosts.some((allowed) => names(allowed.toLowerCase(), host))) {
+  if (!isLoopback(host) && !allowedHosts.some((allowed) => matchesHost(allowed.toLowerCase(), host))) {
     throw new BadInput('foreign_host', 'The Host header names neither this machine nor an allowed host.', {
       field: 'Host',
       remedy: 'Use localhost or 127.0.0.1, add the name to PRECEDENT_ALLOWED_HOSTS, or set a token.',
@@ -24,7 +24,7 @@ export function checkBrowserOrigin(headers: IncomingHttpHeaders, allowedHosts: s
 }
 
 /** An entry with no port allows every port. */
-function names(allowed: string, host: string): boolean {
+function matchesHost(allowed: string, host: string): boolean {
   return allowed === host || allowed.replace(/^\[(.*)\]$/, '$1') === withoutPort(host);
 }
 

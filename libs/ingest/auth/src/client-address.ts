@@ -2,7 +2,7 @@ import { isIP } from 'node:net';
 import { withoutPort, type AddressList } from './addresses.js';
 
 /**
- * The nearest hop that is not a trusted proxy. Each proxy appends the address it heard from, so
+ * The nearest hop that is not a trusted proxy. Each proxy appends the address of its peer, so
  * `X-Forwarded-For` is read from the right, and whatever the client wrote itself is never reached.
  * A hop that is not an address gives `unknown`, which no list holds.
  */

@@ -4,7 +4,6 @@ import type { Embedder, QuotaFactory } from './embedder.js';
 
 export const builtinEmbedder: Embedder = {
   model: LEXICAL_MODEL,
-  semantic: false,
   // A batch holds the event loop, so it is kept to a few milliseconds of work.
   maxBatch: 64,
   embed: (texts) => Promise.resolve(texts.map((text) => embedLexically(text))),

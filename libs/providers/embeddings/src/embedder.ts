@@ -3,8 +3,6 @@ export type Purpose = 'document' | 'query';
 export interface Embedder {
   /** Stored with every vector, because only vectors of one model can be compared. */
   readonly model: string;
-  /** False when it matches spelling and not meaning. */
-  readonly semantic: boolean;
   readonly maxBatch: number;
   /** One call to the provider, with at most `maxBatch` texts. The vectors have unit length. */
   embed(texts: string[], purpose: Purpose): Promise<Float32Array[]>;

@@ -26,16 +26,13 @@ export interface EmbeddingEndpoint {
 /** Measures each call to an embedding API, checks the reply, and tells a bad text from bad settings when it is refused. */
 export class HostedEmbedder implements Embedder {
   readonly model: string;
-  readonly semantic = true;
   readonly maxBatch = 96;
-  readonly #endpoint: EmbeddingEndpoint;
   #dimensions: number | undefined;
   /** The encoding that is known to work. Base64 is tried first: it costs a fraction of the CPU to read. */
   #encoding: EmbedRequest['encoding'] | undefined;
 
-  constructor(endpoint: EmbeddingEndpoint) {
+  constructor(private readonly endpoint: EmbeddingEndpoint) {
     this.model = `${endpoint.provider}/${endpoint.model}`;
-    this.#endpoint = endpoint;
     this.#dimensions = endpoint.dimensions;
   }
 
@@ -69,11 +66,11 @@ export class HostedEmbedder implements Embedder {
   }
 
   async #call(request: EmbedRequest): Promise<Float32Array[]> {
-    const { provider, model, quota, usdPerMillionTokens } = this.#endpoint;
+    const { provider, model, quota, usdPerMillionTokens } = this.endpoint;
     await quota?.take(request.texts.length);
     const attributes = { 'gen_ai.request.encoding_formats': [request.encoding] };
     return observeModelCall({ provider, operation: 'embeddings', model, attributes }, async (span) => {
-      const { vectors, tokens } = await this.#endpoint.call(request);
+      const { vectors, tokens } = await this.endpoint.call(request);
       metrics.embeddedTexts.observe({ purpose: request.purpose }, request.texts.length);
       if (typeof tokens === 'number' && tokens > 0) {
         span.setAttribute('gen_ai.usage.input_tokens', tokens);
@@ -105,6 +102,6 @@ export class HostedEmbedder implements Embedder {
   }
 
   #setupFault(message: string): Outage {
-    return new Outage('embeddings', message, { remedy: this.#endpoint.setupRemedy, setup: true });
+    return new Outage('embeddings', message, { remedy: this.endpoint.setupRemedy, setup: true });
   }
 }

@@ -11,7 +11,7 @@ const WINDOW_SECONDS = 62;
 
 /** A provider's inputs a minute, counted in one record that every replica writes to. */
 export class SharedQuota implements Quota {
-  private readonly inTurn = pLimit(1);
+  private readonly serially = pLimit(1);
 
   /** @param limit may be below the provider's, which leaves the rest to callers with a higher one. 0 is no limit. */
   constructor(
@@ -22,7 +22,7 @@ export class SharedQuota implements Quota {
 
   take(inputs: number): Promise<void> {
     if (this.limit === 0) return Promise.resolve();
-    return this.inTurn(async () => {
+    return this.serially(async () => {
       while (!(await this.reserve(inputs))) await pause(1000);
     });
   }

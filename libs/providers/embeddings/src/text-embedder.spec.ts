@@ -15,7 +15,7 @@ function embedderOver(wait = () => nextTurn(), maxBatch = 96) {
     if (texts.some((text) => text < 0)) throw new BadInput('refused', 'Refused.', { remedy: '' });
     return texts.map((text) => Float32Array.of(text));
   };
-  return { calls, embedder: new TextEmbedder({ model: 'test', semantic: true, maxBatch, embed }) };
+  return { calls, embedder: new TextEmbedder({ model: 'test', maxBatch, embed }) };
 }
 
 it('embeds equal texts once: in a call, in flight and later', async () => {

@@ -13,7 +13,6 @@ const CACHE_BYTES = 8 * 1024 * 1024;
  */
 export class TextEmbedder {
   readonly model: string;
-  readonly semantic: boolean;
   readonly #batchers: Record<Purpose, RequestBatcher> | undefined;
   readonly #cache = new LRUCache<string, Float32Array>({
     maxSize: CACHE_BYTES,
@@ -22,7 +21,6 @@ export class TextEmbedder {
 
   constructor(embedder: Embedder) {
     this.model = embedder.model;
-    this.semantic = embedder.semantic;
     if (embedder === builtinEmbedder) return;
     const batcherFor = (purpose: Purpose): RequestBatcher =>
       new RequestBatcher(embedder.maxBatch, async (texts) => {

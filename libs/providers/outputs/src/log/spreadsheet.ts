@@ -10,6 +10,7 @@ import type { ServiceAccount } from './service-account.js';
 import { WritePacer } from './write-pacer.js';
 
 const TIMEOUT_MS = 60_000;
+const SHEETS = { dependency: 'sheets', provider: 'Google Sheets' };
 
 type Operation = 'get' | 'append' | 'add_tab';
 
@@ -114,14 +115,7 @@ export class Spreadsheet {
 
   #fault(status: number | undefined, detail: string, retryAfter?: string | null): Error {
     const setupRemedy = `Check GOOGLE_SHEETS_ID, enable the Sheets API, and share the spreadsheet with ${this.options.account.email} as an editor.`;
-    const fault = httpFault({
-      dependency: 'sheets',
-      provider: 'Google Sheets',
-      status,
-      detail,
-      retryAfter,
-      setupRemedy,
-    });
+    const fault = httpFault({ ...SHEETS, status, detail, retryAfter, setupRemedy });
     const tooLarge = status === 413 || /payload size/i.test(detail);
     return fault instanceof BadInput && !tooLarge ? new SheetsBadRequest(fault.message) : fault;
   }

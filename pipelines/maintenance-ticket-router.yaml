@@ -45,6 +45,8 @@ decision:
       - Book an appliance repair
       - Book a pest control visit
   target_accuracy: 0.9
+  per_field: true # an easy field need not wait for a hard one
+  spot_check: auto # a person checks a few decisions, which measures accuracy and finds drift
 
 # These fix every field, so neither precedent nor the agent is asked. They match whole words ("gasket" and
 # "fireplace" pass) and err towards alarm: "no smell of gas" is urgent too.

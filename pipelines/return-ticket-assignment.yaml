@@ -31,6 +31,8 @@ decision:
     assigned_team: [Returns Team, Warranty Team, Logistics Team, Billing Team]
     priority: [low, medium, high]
   target_accuracy: 0.9
+  per_field: true # an easy field need not wait for a hard one
+  spot_check: auto # a person checks a few decisions, which measures accuracy and finds drift
 
 # A gold customer moves up one step. Each rule sees what those above it did, so medium comes first.
 rules:

@@ -43,6 +43,8 @@ decision:
       - Customer Success
       - Product Team
   target_accuracy: 0.85
+  per_field: true # an easy field need not wait for a hard one
+  spot_check: auto # a person checks a few decisions, which measures accuracy and finds drift
 
 rules:
   - name: premium-medium-to-high

@@ -3,7 +3,7 @@ import { truncate } from '#platform/core';
 
 const LINES_OF_A_KIND = 5;
 
-/** One message for any number of alerts: the latest state of each outage, and a few of the failed events. */
+/** One message for any number of alerts: each outage's latest state, each change in accuracy, and a few failed events. */
 export function summarise(alerts: Alert[]): string {
   const outages = Map.groupBy(
     alerts.filter(({ dependency }) => dependency),
@@ -13,6 +13,10 @@ export function summarise(alerts: Alert[]): string {
     const [began, last] = [history.findLast(({ kind }) => kind === 'outage'), history.at(-1)!];
     return (began && began !== last ? [began, last] : [last]).map(lineOf);
   });
+
+  for (const { stage, kind, pipeline, message } of alerts)
+    if (stage === 'monitor')
+      lines.push(`${kind === 'drift' ? 'Accuracy' : 'Recovered'} (pipeline ${pipeline}): ${message}`);
 
   const dead = alerts.filter(({ kind }) => kind === 'dead_letter');
   lines.push(...dead.slice(0, LINES_OF_A_KIND).map(lineOf));

@@ -9,6 +9,7 @@ import { Module } from '@nestjs/common';
 import { EventReader } from './events/event-reader.js';
 import { EventsController } from './events/events.controller.js';
 import { Feedback } from './events/feedback.js';
+import { ReviewQueue } from './events/review-queue.js';
 import { StoryReader } from './events/story-reader.js';
 import { JobRunnerFallback } from './jobs/job-runner-fallback.js';
 import { JobsController } from './jobs/jobs.controller.js';
@@ -19,6 +20,8 @@ import { McpController } from './mcp/mcp.controller.js';
 import { McpTools } from './mcp/tools.js';
 import { OpenApiController } from './openapi/openapi.controller.js';
 import { PageController } from './page/page.controller.js';
+import { QualityMetrics } from './quality/quality-metrics.js';
+import { QualityController } from './quality/quality.controller.js';
 import { SearchController } from './search/search.controller.js';
 import { SearchService } from './search/search.service.js';
 import { DeadLettersController } from './status/dead-letters.controller.js';
@@ -31,6 +34,7 @@ import { StatusController } from './status/status.controller.js';
     EventsController,
     SearchController,
     LearningController,
+    QualityController,
     JobsController,
     StatusController,
     DeadLettersController,
@@ -40,6 +44,8 @@ import { StatusController } from './status/status.controller.js';
   ],
   providers: [
     EventReader,
+    ReviewQueue,
+    QualityMetrics,
     StoryReader,
     Feedback,
     Evaluator,

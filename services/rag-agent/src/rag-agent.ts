@@ -1,5 +1,6 @@
 import type { Stored } from '#contracts/messages';
 import { Ladder, type EventToDecide } from '#decision/flow';
+import { SpotChecker } from '#decision/monitor';
 import { Archive, DecisionLog, settlementMessage, stages } from '#platform/bus';
 import { Consumes, done, handleEach, retryAfter, type Delivery, type Outcome, type Outcomes } from '#platform/consumer';
 import { KeyedMutex, parseJson, pause, unpackVectors, type DecisionResult, type JsonObject } from '#platform/core';
@@ -21,6 +22,7 @@ export class RagAgent {
   constructor(
     private readonly store: Store,
     private readonly ladder: Ladder,
+    private readonly spotChecker: SpotChecker,
     private readonly breaker: AgentCircuitBreaker,
     private readonly archive: Archive,
     private readonly decisions: DecisionLog,
@@ -49,7 +51,10 @@ export class RagAgent {
       eventIn(delivery),
       this.breaker.accessFor(delivery, standing.open !== 'first'),
     );
-    const settlement = await this.store.settlements.settle(header, result);
+    const settlement = await this.store.settlements.settle(
+      header,
+      await this.spotChecker.draw(pipeline, header, result),
+    );
     if (settlement && standing.open === 'first') report(delivery, result);
     return this.conclude(delivery, settlement ? { settlement } : await this.store.settlements.standing(header));
   }

@@ -21,6 +21,30 @@ export const decision = z
         tool_calls: z.array(z.object({ name: z.string(), input: jsonObject, error: z.string().optional() })),
       })
       .optional(),
+    open: z
+      .array(z.string())
+      .optional()
+      .describe('The fields that wait for a person; `fields` holds a guess for them.'),
+    by_field: z
+      .record(
+        z.string(),
+        z.object({
+          decided_by: z.enum(DECIDERS),
+          confidence: z.number(),
+          agrees: z.boolean().optional().describe('For the agent: whether precedent had guessed the same.'),
+          withheld: z
+            .literal(true)
+            .optional()
+            .describe('It would have been decided, but its value or decider is suspended.'),
+        }),
+      )
+      .optional()
+      .describe("Where each field's value came from. Only with `per_field` or `spot_check`."),
+    agent_version: z.string().optional().describe('A digest of the model and instructions that answered.'),
+    spot_check: z
+      .object({ rate: z.number().describe('The chance with which it was drawn.'), expires_at: timestamp })
+      .optional()
+      .describe('Set when a person is asked to check this decision.'),
   })
   .meta({ id: 'Decision' });
 
@@ -73,6 +97,20 @@ export const eventsQuery = z.object({
 
 export const eventPage = z.object({ items: z.array(eventRecord), next: z.string().nullable() });
 export type EventPage = z.output<typeof eventPage>;
+
+export const reviewQuery = eventsQuery.pick({ limit: true, cursor: true });
+
+export const reviewItem = eventRecord.extend({
+  review: z.object({
+    why: z.enum(['unsure', 'spot_check']),
+    fields: z.array(z.string()).describe('The fields to ask a person for.'),
+    blind: z.array(z.string()).describe('Of those, the ones being spot-checked. Do not show their values first.'),
+  }),
+});
+export type ReviewItem = z.output<typeof reviewItem>;
+
+export const reviewPage = z.object({ items: z.array(reviewItem), next: z.string().nullable() });
+export type ReviewPage = z.output<typeof reviewPage>;
 
 export const feedbackRequest = z.object({
   fields: jsonObject.describe('The right values. Fields left out keep the value they have.'),

@@ -4,5 +4,6 @@ export * from './events.js';
 export * from './learning.js';
 export * from './operations.js';
 export { problemOf, validate } from './problem.js';
+export * from './quality.js';
 export { routes, type Route } from './routes.js';
 export * from './search.js';

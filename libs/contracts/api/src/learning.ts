@@ -15,6 +15,7 @@ export const pipelineSummary = z.object({
     .record(z.string(), z.object({ open: z.boolean(), values: z.array(z.string()) }))
     .describe('The decision fields. An open one lists the values that confirmed cases have.'),
   target_accuracy: z.number().nullable(),
+  per_field: z.boolean(),
   sample: jsonObject.optional(),
 });
 export type PipelineSummary = z.output<typeof pipelineSummary>;
@@ -47,6 +48,7 @@ export const prediction = z.object({
   expected: fields,
   guess: fields.nullable(),
   decided: z.boolean().describe('False when it would have gone to review.'),
+  open: z.array(z.string()).describe('The fields that would have waited for a person.'),
   confidence: z.number(),
   decided_by: z.enum(DECIDERS).nullable(),
 });
@@ -54,16 +56,3 @@ export type Prediction = z.output<typeof prediction>;
 
 export const evaluation = z.object({ items: z.array(z.union([prediction, z.object({ problem })])) });
 export type Evaluation = z.output<typeof evaluation>;
-
-export const quality = z.object({
-  cases: z.int(),
-  target_accuracy: z.number().nullable(),
-  calibrated_at: timestamp.nullable(),
-  tradeoff: z
-    .array(z.object({ target: z.number(), coverage: z.number(), accuracy: z.number().nullable() }))
-    .describe('What each target would mean, estimated from the confirmed cases.'),
-  agreement: z
-    .array(z.object({ decided_by: z.enum(DECIDERS), status: z.string(), reviewed: z.int(), agreed: z.int() }))
-    .describe('How often feedback confirmed a decision (status `decided`) or a suggestion (`needs_review`).'),
-});
-export type Quality = z.output<typeof quality>;

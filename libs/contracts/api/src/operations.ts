@@ -84,7 +84,7 @@ export const deadSelection = z.strictObject({
 export type DeadSelection = z.output<typeof deadSelection>;
 
 export const alert = z.object({
-  kind: z.enum(['outage', 'recovery', 'dead_letter', 'action']),
+  kind: z.enum(['outage', 'recovery', 'dead_letter', 'action', 'drift']),
   stage: z.string(),
   dependency: z.string().optional(),
   pipeline: z.string().optional(),
@@ -122,6 +122,7 @@ export const statsQuery = z.object({
 
 export const stats = z.object({
   needs_review: z.int().describe('The length of the review queue, whatever its age.'),
+  spot_checks: z.int().describe('Decided events that wait for a spot check as well.'),
   buckets: z.array(
     z.object({
       start: timestamp,

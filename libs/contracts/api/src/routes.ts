@@ -3,6 +3,7 @@ import { listOf } from './common.js';
 import * as events from './events.js';
 import * as learning from './learning.js';
 import * as operations from './operations.js';
+import { quality } from './quality.js';
 import { answer, askRequest, passage, searchRequest } from './search.js';
 
 export interface Route {
@@ -47,6 +48,13 @@ export const routes = {
     summary: 'List events',
     query: events.eventsQuery,
     responses: [[200, events.eventPage]],
+  },
+  listReview: {
+    method: 'GET',
+    path: `${P}/review`,
+    summary: 'List the events that wait for a person, oldest first',
+    query: events.reviewQuery,
+    responses: [[200, events.reviewPage]],
   },
   getEvent: { method: 'GET', path: `${P}/events/:id`, summary: 'Get an event', responses: [[200, events.eventRecord]] },
   getStory: {
@@ -128,8 +136,14 @@ export const routes = {
   getQuality: {
     method: 'GET',
     path: `${P}/quality`,
-    summary: 'Get accuracy against coverage, and agreement with feedback',
-    responses: [[200, learning.quality]],
+    summary: 'Get live accuracy, what has drifted, and accuracy against coverage',
+    responses: [[200, quality]],
+  },
+  restoreSetAside: {
+    method: 'DELETE',
+    path: `${P}/set-aside/:id`,
+    summary: 'Undo a drift alarm: use the old cases of a value again, and decide it alone',
+    responses: [[204, null]],
   },
   getStats: {
     method: 'GET',

@@ -41,6 +41,7 @@ function createEnvironment(): Environment {
     .registerVariable('payload', 'map')
     .registerVariable('text', 'string')
     .registerVariable('decision', 'map')
+    .registerVariable('decided', 'list<string>')
     .registerVariable('status', 'string')
     .registerVariable('confidence', 'dyn')
     .registerVariable('decided_by', 'string')
@@ -56,4 +57,14 @@ function createEnvironment(): Environment {
     created.registerOperator(`int ${operator} double: double`, handler);
   }
   return created.registerOperator('int == double', (a: bigint, b: number) => a <= b && a >= b);
+}
+
+/** `payload.order['id']` as its three names. */
+export function pathOf(node: ASTNode): string[] | undefined {
+  if (node.op === 'id') return [node.args];
+  if (node.op !== '.' && node.op !== '[]') return undefined;
+  const [parent, step] = node.args;
+  const name = typeof step === 'string' ? step : step.op === 'value' && step.args;
+  const path = pathOf(parent);
+  return path && typeof name === 'string' ? [...path, name] : undefined;
 }

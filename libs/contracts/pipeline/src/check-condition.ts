@@ -1,6 +1,6 @@
 import { DECIDERS, messageOf, STATUSES } from '#platform/core';
 import type { ASTNode, ParseResult } from '@marcbachmann/cel-js';
-import { MATCHES, nodesOf, parseCondition, summaryOf } from './cel.js';
+import { MATCHES, nodesOf, parseCondition, pathOf, summaryOf } from './cel.js';
 import { regexOf } from './patterns.js';
 import { suggest } from './problem.js';
 import type { Pipeline } from './schema.js';
@@ -25,6 +25,7 @@ export function checkCondition(pipeline: Pipeline, condition: string, seesDecisi
     (node) =>
       (seesDecision ? undefined : earlyVariable(node)) ??
       unknownField(pipeline, node) ??
+      unknownDecidedField(pipeline, node) ??
       impossibleValue(pipeline, node) ??
       badPattern(node) ??
       [],
@@ -59,6 +60,13 @@ function unknownField({ decision, payload }: Pipeline, node: ASTNode): string | 
   if (root !== 'decision' || steps.length !== 1 || fields.includes(name)) return undefined;
   const remedy = DECISION_VARIABLES.includes(name) ? `Write ${name} alone.` : suggest(name, fields);
   return `reads decision.${name}, which is not a decision field. ${remedy}`;
+}
+
+function unknownDecidedField({ decision }: Pipeline, node: ASTNode): string | undefined {
+  if (node.op !== 'in' || pathOf(node.args[1])?.join() !== 'decided' || node.args[0].op !== 'value') return undefined;
+  const [name, fields] = [String(node.args[0].args), Object.keys(decision?.fields ?? {})];
+  if (fields.includes(name)) return undefined;
+  return `looks for "${name}" in decided, which is not a decision field. ${suggest(name, fields)}`;
 }
 
 function impossibleValue(pipeline: Pipeline, node: ASTNode): string | undefined {
@@ -102,14 +110,4 @@ function badPattern(node: ASTNode): string | undefined {
     const cause = messageOf(error).split(': ').at(-1);
     return `has a regular expression that is not valid: ${cause}. Correct it, or use mentions() for plain words.`;
   }
-}
-
-/** `payload.order['id']` as its three names. */
-function pathOf(node: ASTNode): string[] | undefined {
-  if (node.op === 'id') return [node.args];
-  if (node.op !== '.' && node.op !== '[]') return undefined;
-  const [parent, step] = node.args;
-  const name = typeof step === 'string' ? step : step.op === 'value' && step.args;
-  const path = pathOf(parent);
-  return path && typeof name === 'string' ? [...path, name] : undefined;
 }

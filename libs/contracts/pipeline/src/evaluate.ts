@@ -1,6 +1,6 @@
 import { truncate } from '#platform/core';
 import type { ParseResult } from '@marcbachmann/cel-js';
-import { parseCondition, summaryOf } from './cel.js';
+import { nodesOf, parseCondition, pathOf, summaryOf } from './cel.js';
 import type { Pipeline } from './schema.js';
 import type { Variables } from './variables.js';
 
@@ -15,6 +15,14 @@ export function evaluate(pipeline: Pipeline, condition: string, variables: Varia
     const absent = ['no_such_key', 'index_out_of_bounds'].includes((error as { code?: string }).code ?? '');
     return absent ? false : { error: truncate(summaryOf(error), 200) };
   }
+}
+
+/** Whether a condition reads one of these decision fields. */
+export function readsDecisionField(pipeline: Pipeline, condition: string, fields: string[]): boolean {
+  return nodesOf(programOf(pipeline, condition).ast).some((node) => {
+    const [root, field = ''] = pathOf(node) ?? [];
+    return root === 'decision' && fields.includes(field);
+  });
 }
 
 function programOf(pipeline: Pipeline, condition: string): ParseResult {

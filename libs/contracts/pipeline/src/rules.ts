@@ -1,5 +1,5 @@
-import type { Decision, DecisionResult, Fields } from '#platform/core';
-import { evaluate } from './evaluate.js';
+import { fieldSources, type Decision, type DecisionResult, type Fields } from '#platform/core';
+import { evaluate, readsDecisionField } from './evaluate.js';
 import type { Pipeline, Rule } from './schema.js';
 import { eventVariables, withDecisionVariables, type ConditionDecision, type ConditionInput } from './variables.js';
 
@@ -62,6 +62,7 @@ export function rulesAfter(
     const matched = evaluate(pipeline, rule.when, withDecisionVariables(variables, result));
     if (matched === true) result = apply(rule, result, before.fixed);
     else if (matched) result = review(result, [rule.name], failure(`Rule "${rule.name}"`, matched.error));
+    result = openDependentFields(pipeline, rule, result, before.fixed);
   }
 
   // An action whose condition fails does not fire, so the event goes to review.
@@ -95,9 +96,20 @@ function apply(rule: Rule, result: DecisionResult, fixed: Fields): DecisionResul
   return rule.review ? review(changed, [rule.name], reasonOf(rule, 'asks for review')) : changed;
 }
 
+/** An override that reads an open field rests on a guess, whether or not it matched, so its targets are open too. */
+function openDependentFields(pipeline: Pipeline, rule: Rule, result: DecisionResult, fixed: Fields): DecisionResult {
+  const { decision } = result;
+  if (!rule.override || !decision?.open?.length || !readsDecisionField(pipeline, rule.when, decision.open))
+    return result;
+  const targets = Object.keys(rule.override).filter((field) => !Object.hasOwn(fixed, field));
+  return { ...result, decision: { ...decision, open: [...new Set([...decision.open, ...targets])] } };
+}
+
 function review(result: DecisionResult, rules: string[], reason: string): DecisionResult {
-  if (result.decision) return { ...amend(result, rules, reason, {}), status: 'needs_review' };
-  return { status: 'needs_review', decision: null, note: extend(result.note ?? '', reason) };
+  if (!result.decision) return { status: 'needs_review', decision: null, note: extend(result.note ?? '', reason) };
+  // Without a list, every field is open: nothing is acted on before the person has looked.
+  const { open, ...decision } = result.decision;
+  return amend({ status: 'needs_review', decision }, rules, reason, {});
 }
 
 function amend(
@@ -106,12 +118,19 @@ function amend(
   reason: string,
   fields: Fields,
 ): DecisionResult {
-  const base = decision ?? { fields: {}, reason: note ?? '', confidence: 0, decided_by: 'rule', evidence: [] };
+  const base: Decision = decision ?? {
+    fields: {},
+    reason: note ?? '',
+    confidence: 0,
+    decided_by: 'rule',
+    evidence: [],
+  };
   return {
     status: decision ? status : 'needs_review',
     decision: {
       ...base,
       fields: { ...base.fields, ...fields },
+      ...(base.by_field && { by_field: { ...base.by_field, ...fieldSources(Object.keys(fields), 'rule', 1) } }),
       reason: extend(base.reason, reason),
       rules: [...new Set([...(decision?.rules ?? []), ...rules])],
     },

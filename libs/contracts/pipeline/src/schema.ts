@@ -46,6 +46,17 @@ const decision = z.strictObject({
     .record(z.string().min(1), z.union([z.literal('open'), z.array(label).min(1)]))
     .describe('Each field with its values, or `open` for any value that a confirmed case has.'),
   target_accuracy: z.number().gt(0).lt(1).default(0.95).describe('How often precedent must be right to decide alone.'),
+  per_field: z
+    .boolean()
+    .default(false)
+    .describe('Decides each field on its own, so that one can be acted on while another waits.'),
+  spot_check: z
+    .union([z.literal('auto'), z.number().min(0).max(1)], { error: 'Write auto, or a share from 0 to 1 such as 0.05.' })
+    .optional()
+    .describe(
+      'The share of automatic decisions that a person also checks, or `auto`. Setting it turns on the watch for drift.',
+    ),
+  spot_check_expiry: duration.prefault('7d').describe('How long a spot check waits for its answer.'),
   agent: z.boolean().default(true).describe('False keeps this pipeline away from the agent.'),
   series: series
     .optional()

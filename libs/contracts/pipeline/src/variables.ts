@@ -1,4 +1,4 @@
-import { isExactNumber, type Decision, type Json, type JsonObject, type Status } from '#platform/core';
+import { decidedFields, isExactNumber, type Decision, type Json, type JsonObject, type Status } from '#platform/core';
 
 /** What every condition sees of an event. */
 export interface ConditionInput {
@@ -15,7 +15,7 @@ export interface ConditionDecision {
 export type Variables = Record<string, unknown>;
 
 export const EVENT_VARIABLES = ['payload', 'text'];
-export const DECISION_VARIABLES = ['decision', 'status', 'confidence', 'decided_by'];
+export const DECISION_VARIABLES = ['decision', 'decided', 'status', 'confidence', 'decided_by'];
 
 export function eventVariables({ payload, text }: ConditionInput): Variables {
   let converted: unknown;
@@ -32,6 +32,7 @@ export function withDecisionVariables(variables: Variables, { status, decision }
   return Object.assign(variables, {
     status,
     decision: new Map(Object.entries(decision?.fields ?? {})),
+    decided: decidedFields({ status, decision }),
     confidence: decision?.confidence ?? 0,
     decided_by: decision?.decided_by ?? '',
   });

@@ -25,6 +25,7 @@ export class AgentTaskBuilder {
     state: PipelineState,
     event: EventToDecide,
     fixed: Fields,
+    asked: string[],
     nearest: Judgement['nearest'],
   ): Promise<DecideTask> {
     const [choices, knowledge, earlier] = await Promise.all([
@@ -35,7 +36,7 @@ export class AgentTaskBuilder {
     return {
       pipeline,
       event: { id: event.id, payload: event.payload, time: new Date(event.occurredAt).toISOString() },
-      choices: Object.fromEntries(Object.entries(choices).filter(([name]) => !Object.hasOwn(fixed, name))),
+      choices: Object.fromEntries(Object.entries(choices).filter(([name]) => asked.includes(name))),
       fixed,
       neighbours: nearest
         .slice(0, NEIGHBOURS)

@@ -1,5 +1,7 @@
 import { Settings } from '#contracts/settings';
 import { createAgent } from '#decision/agent';
+import { AccuracyMonitor, MonitorReporter, MonitorStore, SpotChecker } from '#decision/monitor';
+import { Bus, MessageStore } from '#platform/bus';
 import { classProvider } from '#platform/runtime';
 import { Store } from '#platform/store';
 import { createReranker, Embedders, EmbeddersModule } from '#providers/embeddings';
@@ -31,8 +33,22 @@ export const AGENT = Symbol('Agent');
     },
     classProvider(Precedents, [Store, Embedders]),
     classProvider(AgentTaskBuilder, [Store, Precedents, Searcher]),
-    classProvider(Ladder, [Store, Precedents, AgentTaskBuilder, AGENT]),
+    classProvider(Ladder, [Store, Precedents, AgentTaskBuilder, MonitorStore, AGENT]),
+    classProvider(MonitorStore, [Bus]),
+    classProvider(SpotChecker, [Store, MonitorStore]),
+    classProvider(AccuracyMonitor, [Store, MonitorStore, MessageStore, AGENT]),
+    classProvider(MonitorReporter, [Store, MonitorStore, AGENT]),
   ],
-  exports: [AGENT, DailyTokenBudget, Searcher, Precedents, Ladder],
+  exports: [
+    AGENT,
+    DailyTokenBudget,
+    Searcher,
+    Precedents,
+    Ladder,
+    MonitorStore,
+    SpotChecker,
+    AccuracyMonitor,
+    MonitorReporter,
+  ],
 })
 export class LadderModule {}

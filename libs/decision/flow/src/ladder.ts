@@ -1,16 +1,17 @@
-import { droppedBy, rulesAfter, rulesBefore, type Pipeline } from '#contracts/pipeline';
+import { droppedBy, rulesAfter, rulesBefore, type DecisionSpec, type Pipeline } from '#contracts/pipeline';
 import type { Agent, AgentDecision } from '#decision/agent';
-import type { Judgement } from '#decision/classifier';
-import type { DecisionResult } from '#platform/core';
+import { agentVersion, withholdSuspended, type MonitorStore } from '#decision/monitor';
+import { openFields, type DecisionResult, type Fields } from '#platform/core';
 import type { Store } from '#platform/store';
 import type { AgentTaskBuilder } from './agent-task-builder.js';
+import { draftFromPrecedent, draftFromSeries, withAgentAnswer, type Draft } from './drafts.js';
 import type { EventToDecide } from './event-to-decide.js';
 import { decideBySeries } from './history.js';
 import type { Precedents } from './precedents.js';
 
 /**
- * Stands between the ladder and the agent: calls `ask`, or gives the reason why the agent is not
- * asked. What to do about an outage differs between a live event, a replay and a trial.
+ * Calls `ask`, or gives the reason why the agent is not asked. What to do about an outage differs
+ * between a live event, a replay and a dry run.
  */
 export type AgentGate = (ask: () => Promise<AgentDecision>) => Promise<AgentDecision | string>;
 
@@ -20,70 +21,77 @@ export class Ladder {
     private readonly store: Store,
     private readonly precedents: Precedents,
     private readonly taskBuilder: AgentTaskBuilder,
+    private readonly monitor: MonitorStore,
     private readonly agent: Agent | undefined,
   ) {}
 
-  async decide(pipeline: Pipeline, event: EventToDecide, access: AgentGate): Promise<DecisionResult> {
+  async decide(pipeline: Pipeline, event: EventToDecide, gate: AgentGate): Promise<DecisionResult> {
     const dropped = droppedBy(pipeline, event);
     if (dropped) return { status: 'stored', decision: dropped, dropped: true };
 
     const before = rulesBefore(pipeline, event);
-    return rulesAfter(pipeline, event, await this.draft(pipeline, event, before.fixed, access), before);
+    const spec = pipeline.decision;
+    if (!spec) return rulesAfter(pipeline, event, { status: 'stored', decision: null }, before);
+    const draft = await this.draft(pipeline, spec, event, before.fixed, gate);
+    const result = rulesAfter(pipeline, event, resultOf(spec, draft, before.fixed), before);
+    return {
+      ...result,
+      decision: result.decision && { ...result.decision, open: openFields(result, Object.keys(spec.fields)) },
+    };
   }
 
   private async draft(
     pipeline: Pipeline,
+    spec: DecisionSpec,
     event: EventToDecide,
-    fixed: Record<string, string>,
-    access: AgentGate,
-  ): Promise<DecisionResult> {
-    if (!pipeline.decision) return { status: 'stored', decision: null };
-    const { fields, series, agent: agentAllowed } = pipeline.decision;
-    const open = Object.fromEntries(Object.entries(fields).filter(([name]) => !Object.hasOwn(fixed, name)));
-    if (Object.keys(open).length === 0) {
-      return {
-        status: 'decided',
-        decision: { fields: fixed, reason: '', confidence: 1, decided_by: 'rule', evidence: [] },
-      };
-    }
+    fixed: Fields,
+    gate: AgentGate,
+  ): Promise<Draft> {
+    const unfixed = Object.entries(spec.fields).filter(([name]) => !Object.hasOwn(fixed, name));
+    const names = unfixed.map(([name]) => name);
+    if (names.length === 0)
+      return { fields: fixed, reason: '', confidence: 1, decided_by: 'rule', evidence: [], open: [], by_field: {} };
 
-    const state = await this.store.pipelines.get(pipeline.name);
-    const judgement = series ? undefined : await this.precedents.consult(pipeline, state, event, open);
-    const guess = judgement ? resultOf(judgement) : await decideBySeries(this.store, pipeline, series!, event);
-    const { agent } = this;
-    if (guess.status === 'decided' || !agent || !agentAllowed) return guess;
+    const [state, monitored] = await Promise.all([this.store.pipelines.get(pipeline.name), this.monitor.get(pipeline)]);
+    const found = spec.series
+      ? undefined
+      : await this.precedents.consult(pipeline, state, event, Object.fromEntries(unfixed), monitored);
+    const guess = found
+      ? draftFromPrecedent(spec, names, found)
+      : draftFromSeries(names, await decideBySeries(this.store, pipeline, spec.series!, event));
+    const draft = withholdSuspended(spec, monitored, guess);
+    // The agent is not asked for a withheld field: a person's answer is the evidence that it needs.
+    const [unsure, { agent }] = [guess.open, this];
+    if (unsure.length === 0 || !agent || !spec.agent) return draft;
 
-    const task = await this.taskBuilder.prepare(pipeline, state, event, fixed, judgement?.nearest ?? []);
-    const answer = await access(() => agent.decide(task));
-    return typeof answer === 'string' ? forReview(guess, answer) : withAnswer(guess, answer);
+    const settled = Object.fromEntries(Object.entries(draft.fields).filter(([name]) => !draft.open.includes(name)));
+    const task = await this.taskBuilder.prepare(
+      pipeline,
+      state,
+      event,
+      { ...fixed, ...settled },
+      unsure,
+      found?.nearest ?? [],
+    );
+    const answered = withAgentAnswer(spec, draft, unsure, await gate(() => agent.decide(task)));
+    if (spec.spot_check !== undefined && answered.decided_by === 'agent')
+      answered.agent_version = agentVersion(agent.model, spec);
+    return withholdSuspended(spec, monitored, answered);
   }
 }
 
-function resultOf({ fields, confident, confidence, reason, evidence }: Judgement): DecisionResult {
-  if (!fields) return { status: 'needs_review', decision: null, note: reason };
+function resultOf(spec: DecisionSpec, { open, by_field, ...decision }: Draft, fixed: Fields): DecisionResult {
+  const status = open.length > 0 ? 'needs_review' : 'decided';
+  const hasGuess = Object.keys(decision.fields).length > 0;
+  if (!hasGuess && Object.keys(fixed).length === 0) return { status, decision: null, note: decision.reason };
   return {
-    status: confident ? 'decided' : 'needs_review',
-    decision: { fields, reason, confidence, decided_by: 'precedent', evidence },
+    status,
+    decision: {
+      ...decision,
+      ...(!hasGuess && { decided_by: 'rule' }),
+      // Without `per_field` no list is kept, which means all fields or none.
+      ...(spec.per_field && { open }),
+      ...((spec.per_field || spec.spot_check !== undefined) && { by_field }),
+    },
   };
-}
-
-function withAnswer(
-  guess: DecisionResult,
-  { outcome, fields, reason, confidence, evidence, usage }: AgentDecision,
-): DecisionResult {
-  if (outcome === 'unusable' || !fields) {
-    const result = forReview(guess, reason);
-    return { ...result, decision: result.decision && { ...result.decision, agent: usage } };
-  }
-  return {
-    status: outcome === 'decided' ? 'decided' : 'needs_review',
-    decision: { fields, reason, confidence, decided_by: 'agent', evidence, agent: usage },
-  };
-}
-
-/** The best guess stands, with a word on why the agent did not settle it. */
-function forReview({ decision, note }: DecisionResult, why: string): DecisionResult {
-  if (decision)
-    return { status: 'needs_review', decision: { ...decision, reason: `${decision.reason} ${why}`.trim() } };
-  return { status: 'needs_review', decision, note: `${note ?? ''} ${why}`.trim() };
 }

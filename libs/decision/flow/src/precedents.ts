@@ -1,10 +1,21 @@
 import type { DecisionSpec, Pipeline } from '#contracts/pipeline';
 import { FeatureCache, Judge, SHORTLIST, type Calibration, type Judgement } from '#decision/classifier';
+import { withoutSetAside, type MonitorState } from '#decision/monitor';
 import { splitText } from '#ingest/chunking';
 import { canonicalSpelling, meanVector, truncate, type Fields } from '#platform/core';
-import { isSemantic, modelOf, TEXT_KEPT, type PipelineState, type Store } from '#platform/store';
+import {
+  isSemantic,
+  modelOf,
+  TEXT_KEPT,
+  type CaseQuery,
+  type PipelineState,
+  type Store,
+  type StoredCase,
+} from '#platform/store';
 import type { Embedders } from '#providers/embeddings';
 import type { EventToDecide } from './event-to-decide.js';
+
+const DEEP_SHORTLIST = 400;
 
 /** Keeps a value for each pipeline until the stamp that it was loaded for changes. */
 class Latest<T> {
@@ -20,7 +31,8 @@ class Latest<T> {
   }
 }
 
-const passedOn = (reason: string): Judgement => ({
+const passedOn = (reason: string): Judgement & { byField: Record<string, Judgement> } => ({
+  byField: {},
   fields: null,
   confident: false,
   confidence: 0,
@@ -45,20 +57,15 @@ export class Precedents {
     state: PipelineState,
     event: EventToDecide,
     fields: DecisionSpec['fields'],
-  ): Promise<Judgement> {
+    monitored: MonitorState,
+  ): Promise<Judgement & { byField: Record<string, Judgement> }> {
     const { space } = state;
     if (space === null || state.cases === 0) return passedOn('There are no confirmed cases to go by yet.');
     const near = await this.vectorIn(space, pipeline, event);
     if (!near)
       return passedOn('The confirmed cases are being embedded again with another model, and cannot be compared yet.');
 
-    const neighbours = await this.store.cases.nearest({
-      pipeline: pipeline.name,
-      space,
-      near,
-      exceptKey: event.key,
-      wanted: SHORTLIST,
-    });
+    const neighbours = await this.shortlist({ pipeline: pipeline.name, space, near, exceptKey: event.key }, monitored);
     const judge = await this.judges.get(
       pipeline.name,
       state.calibratedAt,
@@ -66,7 +73,18 @@ export class Precedents {
     );
     const probe = { text: truncate(event.text, TEXT_KEPT), vector: isSemantic(space) ? near : undefined };
     const judgement = judge.judge(probe, neighbours, { fields, target: pipeline.decision?.target_accuracy ?? 1 });
-    return { ...judgement, fields: judgement.fields && (await this.spelledAsKnown(pipeline, state, judgement.fields)) };
+    const target = pipeline.decision?.target_accuracy ?? 1;
+    const byField = Object.fromEntries(
+      Object.entries(pipeline.decision?.per_field ? fields : {}).map(([name, values]) => [
+        name,
+        judge.judge(probe, neighbours, { fields: { [name]: values }, target }),
+      ]),
+    );
+    return {
+      ...judgement,
+      byField,
+      fields: judgement.fields && (await this.spelledAsKnown(pipeline, state, judgement.fields)),
+    };
   }
 
   /** The values that each field can take. For an open field, those that confirmed cases have. */
@@ -98,5 +116,15 @@ export class Precedents {
     if (embedder)
       event.vectors.set(model, meanVector(await embedder.embed(splitText(event.text, pipeline.chunk), 'document')));
     return event.vectors.get(model);
+  }
+
+  /** Where many of the nearest cases are set aside, it looks further for those that still count. */
+  private async shortlist(query: Omit<CaseQuery, 'wanted'>, monitored: MonitorState): Promise<StoredCase[]> {
+    const nearest = await this.store.cases.nearest({ ...query, wanted: SHORTLIST });
+    const usable = nearest.map((known) => withoutSetAside(monitored, known));
+    const setAside = usable.filter((known, index) => known !== nearest[index]);
+    if (setAside.length < SHORTLIST / 4) return usable;
+    const further = await this.store.cases.nearest({ ...query, wanted: DEEP_SHORTLIST });
+    return [...setAside, ...further.filter((known) => withoutSetAside(monitored, known) === known).slice(0, SHORTLIST)];
   }
 }

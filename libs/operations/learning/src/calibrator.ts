@@ -1,6 +1,7 @@
 import type { Pipeline } from '#contracts/pipeline';
 import { calibrate, SHORTLIST, type Calibration } from '#decision/classifier';
-import { Store, type ListedCase } from '#platform/store';
+import { MonitorStore, withoutSetAside } from '#decision/monitor';
+import { Store, type ListedCase, type StoredCase } from '#platform/store';
 import { Injectable } from '@nestjs/common';
 import pLimit from 'p-limit';
 import { withListedLabels } from './listed-labels.js';
@@ -15,7 +16,10 @@ export class Calibrator {
   private readonly oneAtATime = pLimit(1);
   private readonly delayNextBatch = new Map<string, number>();
 
-  constructor(private readonly store: Store) {}
+  constructor(
+    private readonly store: Store,
+    private readonly monitor: MonitorStore,
+  ) {}
 
   /** For the background: does nothing if it has run lately. */
   async keepCurrent(pipeline: Pipeline, stop: AbortSignal): Promise<void> {
@@ -41,13 +45,15 @@ export class Calibrator {
   }
 
   private async measure(
-    { name, decision }: Pipeline,
+    pipeline: Pipeline,
     space: string,
     total: number,
     stop: AbortSignal,
   ): Promise<Calibration | undefined> {
+    const { name, decision } = pipeline;
     if (!decision || decision.series || total === 0) return undefined;
-    const current = withListedLabels(decision.fields);
+    const [listedOnly, monitored] = [withListedLabels(decision.fields), await this.monitor.get(pipeline)];
+    const current = <T extends StoredCase>(known: T): T => listedOnly(withoutSetAside(monitored, known));
     const cases = (await this.store.cases.sample(name, space, SAMPLE)).map(current);
     const listed = new Map(cases.map((item): [number, ListedCase] => [item.ref, item]));
     return calibrate({

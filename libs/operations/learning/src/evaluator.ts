@@ -1,7 +1,7 @@
 import { problemOf, type Evaluation } from '#contracts/api';
 import type { Pipeline } from '#contracts/pipeline';
 import { eventToDecide, Ladder, type AgentGate } from '#decision/flow';
-import { BadInput, type JsonObject } from '#platform/core';
+import { BadInput, openFields, type JsonObject } from '#platform/core';
 import { Injectable } from '@nestjs/common';
 import pLimit from 'p-limit';
 import { CaseImporter } from './case-importer.js';
@@ -39,7 +39,14 @@ export class Evaluator {
         });
         const { status, decision } = await this.ladder.decide(pipeline, candidate, access);
         const { fields: guess = null, confidence = 0, decided_by = null } = decision ?? {};
-        return { expected, guess, decided: status === 'decided', confidence, decided_by };
+        return {
+          expected,
+          guess,
+          decided: status === 'decided',
+          open: openFields({ status, decision }, fields),
+          confidence,
+          decided_by,
+        };
       } catch (error) {
         if (error instanceof BadInput) return { problem: problemOf(error) };
         throw error;

@@ -1,5 +1,8 @@
+import { MonitorStore } from '#decision/monitor';
 import { AcceptModule } from '#ingest/accept';
 import { ErasureModule } from '#operations/erasure';
+import { Bus } from '#platform/bus';
+import { classProvider } from '#platform/runtime';
 import { Module } from '@nestjs/common';
 import { Calibrator } from './calibrator.js';
 import { CaseImporter } from './case-importer.js';
@@ -8,5 +11,9 @@ import { Seeder } from './seeder.js';
 
 const providers = [Calibrator, CaseImporter, KnowledgeBase, Seeder];
 
-@Module({ imports: [AcceptModule, ErasureModule], providers, exports: providers })
+@Module({
+  imports: [AcceptModule, ErasureModule],
+  providers: [...providers, classProvider(MonitorStore, [Bus])],
+  exports: providers,
+})
 export class LearningModule {}

@@ -22,8 +22,8 @@ export function alertOf({ kind, stage, dependency, header, message }: Notice, ti
     stage,
     dependency: dependency || undefined,
     pipeline: header?.pipeline,
-    event_id: header?.id,
-    trace_id: header?.traceId,
+    event_id: header?.id || undefined,
+    trace_id: header?.traceId || undefined,
     message,
     at: new Date(time).toISOString(),
   };

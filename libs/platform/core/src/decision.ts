@@ -33,6 +33,16 @@ export interface AgentUsage {
   tool_calls: ToolCall[];
 }
 
+/** Where one field's value came from. */
+export interface FieldSource {
+  decided_by: DecidedBy;
+  confidence: number;
+  /** For the agent: whether precedent had guessed the same. */
+  agrees?: boolean;
+  /** Its decider was sure, but the value or the decider is suspended. */
+  withheld?: true;
+}
+
 /** Spelled as it appears in the event record. */
 export interface Decision {
   fields: Fields;
@@ -44,6 +54,34 @@ export interface Decision {
   /** Names of the rules that took part. */
   rules?: string[];
   agent?: AgentUsage;
+  /** The fields that wait for a person. Decisions of earlier releases lack it: use {@link openFields}. */
+  open?: string[];
+  /** Only with `per_field` or `spot_check`. */
+  by_field?: Record<string, FieldSource>;
+  /** A digest of the model and instructions that answered. Only with `spot_check`. */
+  agent_version?: string;
+  /** Set when a person is asked to check it. `rate` is the chance with which it was drawn. */
+  spot_check?: { rate: number; expires_at: string };
+}
+
+/** The entries of `by_field` for fields that share one source. */
+export function fieldSources(fields: string[], decided_by: DecidedBy, confidence: number): Record<string, FieldSource> {
+  return Object.fromEntries(fields.map((field) => [field, { decided_by, confidence }]));
+}
+
+/** Which of `fields` wait for a person. */
+export function openFields(
+  { status, decision }: { status: string; decision: Decision | null },
+  fields: string[],
+): string[] {
+  return decision?.open ?? (status === 'needs_review' ? fields : []);
+}
+
+/** The fields whose values are settled. */
+export function decidedFields(record: { status: string; decision: Decision | null }): string[] {
+  const fields = Object.keys(record.decision?.fields ?? {});
+  const open = openFields(record, fields);
+  return fields.filter((field) => !open.includes(field));
 }
 
 /** How an event ends up: its status and, unless there is not even a guess, the decision. */

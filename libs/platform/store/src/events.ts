@@ -31,6 +31,15 @@ export type EarlierEvent = Pick<EventRow, 'id' | 'text' | 'status' | 'decision'>
   occurred_at: number;
 };
 
+export interface EventRowPage {
+  items: EventRow[];
+  next: string | null;
+}
+
+export function pageOf({ items, more }: { items: EventRow[]; more: boolean }): EventRowPage {
+  return { items, next: more ? String(items.at(-1)?.revision) : null };
+}
+
 /** Reads events. */
 export class Events {
   /** The events under a memory key that came before this one by event time, latest first. */
@@ -45,9 +54,8 @@ export class Events {
     return this.database.call('get_event', { pipeline, key });
   }
 
-  async list(listing: EventListing): Promise<{ items: EventRow[]; next: string | null }> {
-    const { items, more } = await this.database.call<{ items: EventRow[]; more: boolean }>('list_events', listing);
-    return { items, next: more ? String(items.at(-1)?.revision) : null };
+  async list(listing: EventListing): Promise<EventRowPage> {
+    return pageOf(await this.database.call('list_events', listing));
   }
 
   async *all(pipeline: string, source: SourceName): AsyncGenerator<EventRow> {

@@ -1,4 +1,4 @@
-export { isSemantic, type ListedCase } from './cases.js';
+export { isSemantic, type CaseQuery, type ListedCase, type StoredCase } from './cases.js';
 export { modelOf, spaceOf } from './encoding.js';
 export type { EventToWrite } from './event-writer.js';
 export type { EarlierEvent } from './events.js';
@@ -6,6 +6,7 @@ export { currentSchema } from './migrations.js';
 export { openConfiguredStore, openEmbeddedStore } from './open-store.js';
 export type { FoundPassage } from './passages.js';
 export type { PipelineState } from './pipeline-states.js';
+export type { ReviewedDecision } from './reviews.js';
 export { TEXT_KEPT, type EventRow, type Revision } from './rows.js';
 export type { SettlementState } from './settlements.js';
 export { Store } from './store.js';

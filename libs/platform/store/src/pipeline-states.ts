@@ -42,6 +42,10 @@ export class PipelineStates {
     });
   }
 
+  outdateCalibration(pipeline: string): Promise<void> {
+    return this.database.call('outdate_calibration', { pipeline });
+  }
+
   setSeed(pipeline: string, seed: string): Promise<void> {
     return this.database.call('set_seed', { pipeline, seed });
   }

@@ -18,7 +18,11 @@ export class Reports {
     return this.database.call('agreement', { pipeline });
   }
 
-  stats(pipeline: string, since: number, width: number): Promise<{ needs_review: number; buckets: Bucket[] }> {
+  stats(
+    pipeline: string,
+    since: number,
+    width: number,
+  ): Promise<{ needs_review: number; spot_checks: number; buckets: Bucket[] }> {
     return this.database.call('stats', { pipeline, since, width });
   }
 

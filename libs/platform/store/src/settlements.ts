@@ -52,6 +52,7 @@ export class Settlements {
     return this.database.call('confirm', {
       ...revisionOf(event),
       name: `feedback-${randomUUID().slice(0, 8)}`,
+      status: decision.open?.length ? 'needs_review' : 'decided',
       decisionJson: storableJson(decision),
       confirmed,
       over: event.decision,

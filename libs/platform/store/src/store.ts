@@ -8,6 +8,7 @@ import { Events } from './events.js';
 import { Passages } from './passages.js';
 import { PipelineStates } from './pipeline-states.js';
 import { Reports } from './reports.js';
+import { Reviews } from './reviews.js';
 import { Settlements } from './settlements.js';
 
 /** Everything in Postgres, by subject. Each part mirrors a file in `sql/functions`. */
@@ -22,6 +23,7 @@ export class Store {
   readonly erasures: Erasures;
   readonly conversations: Conversations;
   readonly reports: Reports;
+  readonly reviews: Reviews;
 
   constructor(connection: Connection) {
     this.database = new Database(connection);
@@ -34,6 +36,7 @@ export class Store {
     this.erasures = new Erasures(this.database);
     this.conversations = new Conversations(this.database);
     this.reports = new Reports(this.database);
+    this.reviews = new Reviews(this.database);
   }
 
   /** Adds to today's count of model tokens, and returns it. */

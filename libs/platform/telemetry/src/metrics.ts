@@ -4,6 +4,8 @@ export const registry = new Registry();
 
 const SECONDS = [0.002, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300, 1800];
 
+const BY_DECIDER: ('pipeline' | 'field' | 'decided_by')[] = ['pipeline', 'field', 'decided_by'];
+
 const counter = <L extends string>(name: string, help: string, labelNames: L[]): Counter<L> =>
   new Counter({ name: `precedent_${name}`, help, labelNames, registers: [registry] });
 const gauge = <L extends string>(name: string, help: string, labelNames: L[]): Gauge<L> =>
@@ -67,6 +69,24 @@ export const metrics = {
     'agreed',
   ]),
   targetAccuracy: gauge('target_accuracy', "A pipeline's target. Reported by console.", ['pipeline']),
+  liveAccuracy: gauge(
+    'live_accuracy',
+    'The share of automatic decisions that spot checks found right. Reported by console.',
+    BY_DECIDER,
+  ),
+  liveAccuracyLow: gauge('live_accuracy_low', 'The lower end of its 95% interval.', BY_DECIDER),
+  liveAccuracyHigh: gauge('live_accuracy_high', 'The upper end of its 95% interval.', BY_DECIDER),
+  accuracyVerified: gauge('accuracy_verified', '1 while spot checks are being answered. Reported by console.', [
+    'pipeline',
+  ]),
+  spotChecks: gauge('spot_checks', 'Spot checks that are pending or have expired. Reported by console.', [
+    'pipeline',
+    'state',
+  ]),
+  suspended: gauge('suspended', 'Values and deciders that are not trusted alone. Reported by console.', [
+    'pipeline',
+    'kind',
+  ]),
 };
 
 const refreshers: (() => Promise<void>)[] = [];

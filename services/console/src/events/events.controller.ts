@@ -1,4 +1,4 @@
-import { routes, type EventPage, type EventRecord, type Story } from '#contracts/api';
+import { routes, type EventPage, type EventRecord, type ReviewPage, type Story } from '#contracts/api';
 import { eventKey } from '#contracts/messages';
 import { EventAcceptor, handlePostEvents } from '#ingest/accept';
 import { ServesRoute, type RouteRequest } from '#ingest/routing';
@@ -9,6 +9,7 @@ import { AdminGuard } from '../admin.guard.js';
 import { notFound } from '../not-found.js';
 import { EventReader } from './event-reader.js';
 import { Feedback } from './feedback.js';
+import { ReviewQueue } from './review-queue.js';
 import { StoryReader } from './story-reader.js';
 
 @Controller()
@@ -17,6 +18,7 @@ export class EventsController {
   constructor(
     private readonly acceptor: EventAcceptor,
     private readonly reader: EventReader,
+    private readonly reviewQueue: ReviewQueue,
     private readonly stories: StoryReader,
     private readonly feedback: Feedback,
     private readonly eraser: Eraser,
@@ -30,6 +32,11 @@ export class EventsController {
   @ServesRoute(routes.listEvents)
   list({ pipeline, query }: RouteRequest<typeof routes.listEvents>): Promise<EventPage> {
     return this.reader.list(pipeline, query);
+  }
+
+  @ServesRoute(routes.listReview)
+  listReview({ pipeline, query }: RouteRequest<typeof routes.listReview>): Promise<ReviewPage> {
+    return this.reviewQueue.list(pipeline, query);
   }
 
   @ServesRoute(routes.getEvent)

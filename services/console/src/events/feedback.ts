@@ -1,11 +1,12 @@
 import type { EventRecord } from '#contracts/api';
 import { eventKey, parseDecision, recordOf } from '#contracts/messages';
 import type { Pipeline } from '#contracts/pipeline';
-import { Precedents } from '#decision/flow';
+import { changedFields, humanDecision, Precedents } from '#decision/flow';
+import { AccuracyMonitor } from '#decision/monitor';
 import { RedactionService } from '#ingest/accept';
 import { checkLabels } from '#ingest/payload';
 import { MessageStore, settlementMessage } from '#platform/bus';
-import { BadInput, pause, type Decision, type Fields, type JsonObject } from '#platform/core';
+import { BadInput, pause, type Fields, type JsonObject } from '#platform/core';
 import { headerOfRow, Store, type EventRow } from '#platform/store';
 import { metrics } from '#platform/telemetry';
 import { Injectable } from '@nestjs/common';
@@ -20,6 +21,7 @@ export class Feedback {
     private readonly reader: EventReader,
     private readonly store: Store,
     private readonly precedents: Precedents,
+    private readonly monitor: AccuracyMonitor,
     private readonly messageStore: MessageStore,
     private readonly redaction: RedactionService,
   ) {}
@@ -31,24 +33,21 @@ export class Feedback {
     const first = await this.stored(pipeline, id);
     // A concurrent decision or answer is merged on the next pass. A new revision fails, since the person has not seen it.
     for (let row = first; row.revision === first.revision; row = await this.stored(pipeline, id)) {
-      const record = await this.record(row, given, why);
+      const record = await this.record(pipeline, row, given, why);
       if (record) return record;
     }
     throw notReady('The event was revised while the feedback was being saved.');
   }
 
   /** @returns undefined if the row is out of date. */
-  private async record(row: EventRow, given: Fields, reason: string): Promise<EventRecord | undefined> {
+  private async record(
+    pipeline: Pipeline,
+    row: EventRow,
+    given: Fields,
+    reason: string,
+  ): Promise<EventRecord | undefined> {
     const before = parseDecision(row.decision);
-
-    const fields = { ...before?.fields, ...given };
-    const decision: Decision = {
-      fields,
-      reason: reason || describe(before, given),
-      confidence: 1,
-      decided_by: 'human',
-      evidence: [],
-    };
+    const decision = humanDecision(pipeline.decision!, { status: row.status, decision: before }, given, reason);
     // Only what a person has said goes into the case; the other fields are still the system's guesses.
     const confirmed = { ...row.confirmed, ...given };
     const settlement = await this.store.settlements.confirm(
@@ -63,9 +62,10 @@ export class Feedback {
     const header = headerOfRow(row);
     await this.messageStore.send(settlementMessage(header, row.payload, settlement));
     if (before && before.decided_by !== 'human') {
-      const agreed = String(changesTo(before, given).length === 0);
+      const agreed = String(changedFields(before, given).length === 0);
       metrics.feedback.inc({ pipeline: row.pipeline, status: row.status, decided_by: before.decided_by, agreed });
     }
+    if (before) await this.monitor.observe(pipeline, before, row.settled_at ?? 0, given);
     return recordOf(header, row.payload, settlement);
   }
 
@@ -78,19 +78,6 @@ export class Feedback {
     }
     throw notReady('The event has not been stored yet.');
   }
-}
-
-function changesTo(before: Decision | null, given: Fields): [string, string][] {
-  return Object.entries(given).filter(([name, value]) => before?.fields[name] !== value);
-}
-
-function describe(before: Decision | null, given: Fields): string {
-  const changes = changesTo(before, given).map(([name, value]) =>
-    before?.fields[name] === undefined
-      ? `set ${name} to ${value}`
-      : `corrected ${name} from ${before.fields[name]} to ${value}`,
-  );
-  return changes.length === 0 ? 'A person confirmed it.' : `A person ${changes.join(' and ')}.`;
 }
 
 function notReady(message: string): BadInput {

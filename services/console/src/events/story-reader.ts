@@ -2,6 +2,7 @@ import type { EventRecord, Story } from '#contracts/api';
 import { eventKey, parseDecision } from '#contracts/messages';
 import type { Pipeline } from '#contracts/pipeline';
 import { eventToDecide, Precedents } from '#decision/flow';
+import { MonitorStore } from '#decision/monitor';
 import { textOfEvent } from '#ingest/accept';
 import { Archive } from '#platform/bus';
 import { parseJson, type JsonObject, type Status } from '#platform/core';
@@ -19,6 +20,7 @@ export class StoryReader {
     private readonly store: Store,
     private readonly archive: Archive,
     private readonly precedents: Precedents,
+    private readonly monitor: MonitorStore,
   ) {}
 
   async of(pipeline: Pipeline, id: string): Promise<Story> {
@@ -58,7 +60,13 @@ export class StoryReader {
       { revision, receivedAt: 0, lane: 'live', means },
     );
     const state = await this.store.pipelines.get(pipeline.name);
-    const { nearest } = await this.precedents.consult(pipeline, state, event, pipeline.decision.fields);
+    const { nearest } = await this.precedents.consult(
+      pipeline,
+      state,
+      event,
+      pipeline.decision.fields,
+      await this.monitor.get(pipeline),
+    );
     return nearest.slice(0, NEIGHBOURS).map(({ id, text, score, fields }) => ({ id, text, score, fields }));
   }
 }

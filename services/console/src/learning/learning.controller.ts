@@ -5,7 +5,6 @@ import {
   type ImportReport,
   type KnowledgeDocument,
   type PipelineSummary,
-  type Quality,
 } from '#contracts/api';
 import { Source } from '#contracts/messages';
 import { batchReceiptOf, rejectionOf } from '#ingest/accept';
@@ -29,11 +28,6 @@ export class LearningController {
   @ServesRoute(routes.listPipelines)
   async listPipelines(): Promise<{ items: PipelineSummary[] }> {
     return { items: await this.catalog.list() };
-  }
-
-  @ServesRoute(routes.getQuality)
-  quality({ pipeline }: RouteRequest<typeof routes.getQuality>): Promise<Quality> {
-    return this.catalog.quality(pipeline);
   }
 
   @ServesRoute(routes.addCases)

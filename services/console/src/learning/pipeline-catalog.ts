@@ -1,12 +1,11 @@
-import type { PipelineSummary, Quality } from '#contracts/api';
+import type { PipelineSummary } from '#contracts/api';
 import { fileHintsFor, Pipelines, type Pipeline } from '#contracts/pipeline';
-import { tradeoff, type Calibration } from '#decision/classifier';
 import { Precedents } from '#decision/flow';
 import type { JsonObject } from '#platform/core';
 import { Store } from '#platform/store';
 import { Injectable } from '@nestjs/common';
 
-/** Describes the pipelines and how well they decide. */
+/** Describes the pipelines. */
 @Injectable()
 export class PipelineCatalog {
   constructor(
@@ -17,18 +16,6 @@ export class PipelineCatalog {
 
   list(): Promise<PipelineSummary[]> {
     return Promise.all(this.pipelines.all.map((pipeline) => this.summaryOf(pipeline)));
-  }
-
-  async quality({ name, decision }: Pipeline): Promise<Quality> {
-    const { cases, calibratedAt } = await this.store.pipelines.get(name);
-    const calibration = await this.store.pipelines.calibration<Calibration>(name);
-    return {
-      cases,
-      target_accuracy: decision?.target_accuracy ?? null,
-      calibrated_at: calibration && calibratedAt !== null ? new Date(calibratedAt).toISOString() : null,
-      tradeoff: calibration ? tradeoff(calibration) : [],
-      agreement: await this.store.reports.agreement(name),
-    };
   }
 
   private async summaryOf(pipeline: Pipeline): Promise<PipelineSummary> {
@@ -42,6 +29,7 @@ export class PipelineCatalog {
       ...fileHintsFor(pipeline),
       fields: Object.fromEntries(fields),
       target_accuracy: decision?.target_accuracy ?? null,
+      per_field: decision?.per_field ?? false,
       sample: sample as JsonObject | undefined,
     };
   }

@@ -17,9 +17,9 @@ const EMPTY_BUCKET = {
 /** Equal buckets from `since` until now, the empty ones included. */
 export async function statsOf(store: Store, pipeline: string, since: number, count: number): Promise<Stats> {
   const width = Math.max(1, Date.now() + 1000 - since) / count;
-  const { needs_review, buckets } = await store.reports.stats(pipeline, since, width);
+  const { buckets, ...queue } = await store.reports.stats(pipeline, since, width);
   return {
-    needs_review,
+    ...queue,
     buckets: Array.from({ length: count }, (_, index) => {
       const { n, ...found } = buckets.find(({ n }) => n === index) ?? { n: index };
       return { start: new Date(since + n * width).toISOString(), ...EMPTY_BUCKET, ...found };

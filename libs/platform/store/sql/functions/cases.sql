@@ -70,11 +70,12 @@ begin
     and decision is not distinct from args->>'over' and coalesce(confirmed, '{}') = coalesce(nullif(args->'overConfirmed', 'null'), '{}');
   if not found then return 'null'; end if;
 
-  unchanged := e.status = 'decided' and e.decision::jsonb->'fields' = (args->>'decisionJson')::jsonb->'fields';
+  args := '{"status": "decided"}' || args;
+  unchanged := is_unchanged(e, args);
   select * into s from settlements where event = e.ref and revision = e.revision order by ref desc limit 1;
   if unchanged and s.confirmed = answer then return settlement_json(s); end if;
 
-  s := add_settlement(e, args || jsonb_build_object('status', 'decided', 'quiet', unchanged, 'textDigest', md5(e.text)));
+  s := add_settlement(e, args || jsonb_build_object('quiet', unchanged, 'textDigest', md5(e.text)));
   update events set confirmed = answer where ref = e.ref returning * into e;
   perform put_case(e, mean) from jsonb_array_elements(args->'means') mean;
   return settlement_json(s);

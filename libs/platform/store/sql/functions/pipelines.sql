@@ -54,3 +54,9 @@ create or replace function public.precedent_has_other_spaces(args jsonb) returns
     exists (select from precedent.chunks where pipeline = args->>'pipeline' and space < args->>'space') or
     exists (select from precedent.chunks where pipeline = args->>'pipeline' and space > args->>'space'))
 $$;
+
+-- Makes the calibration count as outdated, though no case has changed.
+create or replace function public.precedent_outdate_calibration(args jsonb) returns jsonb language sql as $$
+  update precedent.pipelines set cases_version = cases_version + 1 where name = args->>'pipeline';
+  select 'null'::jsonb
+$$;

@@ -24,6 +24,7 @@ declare
 begin
   return jsonb_build_object(
     'needs_review', (select count(*) from events where pipeline = args->>'pipeline' and status = 'needs_review'),
+    'spot_checks', (select count(*) from pending_checks(args->>'pipeline') where status = 'decided'),
     'buckets', (
       with settled as (
         select floor((settled_at - since) / width)::integer as n, status, decided_by,

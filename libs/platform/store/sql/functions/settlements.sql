@@ -5,6 +5,17 @@ begin
     'textDigest', coalesce(s.text_digest, ''), 'confirmed', coalesce(s.confirmed, '{}'), 'settledAt', s.settled_at);
 end $$;
 
+-- Whether a settlement, given as in the messages, has the status, values and open fields that the event already shows.
+-- A decision of an earlier release has no list of open fields, so then the lists are not compared.
+create or replace function precedent.is_unchanged(e precedent.events, item jsonb) returns boolean language plpgsql as $$
+declare
+  old_ jsonb := e.decision::jsonb;
+  new_ jsonb := nullif(item->>'decisionJson', '')::jsonb;
+begin
+  return e.status = item->>'status' and old_->'fields' is not distinct from new_->'fields'
+    and coalesce(old_->'open' = new_->'open', true);
+end $$;
+
 -- Records a settlement, given as in the messages, and shows it on the event if it is of the newest revision.
 create or replace function precedent.add_settlement(e precedent.events, item jsonb) returns precedent.settlements
 language plpgsql as $$
@@ -13,10 +24,11 @@ declare
   s settlements;
 begin
   insert into settlements (event, pipeline, revision, name, status, decided_by, decision, note, quiet, text_digest,
-    confirmed, settled_at)
+    confirmed, settled_at, check_until)
   values (e.ref, e.pipeline, (item->>'revision')::bigint, item->>'name', item->>'status', decision_::json->>'decided_by',
     decision_, nullif(item->>'note', ''), coalesce((item->>'quiet')::boolean, false), nullif(item->>'textDigest', ''),
-    nullif(item->'confirmed', '{}'), coalesce((item->>'settledAt')::double precision, now_ms()))
+    nullif(item->'confirmed', '{}'), coalesce((item->>'settledAt')::double precision, now_ms()),
+    extract(epoch from (decision_::json->'spot_check'->>'expires_at')::timestamptz) * 1000)
   on conflict do nothing returning * into s;
   update events set (status, decided_by, decision, note, settled_at) = (s.status, s.decided_by, s.decision, s.note, s.settled_at)
   where ref = e.ref and revision = s.revision and (decided_by is distinct from 'human' or s.decided_by = 'human');
@@ -83,9 +95,7 @@ begin
   for item in select jsonb_array_elements(args) loop
     select * into e from events where pipeline = item->>'pipeline' and key = item->>'key';
     stands := standing(e, item);
-    if stands->>'open' = 'first' or (stands ? 'open' and (e.status, e.decision::jsonb->'fields')
-      is distinct from (item->>'status', nullif(item->>'decisionJson', '')::jsonb->'fields'))
-    then
+    if stands->>'open' = 'first' or (stands ? 'open' and not is_unchanged(e, item)) then
       stands := jsonb_build_object('settlement',
         settlement_json(add_settlement(e, item || jsonb_build_object('name', stands->>'open'))));
     end if;

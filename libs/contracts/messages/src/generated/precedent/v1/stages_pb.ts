@@ -252,7 +252,7 @@ export type Notice = Message<"precedent.v1.Notice"> & {
   header?: Header | undefined;
 
   /**
-   * outage, recovery, dead_letter or action.
+   * outage, recovery, dead_letter, action or drift.
    *
    * @generated from field: string kind = 2;
    */

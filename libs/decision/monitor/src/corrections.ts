@@ -1,0 +1,30 @@
+import type { ReviewedDecision } from '#platform/store';
+import type { CusumTest } from './cusum.js';
+
+/**
+ * People correct what they happen to notice, in any order, so their corrections are no random sample. They are
+ * counted among all like decisions in the order made, each unanswered one as right, which can only understate errors.
+ * That tests far more decisions than spot checks do, so the sum has to be higher by this much to mean the same.
+ */
+const EXTRA_EVIDENCE = 4;
+
+export interface CorrectionRun {
+  /** Comparable with the sum of spot checks. */
+  sum: number;
+  /** The decisions since the sum last rose from 0. */
+  decisions: ReviewedDecision[];
+}
+
+/** @param decisions are oldest first, and end with the one that was just corrected. */
+export function correctionRun(
+  test: CusumTest,
+  decisions: ReviewedDecision[],
+  isRight: (each: ReviewedDecision) => boolean,
+): CorrectionRun {
+  let [sum, start] = [0, 0];
+  for (const [index, each] of decisions.entries()) {
+    if (sum === 0) start = index;
+    sum = Math.max(0, sum + (isRight(each) ? -test.rightStep : test.wrongStep));
+  }
+  return { sum: Math.min(test.limit, Math.max(0, sum - EXTRA_EVIDENCE)), decisions: decisions.slice(start) };
+}

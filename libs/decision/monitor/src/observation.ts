@@ -1,0 +1,40 @@
+import type { DecisionSpec } from '#contracts/pipeline';
+import type { Decision, Fields } from '#platform/core';
+import type { CorrectionRun } from './corrections.js';
+import { deciderKeyOf, isSameValue, sourceOf, type DeciderKey } from './monitor-state.js';
+
+/** A person's answer for one field, beside what precedent or the agent had said. */
+export interface Observation {
+  /**
+   * Why the person saw it. Spot checks and withheld answers are fair samples of what would be decided alone.
+   * A guess was never to be decided, and nobody asked for the answer to an `unchecked` decision.
+   */
+  kind: 'spot_check' | 'withheld' | 'guess' | 'unchecked';
+  decider: DeciderKey;
+  field: string;
+  said: string;
+  answered: string;
+  right: boolean;
+  /** The chance with which the decision was shown to a person. */
+  rate: number;
+  decidedAt: number;
+  answeredAt: number;
+  /** For an unchecked decision that was corrected. */
+  corrections?: CorrectionRun;
+}
+
+export function observationsOf(
+  spec: DecisionSpec,
+  decision: Omit<Decision, 'reason' | 'evidence'>,
+  given: Fields,
+  times: Pick<Observation, 'decidedAt' | 'answeredAt'>,
+): Observation[] {
+  return Object.entries(given).flatMap(([field, answered]): Observation[] => {
+    const [decider, said] = [deciderKeyOf(spec, decision, field), decision.fields[field]];
+    if (!decider || said === undefined) return [];
+    const ifOpen = sourceOf(decision, field)?.withheld ? 'withheld' : 'guess';
+    const kind = decision.open?.includes(field) ? ifOpen : decision.spot_check ? 'spot_check' : 'unchecked';
+    const rate = kind === 'spot_check' ? decision.spot_check!.rate : 1;
+    return [{ kind, decider, field, said, answered, right: isSameValue(said, answered), rate, ...times }];
+  });
+}

@@ -1,0 +1,66 @@
+import type { DecisionSpec } from '#contracts/pipeline';
+import { alerts } from './alerts.js';
+import { deciderCheckRate } from './check-rate.js';
+import { cusumTests, type CusumTest } from './cusum.js';
+import {
+  findDecider,
+  findValue,
+  type DeciderKey,
+  type DeciderScore,
+  type MonitorAlert,
+  type MonitorState,
+} from './monitor-state.js';
+import type { Observation } from './observation.js';
+
+/** Holds precedent or the agent to the target. `together` are the fields that it decided as one. */
+export function scoreDecider(
+  spec: DecisionSpec,
+  state: MonitorState,
+  together: Observation[],
+): MonitorAlert | undefined {
+  const { kind, decider, rate, decidedAt, answeredAt } = together[0]!;
+  const drifted = together.some(({ field, said }) => findValue(state, field, said)?.suspended);
+  if (kind === 'guess' || drifted) return undefined;
+  const score = scoreOf(state, decider);
+  if (decidedAt < score.changedAt) return undefined;
+
+  const test = cusumTests[decider.decided_by](spec.target_accuracy);
+  if (kind !== 'unchecked') {
+    // A doubted value is checked more often than the others, and must not count more often for that.
+    const weight = kind === 'spot_check' ? Math.min(1, deciderCheckRate(spec, state, decider) / rate) : 1;
+    const right = together.every((each) => each.right);
+    Object.assign(score, { sum: test.next(score.sum, right, weight), checks: score.checks + 1 });
+  } else if (decider.decided_by === 'agent') {
+    score.sum = Math.max(score.sum, ...together.map(({ corrections }) => corrections?.sum ?? 0));
+  }
+
+  if (score.suspended ? score.sum > 0 : score.sum < test.limit) return undefined;
+  Object.assign(score, { suspended: !score.suspended, changedAt: answeredAt });
+  if (!score.suspended) return alerts.deciderResumed(score);
+  const sibling = decider.agrees === undefined ? undefined : scoreOf(state, { ...decider, agrees: !decider.agrees });
+  return alerts.deciderSuspended(
+    score,
+    sibling !== undefined && suspendUnlessProven(test, sibling, answeredAt),
+    spec.target_accuracy,
+  );
+}
+
+function scoreOf(state: MonitorState, key: DeciderKey): DeciderScore {
+  const found = findDecider(state, key);
+  if (found) return found;
+  const score = { ...key, sum: 0, checks: 0, suspended: false, changedAt: 0 };
+  const replaced = ({ version }: DeciderScore): boolean => !!key.version && !!version && version !== key.version;
+  state.deciders = [...state.deciders.filter((other) => !replaced(other)), score];
+  return score;
+}
+
+/**
+ * The agent's first trust is spent once either share of its answers has failed. The other share then needs as many
+ * right answers as a suspended one does, counting those it has had. @returns whether it is suspended.
+ */
+function suspendUnlessProven(test: CusumTest, score: DeciderScore, at: number): boolean {
+  const missing = test.limit - score.checks * test.rightStep;
+  if (!score.suspended && missing > 0)
+    Object.assign(score, { sum: Math.min(test.limit, score.sum + missing), suspended: true, changedAt: at });
+  return score.suspended;
+}

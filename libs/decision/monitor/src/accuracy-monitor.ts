@@ -70,7 +70,7 @@ export class AccuracyMonitor {
     const candidates = await this.store.reviews.decisions({
       pipeline: pipeline.name,
       since: score?.changedAt ?? 0,
-      until: decidedAt,
+      around: decidedAt,
       holding: JSON.stringify(byValue ? { [field]: said } : { agent_version: decider.version }).slice(1, -1),
       limit: CORRECTION_WINDOW,
     });

@@ -11,20 +11,25 @@ const EXTRA_EVIDENCE = 4;
 export interface CorrectionRun {
   /** Comparable with the sum of spot checks. */
   sum: number;
-  /** The decisions since the sum last rose from 0. */
+  /** The run of decisions with the highest sum. */
   decisions: ReviewedDecision[];
 }
 
-/** @param decisions are oldest first, and end with the one that was just corrected. */
+/** @param decisions are oldest first. */
 export function correctionRun(
   test: CusumTest,
   decisions: ReviewedDecision[],
   isRight: (each: ReviewedDecision) => boolean,
 ): CorrectionRun {
   let [sum, start] = [0, 0];
+  let peak = { sum, start, end: 0 };
   for (const [index, each] of decisions.entries()) {
     if (sum === 0) start = index;
     sum = Math.max(0, sum + (isRight(each) ? -test.rightStep : test.wrongStep));
+    if (sum > peak.sum) peak = { sum, start, end: index + 1 };
   }
-  return { sum: Math.min(test.limit, Math.max(0, sum - EXTRA_EVIDENCE)), decisions: decisions.slice(start) };
+  return {
+    sum: Math.min(test.limit, Math.max(0, peak.sum - EXTRA_EVIDENCE)),
+    decisions: decisions.slice(peak.start, peak.end),
+  };
 }

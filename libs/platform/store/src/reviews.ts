@@ -11,7 +11,7 @@ export interface ReviewedDecision {
 export interface DecisionWindow {
   pipeline: string;
   since: number;
-  until: number;
+  around: number;
   /** A piece of JSON that the decision must hold, which saves reading the others. */
   holding: string;
   limit: number;
@@ -37,6 +37,6 @@ export class Reviews {
 
   /** Oldest first. */
   decisions(window: DecisionWindow): Promise<ReviewedDecision[]> {
-    return this.database.call('decisions_until', window);
+    return this.database.call('decisions_around', window);
   }
 }

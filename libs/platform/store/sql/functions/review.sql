@@ -47,18 +47,19 @@ create or replace function public.precedent_ended_checks(args jsonb) returns jso
     order by s.check_until desc limit (args->>'limit')::integer) x
 $$;
 
--- Of the 2,000 settlements up to a time, the automatic decisions that hold a given text, oldest first, each with a
--- person's last answer to it.
-create or replace function public.precedent_decisions_until(args jsonb) returns jsonb language sql as $$
+-- Of the 1,000 settlements on each side of a time, the nearest automatic decisions that hold a given text.
+-- They come oldest first, each with a person's last answer to it.
+create or replace function public.precedent_decisions_around(args jsonb) returns jsonb language sql as $$
   select coalesce(jsonb_agg(x order by settled_at), '[]') from (
     select s.decision::jsonb - '{reason,evidence,agent}'::text[] as decision, s.settled_at, (
       select confirmed from precedent.settlements
       where event = s.event and revision = s.revision and decided_by = 'human' order by ref desc limit 1)
     from (
-      select event, revision, name, decision, settled_at from precedent.settlements
-      where pipeline = args->>'pipeline' and settled_at > (args->>'since')::double precision
-        and settled_at <= (args->>'until')::double precision
-      order by settled_at desc limit 2000) s
-    where s.name = 'first' and strpos(s.decision, args->>'holding') > 0
-    order by s.settled_at desc limit (args->>'limit')::integer) x
+      (select * from precedent.settlements where pipeline = args->>'pipeline' and settled_at <= (args->>'around')::double precision
+        order by settled_at desc limit 1000)
+      union all
+      (select * from precedent.settlements where pipeline = args->>'pipeline' and settled_at > (args->>'around')::double precision
+        order by settled_at limit 1000)) s
+    where s.name = 'first' and s.settled_at > (args->>'since')::double precision and strpos(s.decision, args->>'holding') > 0
+    order by abs(s.settled_at - (args->>'around')::double precision) limit (args->>'limit')::integer) x
 $$;

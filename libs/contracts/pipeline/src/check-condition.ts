@@ -6,6 +6,8 @@ import { suggest } from './problem.js';
 import type { Pipeline } from './schema.js';
 import { DECISION_VARIABLES, EVENT_VARIABLES } from './variables.js';
 
+const EXAMPLE = "Write a condition such as payload.amount > 100 && text.mentions('refund').";
+
 /**
  * What is wrong with a condition, each as the rest of a sentence and a remedy. A misspelt field or
  * value would make a condition silently false for ever, so those are looked for too.
@@ -32,15 +34,13 @@ export function checkCondition(pipeline: Pipeline, condition: string, seesDecisi
   );
 }
 
-function notCel(error: unknown): string {
+export function notCel(error: unknown, example = EXAMPLE): string {
   const { code, node } = error as { code?: string; node?: ASTNode };
   if (code === 'unknown_variable' && node?.op === 'id') {
     const remedy = suggest(node.args, [...EVENT_VARIABLES, ...DECISION_VARIABLES]);
     return `reads "${node.args}", which is not a variable. Write payload.${node.args} for a field, and text in quotes. ${remedy}`;
   }
-  const remedy = code?.includes('escape')
-    ? String.raw`Put r before a regular expression: r'\d+'.`
-    : "Write a condition such as payload.amount > 100 && text.mentions('refund').";
+  const remedy = code?.includes('escape') ? String.raw`Put r before a regular expression: r'\d+'.` : example;
   return `is not valid CEL: ${summaryOf(error)}. ${remedy}`;
 }
 
@@ -98,7 +98,7 @@ function valuesAt({ decision, payload }: Pipeline, [root, ...steps]: string[]): 
   return root === 'payload' && payload[name]?.type === 'string' ? (payload[name].values ?? 'open') : undefined;
 }
 
-function badPattern(node: ASTNode): string | undefined {
+export function badPattern(node: ASTNode): string | undefined {
   const pattern = node.op === 'rcall' && node.args[0] === MATCHES ? node.args[2][0] : undefined;
   if (pattern?.op !== 'value' || typeof pattern.args !== 'string') return undefined;
   if (pattern.args.includes('\b'))

@@ -19,7 +19,7 @@ const EVENT_COLUMNS = [
  */
 export function* checkPaths(pipeline: Pipeline): Generator<Problem> {
   const { id, time, text, metadata, memory, decision, redact, sheet } = pipeline;
-  const declared = Object.keys(pipeline.payload);
+  const declared = Object.keys({ ...pipeline.payload, ...pipeline.map });
   yield* typo(id, ['id'], declared);
   yield* typo(time, ['time'], declared);
   yield* typo(memory?.key, ['memory', 'key'], declared);

@@ -2,6 +2,7 @@ import { statSync } from 'node:fs';
 import { isIP } from 'node:net';
 import { foldCase, isJsonObject } from '#platform/core';
 import { checkCondition } from './check-condition.js';
+import { checkMapping } from './check-mapping.js';
 import { checkPaths } from './check-paths.js';
 import { resolvePipelineFile } from './files.js';
 import { formatPath, suggest, type Path, type Problem } from './problem.js';
@@ -25,6 +26,9 @@ export function* checkPipeline(pipeline: Pipeline): Problems {
     yield* repeats(names, (index) => [key, index, 'name']);
   }
 
+  for (const name of Object.keys(pipeline.map)) {
+    yield* checkMapping(pipeline, name).map((complaint) => at(['map', name], complaint));
+  }
   yield* checkPayload(pipeline);
   yield* checkPaths(pipeline);
   yield* checkDecision(pipeline);

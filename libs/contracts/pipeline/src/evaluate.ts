@@ -12,9 +12,12 @@ export function evaluate(pipeline: Pipeline, condition: string, variables: Varia
     const result: unknown = programOf(pipeline, condition)(variables);
     return typeof result === 'boolean' ? result : { error: 'it gave something other than true or false' };
   } catch (error) {
-    const absent = ['no_such_key', 'index_out_of_bounds'].includes((error as { code?: string }).code ?? '');
-    return absent ? false : { error: truncate(summaryOf(error), 200) };
+    return readsAbsentField(error) ? false : { error: truncate(summaryOf(error), 200) };
   }
+}
+
+export function readsAbsentField(error: unknown): boolean {
+  return ['no_such_key', 'index_out_of_bounds'].includes((error as { code?: string }).code ?? '');
 }
 
 /** Whether a condition reads one of these decision fields. */

@@ -1,4 +1,5 @@
 import { dirname, resolve } from 'node:path';
+import { mappingsOf } from './mappings.js';
 import type { Pipeline } from './schema.js';
 
 /** The path of one of a pipeline's `examples` or `knowledge` files. */
@@ -7,8 +8,12 @@ export function resolvePipelineFile({ file }: Pipeline, name: string): string {
 }
 
 /** The payload paths that identify, describe and type an event. */
-export function eventFieldPaths({ id, text, time, payload, metadata, memory }: Pipeline): string[] {
-  return [id, ...text, time, ...Object.keys(payload), ...metadata, memory?.key].filter((path) => path !== undefined);
+export function eventFieldPaths(pipeline: Pipeline): string[] {
+  const { id, text, time, payload, metadata, memory } = pipeline;
+  const mapped = mappingsOf(pipeline).flatMap(({ name, sources }) => [name, ...sources]);
+  return [id, ...text, time, ...Object.keys(payload), ...metadata, memory?.key, ...mapped].filter(
+    (path) => path !== undefined,
+  );
 }
 
 /** What a reader of record files needs to know: the fields that the pipeline names, and their types. */

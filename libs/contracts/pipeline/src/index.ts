@@ -1,6 +1,7 @@
 export { resolvePipelineFile, eventFieldPaths, fileHintsFor } from './files.js';
 export { pipelineJsonSchema } from './json-schema.js';
 export { loadPipelines } from './load-pipelines.js';
+export { mappingsOf, type Mapping } from './mappings.js';
 export { parsePipeline } from './parse-pipeline.js';
 export { Pipelines } from './pipelines.js';
 export { droppedBy, conditionHolds, rulesAfter, rulesBefore } from './rules.js';

@@ -99,6 +99,7 @@ export const pipelineSchema = z.strictObject({
   name: name.describe('Events are posted to /webhook/NAME.'),
   description: z.string().optional(),
   aliases: z.array(name).default([]).describe('Other names that the routes answer to.'),
+  map: z.record(path, condition).default({}).describe('Fields computed from `payload` on arrival, in CEL.'),
   id: path.optional().describe('The field that identifies an event.'),
   text: paths.describe('The fields that are chunked and embedded; at least one must hold text.'),
   time: path.optional().describe('The field that says when it happened; otherwise the time of arrival.'),

@@ -38,7 +38,7 @@ export function withDecisionVariables(variables: Variables, { status, decision }
   });
 }
 
-function celValue(value: Json): unknown {
+export function celValue(value: Json): unknown {
   if (typeof value !== 'object' || value === null) return value;
   if (Array.isArray(value)) return value.map(celValue);
   if (isExactNumber(value)) return /^-?\d+$/.test(value.rawJSON) ? BigInt(value.rawJSON) : Number(value.rawJSON);

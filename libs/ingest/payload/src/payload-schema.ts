@@ -5,14 +5,27 @@ import { keyTreeOf, type KeyTree } from './normalise-keys.js';
 export interface PayloadSchema {
   keys: KeyTree;
   fields: [path: string, field: PayloadField][];
+  /** The typed fields at or under each name in `map`, which are checked once that is computed. */
+  mappedFields: Map<string, PayloadSchema['fields']>;
 }
 
 const schemas = new WeakMap<Pipeline, PayloadSchema>();
 
 export function payloadSchemaOf(pipeline: Pipeline): PayloadSchema {
   let schema = schemas.get(pipeline);
-  if (!schema) schemas.set(pipeline, (schema = { keys: keyTreeOf(pathsOf(pipeline)), fields: fieldsOf(pipeline) }));
+  if (!schema) schemas.set(pipeline, (schema = createSchema(pipeline)));
   return schema;
+}
+
+function createSchema(pipeline: Pipeline): PayloadSchema {
+  const rootOf = (path: string): string => path.split('.')[0] ?? path;
+  const fields = fieldsOf(pipeline);
+  const mapped = fields.filter(([path]) => Object.hasOwn(pipeline.map, rootOf(path)));
+  return {
+    keys: keyTreeOf(pathsOf(pipeline)),
+    fields: fields.filter((field) => !mapped.includes(field)),
+    mappedFields: Map.groupBy(mapped, ([path]) => rootOf(path)),
+  };
 }
 
 function pathsOf(pipeline: Pipeline): string[] {

@@ -5,6 +5,7 @@ import { checkField } from './check-field.js';
 import { MAX_ID_LENGTH, parseEventId } from './event-id.js';
 import { buildEventText } from './event-text.js';
 import { fingerprintOf } from './fingerprint.js';
+import { addMappedFields } from './mapped-fields.js';
 import { normaliseKeys } from './normalise-keys.js';
 import { payloadSchemaOf } from './payload-schema.js';
 import { Redactor } from './redactor.js';
@@ -40,11 +41,11 @@ export function prepareEvent(
   for (const [path, field] of fields) checkField(checked, path, field, redactor !== undefined);
 
   // Everything is derived from the redacted payload, so nothing derived can hold what was removed.
-  const payload = redactor ? redactor.object(checked) : checked;
+  const { payload, sent } = addMappedFields(pipeline, redactor ? redactor.object(checked) : checked, redactor);
   const at = (path: string | undefined): Json => (path === undefined ? null : (valueAt(payload, path) ?? null));
   const ownId = parseEventId(at(pipeline.id), pipeline.id ?? 'id');
   const text = buildEventText(payload, pipeline.text, redactor);
-  const fingerprint = fingerprintOf(payload, pipeline.id, ownId);
+  const fingerprint = fingerprintOf(sent, pipeline.id, ownId);
   const id =
     ownId ??
     parseEventId(deliveryId && (redactor?.text(deliveryId, 'id') ?? deliveryId), 'Idempotency-Key') ??

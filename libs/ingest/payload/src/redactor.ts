@@ -52,6 +52,19 @@ export class Redactor {
     return text;
   }
 
+  /** Puts a mapped field's pseudonym wherever else its value stands, since it was picked from there. */
+  copiesOf(value: Json, replacement: Json, within: JsonObject): JsonObject {
+    const wanted = canonicalJson(value);
+    const visit = (node: Json): Json => {
+      if (typeof node === typeof value && canonicalJson(node) === wanted) return replacement;
+      if (Array.isArray(node)) return node.map(visit);
+      return isJsonObject(node) ? visitMembers(node) : node;
+    };
+    const visitMembers = (object: JsonObject): JsonObject =>
+      Object.fromEntries(Object.entries(object).map(([key, member]) => [key, visit(member)]));
+    return visitMembers(within);
+  }
+
   private whole(value: Json): Json {
     if (isBlank(value) || isPseudonym(value)) return value;
     return pseudonym('redacted', typeof value === 'string' ? value.trim() : canonicalJson(value), this.key);

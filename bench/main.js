@@ -1,4 +1,4 @@
-// npm run bench -- [SCENARIO...] [--banking77 FOLDER]
+// npm run bench -- [SCENARIO...] [--banking77 FOLDER] [--file PATH --text COLUMNS --label COLUMNS]
 // Prints a line of JSON for each scenario. Linux only, since it reads /proc.
 import { availableParallelism, cpus, loadavg } from 'node:os';
 import { parseArgs } from 'node:util';
@@ -6,6 +6,7 @@ import { acknowledgements } from './scenarios/acknowledgements.js';
 import { backlog, burst } from './scenarios/backlog.js';
 import { idleMemory, warmStart } from './scenarios/footprint.js';
 import { history } from './scenarios/history.js';
+import { importFile } from './scenarios/import.js';
 import { busyLatency, latency } from './scenarios/latency.js';
 import { modelCalls } from './scenarios/model-calls.js';
 import { replicas } from './scenarios/replicas.js';
@@ -21,9 +22,11 @@ const SCENARIOS = {
   sizes,
   backlog,
   history,
+  import: importFile,
 };
 
-const { values, positionals } = parseArgs({ options: { banking77: { type: 'string' } }, allowPositionals: true });
+const options = Object.fromEntries(['banking77', 'file', 'text', 'label'].map((name) => [name, { type: 'string' }]));
+const { values, positionals } = parseArgs({ options, allowPositionals: true });
 const names = positionals.includes('all')
   ? Object.keys(SCENARIOS)
   : positionals.length > 0

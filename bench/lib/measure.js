@@ -16,12 +16,30 @@ function family(pid) {
   return [pid, ...children.filter(Boolean).flatMap(family)];
 }
 
+/** The sum of two neighbouring fields of a `stat` file, which count hundredths of a second. */
+function ticksMs(path, first) {
+  const fields = read(`${path}/stat`).split(') ').at(-1).split(' ');
+  return (Number(fields[first]) + Number(fields[first + 1])) * 10;
+}
+
+const cpuMsOf = (path) => ticksMs(path, 11);
+
+/** CPU time of the children of this process that have ended. */
+export const reapedCpuMs = () => ticksMs('/proc/self', 13);
+
+/** The name and CPU time of each thread of a process and all below it, by thread id. */
+export function threadsOf(pid) {
+  const paths = family(pid).flatMap((member) =>
+    readdirSync(`/proc/${member}/task`).map((task) => `/proc/${member}/task/${task}`),
+  );
+  return new Map(paths.map((path) => [path, { name: read(`${path}/comm`).trim(), cpuMs: cpuMsOf(path) }]));
+}
+
 /** CPU time and resident memory of a process and all below it, from Linux's /proc. */
 export function usageOf(pid) {
   const usage = { cpuMs: 0, rssMb: 0 };
   for (const member of family(pid)) {
-    const fields = read(`/proc/${member}/stat`).split(') ').at(-1).split(' ');
-    usage.cpuMs += (Number(fields[11]) + Number(fields[12])) * 10;
+    usage.cpuMs += cpuMsOf(`/proc/${member}`);
     usage.rssMb += Number(/VmRSS:\s+(\d+)/.exec(read(`/proc/${member}/status`))?.[1] ?? 0) / 1024;
   }
   return usage;

@@ -21,8 +21,7 @@ export function received(id, payloadJson = '{}', pipeline = 'test') {
   return { ...create(ReceivedSchema, { payloadJson }), header };
 }
 
-/** A Nest microservice whose one handler is `handle`. Closing it drains it. */
-export async function startWorker({ messageStore, outages }, stage, handle) {
+function controllerFor([stage, handle]) {
   @Controller()
   class Handler {
     @Consumes(stage)
@@ -30,7 +29,12 @@ export async function startWorker({ messageStore, outages }, stage, handle) {
       return handle(batch, context);
     }
   }
-  @Module({ controllers: [Handler] })
+  return Handler;
+}
+
+/** A Nest microservice that runs `handle` for a stage, and any further `[stage, handle]`. Closing it drains it. */
+export async function startWorker({ messageStore, outages }, stage, handle, ...others) {
+  @Module({ controllers: [[stage, handle], ...others].map(controllerFor) })
   class WorkerModule {}
 
   const pipelines = new Pipelines([parsePipeline('name: test\ntext: text', 'test.yaml')]);

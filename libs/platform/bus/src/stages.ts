@@ -23,6 +23,8 @@ export interface ConsumerSpec {
   filters?: string[];
   /** Whether the stream deletes a message once it is acknowledged. */
   queue?: boolean;
+  /** The start of the subjects that an earlier stage in the same process may hand over without storing them. */
+  handoffPrefix?: string;
 }
 
 /** One step that events go through, and how its messages are consumed. */
@@ -45,10 +47,20 @@ export interface Stage<M extends BusMessage = BusMessage> {
 
 const stage = <M extends BusMessage>(definition: Stage<M>): Stage<M> => definition;
 
-const fromQueue = (name: string, queue: Queue): Pick<Stage, 'name' | 'service' | 'inputs' | 'retrySubject'> => ({
+const fromQueue = (
+  name: string,
+  queue: Queue,
+  handoffLane?: Lane,
+): Pick<Stage, 'name' | 'service' | 'inputs' | 'retrySubject'> => ({
   name,
   service: name,
-  inputs: LANES.map((lane) => ({ stream: STREAMS.queue(queue, lane), consumer: `${name}-${lane}`, lane, queue: true })),
+  inputs: LANES.map((lane) => ({
+    stream: STREAMS.queue(queue, lane),
+    consumer: `${name}-${lane}`,
+    lane,
+    queue: true,
+    ...(lane === handoffLane && { handoffPrefix: subjects.queuePrefix(queue, lane) }),
+  })),
   retrySubject: (header) => subjects.queue(queue, 'bulk', header),
 });
 
@@ -81,19 +93,20 @@ export const stages = {
       { stream: STREAMS.replayed, consumer: 'chunker-replay', lane: 'bulk', queue: true },
     ],
     batch: 64,
-    capacity: () => 128,
+    // As many as the embedder's, since a message is held here until its handoff has been finished.
+    capacity: () => 384,
     throttledBatch: 4,
     retrySubject: subjects.replayed,
   }),
   embedder: stage({
-    ...fromQueue('embedder', 'chunked'),
+    ...fromQueue('embedder', 'chunked', 'bulk'),
     schema: ChunkedSchema,
     batch: 96,
     capacity: () => 384,
     throttledBatch: 4,
   }),
   vectorWriter: stage({
-    ...fromQueue('vector-writer', 'embedded'),
+    ...fromQueue('vector-writer', 'embedded', 'bulk'),
     schema: EmbeddedSchema,
     batch: 32,
     capacity: () => 96,

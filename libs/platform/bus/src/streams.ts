@@ -45,6 +45,7 @@ export const subjects = {
     `precedent.received.${lane}.${pipeline}.${key}.${fingerprint}`,
   replayed: ({ pipeline, key }: EventRef) => `precedent.replayed.${pipeline}.${key}`,
   queue: (queue: Queue, lane: Lane, { pipeline, key }: EventRef) => `precedent.${queue}.${lane}.${pipeline}.${key}`,
+  queuePrefix: (queue: Queue, lane: Lane) => `precedent.${queue}.${lane}.`,
   decided: ({ pipeline, key }: EventRef, revision: number | '*', name: string) =>
     `precedent.decided.${pipeline}.${key}.${revision}.${name}`,
   /** A settlement that only one of its readers should see again. */

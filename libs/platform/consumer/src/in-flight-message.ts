@@ -4,9 +4,9 @@ import { bodyNameOf, sizeOf, type ConsumerSpec, type MessageStore, type Stage } 
 import { BadInput, digest, messageOf } from '#platform/core';
 import { contextFrom, metrics, traceparentOf, tracer } from '#platform/telemetry';
 import { create, fromBinary, toBinary } from '@bufbuild/protobuf';
-import type { JsMsg } from '@nats-io/jetstream';
 import { SpanKind, SpanStatusCode, trace, type Span } from '@opentelemetry/api';
 import type { Delivery } from './handler.js';
+import type { IncomingMessage } from './handoff.js';
 
 const FRESH_MS = 3000;
 
@@ -30,7 +30,7 @@ export class InFlightMessage {
   private readonly takenAt = performance.now();
 
   constructor(
-    public jsMsg: JsMsg,
+    public jsMsg: IncomingMessage,
     readonly stage: Stage,
     readonly input: ConsumerSpec,
   ) {
@@ -68,7 +68,7 @@ export class InFlightMessage {
   async open(messageStore: MessageStore, pipelines: Pipelines): Promise<Delivery | undefined> {
     // The event may have been erased since this copy was delivered, and must then not be processed.
     const stale = this.delayed || performance.now() - this.takenAt > FRESH_MS;
-    if (stale && !(await messageStore.read(this.input.stream, { seq: this.jsMsg.seq }))) return undefined;
+    if (stale && (await this.isErased(messageStore))) return undefined;
     if (this.delivery) return this.delivery;
     this.bytes = await messageStore.bytesOf(this.jsMsg);
     if (!this.bytes) return undefined;
@@ -87,6 +87,10 @@ export class InFlightMessage {
       deliveries: this.jsMsg.info.deliveryCount,
       trace: trace.setSpan(contextFrom(undefined), this.span),
     });
+  }
+
+  async isErased(messageStore: MessageStore): Promise<boolean> {
+    return !(await messageStore.read(this.jsMsg.info.stream, { seq: this.jsMsg.seq }));
   }
 
   /** Shrinks its batch after a failed one: to 1, or by quarters in an exclusive stage, where each batch uses API quota. */

@@ -2,6 +2,7 @@ import type { Settings } from '#contracts/settings';
 import type { ConsumerSpec, Stage } from '#platform/bus';
 import type { JsMsg } from '@nats-io/jetstream';
 import { LRUCache } from 'lru-cache';
+import { Handoff } from './handoff.js';
 import { InFlightMessage } from './in-flight-message.js';
 
 const MAX_BYTES = 16 * 2 ** 20;
@@ -56,6 +57,8 @@ export class InFlightMessages {
   }
 
   release({ jsMsg }: InFlightMessage, { nak = false } = {}): void {
+    // A handoff counts against the capacity of the worker that holds its stored message.
+    if (jsMsg instanceof Handoff) return;
     if (nak) this.nakedAt.set(jsMsg.seq, jsMsg.info.deliveryCount);
     this.messages.delete(jsMsg.seq);
     this.bytes -= jsMsg.data.length;

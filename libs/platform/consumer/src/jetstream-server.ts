@@ -3,6 +3,7 @@ import { pause } from '#platform/core';
 import { Server, type CustomTransportStrategy, type MessageHandler } from '@nestjs/microservices';
 import { isObservable, lastValueFrom } from 'rxjs';
 import type { Handler, Outcomes } from './handler.js';
+import { HandoffRouter } from './handoff.js';
 import { Worker, type WorkerDependencies } from './worker.js';
 
 const OUTAGE_REFRESH_MS = 15_000;
@@ -10,6 +11,7 @@ const OUTAGE_REFRESH_MS = 15_000;
 /** The Nest transport: runs a worker for each input of each `@Consumes` method. */
 export class JetStreamServer extends Server implements CustomTransportStrategy {
   private readonly stopping = new AbortController();
+  private readonly handoffs = new HandoffRouter();
   private readonly running: Promise<void>[] = [];
 
   constructor(private readonly dependencies: WorkerDependencies) {
@@ -43,7 +45,7 @@ export class JetStreamServer extends Server implements CustomTransportStrategy {
     void answerPings(bus, stage.name, signal);
     for (const input of stage.inputs) {
       const work = (until: AbortSignal): Promise<void> =>
-        new Worker(this.dependencies, stage, input, handler, until).run();
+        new Worker(this.dependencies, stage, input, handler, until, this.handoffs).run();
       this.running.push(stage.exclusive ? withLease(bus, input.consumer, signal, work) : work(signal));
     }
   }

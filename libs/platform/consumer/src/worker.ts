@@ -5,7 +5,8 @@ import type { JsMsg } from '@nats-io/jetstream';
 import { Acknowledger } from './acknowledger.js';
 import { CrashGuard } from './crash-guard.js';
 import { failed, type Handler, type HandlerContext, type Outcome, type Outcomes } from './handler.js';
-import type { InFlightMessage } from './in-flight-message.js';
+import { Handoff, type HandoffRouter } from './handoff.js';
+import { InFlightMessage } from './in-flight-message.js';
 import { InFlightMessages } from './in-flight-messages.js';
 import { lanePriority } from './lane-priority.js';
 import { OutageBackoff } from './outage-backoff.js';
@@ -38,12 +39,14 @@ export class Worker {
     private readonly input: ConsumerSpec,
     private readonly handler: Handler,
     private readonly stopping: AbortSignal,
+    handoffs: HandoffRouter,
   ) {
     const { messageStore, outages } = dependencies;
     this.inFlight = new InFlightMessages(stage, input, messageStore.bus.settings, stopping);
-    this.acknowledger = new Acknowledger(messageStore, stopping);
+    this.acknowledger = new Acknowledger(messageStore, handoffs, stopping);
     this.crashGuard = new CrashGuard(messageStore.bus);
     this.outageBackoff = new OutageBackoff(stage.name, outages);
+    if (input.handoffPrefix) handoffs.register(input.handoffPrefix, (handoff) => this.takeHandoff(handoff));
   }
 
   /** Resolves once it has been told to stop and holds no message. */
@@ -58,6 +61,14 @@ export class Worker {
     const message = this.inFlight.add(jsMsg);
     if (message) this.pending.push(message);
     this.schedule();
+  }
+
+  /** During an outage messages wait in the queue, where they show as this stage's backlog. */
+  private takeHandoff(handoff: Handoff): boolean {
+    if (this.stopping.aborted || this.outageBackoff.isActive) return false;
+    this.pending.push(new InFlightMessage(handoff, this.stage, this.input));
+    this.schedule();
+    return true;
   }
 
   /** Dispatches on a later tick, so that a burst of messages makes one batch. */
@@ -139,9 +150,12 @@ export class Worker {
   }
 
   private async recover(message: InFlightMessage, error: unknown): Promise<void> {
-    if (error instanceof Outage) {
+    if (error instanceof Outage) this.outageBackoff.start(error, message.header);
+    if (message.jsMsg instanceof Handoff) {
+      // Retries and dead letters are for stored messages, so it comes again through the queue.
+      this.nak(message, 0);
+    } else if (error instanceof Outage) {
       message.count('waiting');
-      this.outageBackoff.start(error, message.header);
       // Every fourth time it goes to the back, in case the provider fails only on this message.
       if (++message.outages % 4 === 0 && !this.stage.exclusive) this.pending.push(message);
       else this.pending.requeue(message);

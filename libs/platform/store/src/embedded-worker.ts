@@ -4,6 +4,7 @@ import { parentPort, Worker, workerData } from 'node:worker_threads';
 import { PGlite, protocol } from '@electric-sql/pglite';
 import { vector } from '@electric-sql/pglite-pgvector';
 import { CALL } from './connection.js';
+import { DeferredIndexes } from './deferred-indexes.js';
 
 export type Request = { name: string; args: string } | { sql: string } | 'close';
 export interface Reply {
@@ -11,7 +12,7 @@ export interface Reply {
   error?: { message: string; code: string };
 }
 
-const TIDY_EVERY_MS = 10_000;
+const [TIDY_EVERY_MS, INDEX_EVERY_MS] = [10_000, 1000];
 /**
  * Single-user Postgres has no autovacuum and no checkpointer, so their work is done here. Without
  * checkpoints the log would grow for ever, and with it the time to recover after a kill.
@@ -22,8 +23,8 @@ const CHORES = `
   select 'analyze ' || relid::regclass from pg_stat_user_tables where n_mod_since_analyze > 200 + n_live_tup / 2
   union all
   select 'checkpoint' from pg_control_checkpoint() where pg_current_wal_lsn() - redo_lsn > 128e6`;
-/** Few log files are kept for reuse, and a small sample keeps analysing quick. */
-const SETTINGS = ['max_wal_size=128MB', 'shared_buffers=64MB', 'default_statistics_target=5'];
+/** Few log files are kept for reuse, none is filled with zeros first, and a small sample keeps analysing quick. */
+const SETTINGS = ['max_wal_size=128MB', 'wal_init_zero=off', 'shared_buffers=64MB', 'default_statistics_target=5'];
 
 const { serialize } = protocol;
 const folder = workerData as string;
@@ -35,8 +36,11 @@ const db = await PGlite.create({
   startParams: [...PGlite.defaultStartParams, ...SETTINGS.flatMap((setting) => ['-c', setting])],
 });
 
+const indexes = new DeferredIndexes(db);
+
 let queue = Promise.resolve();
 setInterval(() => void (queue = queue.then(tidy)), TIDY_EVERY_MS);
+setInterval(() => void (queue = queue.then(() => indexes.build())), INDEX_EVERY_MS);
 parentPort?.on('message', (request: Request) => {
   queue = queue.then(() => serve(request));
 });
@@ -58,14 +62,16 @@ async function serve(request: Request): Promise<void> {
 
 async function run(request: Exclude<Request, 'close'>): Promise<string | null> {
   if ('sql' in request) return db.exec(request.sql).then(() => null);
-  // One exchange, where `query` would make five.
+  // One call into Postgres, where `db.query` would make five.
   const steps = [
     serialize.parse({ text: CALL }),
-    serialize.bind({ values: [request.name, request.args] }),
+    // As bytes, because PGlite measures a string in JavaScript, a character at a time.
+    serialize.bind({ values: [request.name, Buffer.from(request.args)] }),
     serialize.execute(),
     serialize.sync(),
   ];
   const { messages } = await db.execProtocol(Buffer.concat(steps));
+  await indexes.observe(request.name);
   return (
     (messages.find(({ name }) => name === 'dataRow') as { fields: (string | null)[] } | undefined)?.fields[0] ?? null
   );

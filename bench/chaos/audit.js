@@ -14,7 +14,7 @@ export async function audit(acknowledged, sheetRows, databaseUrl, report = () =>
   const rows = Map.groupBy(sheetRows, ([id]) => id);
   const stored = await query(
     databaseUrl,
-    `select e.id, e.status, e.note, count(c.embedding)::integer as vectors
+    `select e.id, e.status, e.note, count(c.ref)::integer as vectors
      from precedent.events e left join precedent.chunks c on c.event = e.ref group by e.ref`,
   );
   const events = new Map(stored.map((event) => [event.id, event]));
@@ -34,7 +34,7 @@ export async function auditWithPlantedFaults(acknowledged, sheetRows, databaseUr
   const rows = [...sheetRows.filter(([id]) => id !== noRow), [twoRows]];
   const firstChunkOf = (id) => `ordinal = 0 and event = (select ref from precedent.events where id = '${id}')`;
   await query(databaseUrl, `delete from precedent.chunks where ${firstChunkOf(noVector)}`);
-  const columns = 'event, space, pipeline, knowledge, occurred_at, sketch, text, terms, embedding';
+  const columns = 'event, space, pipeline, knowledge, occurred_at, sketch, text, terms, embedding, quantized';
   await query(
     databaseUrl,
     `insert into precedent.chunks (ordinal, ${columns}) select 9, ${columns} from precedent.chunks where ${firstChunkOf(extraVector)}`,

@@ -2,6 +2,8 @@ import { digest, foldCase } from '#platform/core';
 import { searchTerms, sketch } from '#retrieval/lexical';
 
 const [ZERO, MINUS, COMMA] = [48, 45, 44];
+/** Above the rounding error of a 32-bit float of up to 127. */
+const FLOAT_ERROR = 1e-4;
 
 /** JSON without what `jsonb` refuses: NUL and half a surrogate pair, which a query or a model's answer can hold. */
 export function storableJson(value: unknown): string {
@@ -20,7 +22,7 @@ export function modelOf(space: string): string {
   return space.slice(0, space.lastIndexOf(' '));
 }
 
-/** Seeded by pipeline and model, so that others' vectors land far away in the index that all share. */
+/** Seeded by pipeline and model, so that sketches of different ones are far apart in the shared HNSW index. */
 export function sketchLiteral(pipeline: string, space: string, vector: Float32Array): string {
   return `x${Buffer.from(sketch(vector, `${pipeline} ${modelOf(space)}`)).toString('hex')}`;
 }
@@ -41,6 +43,23 @@ export function vectorLiteral(vector: Float32Array): string {
     text[--at] = COMMA;
   }
   return `{${text.toString('latin1', at + 1)}}`;
+}
+
+/**
+ * The vector as one byte a number, offset by 128, in base64, if that loses nothing: every number has to be a small
+ * multiple of the smallest. The built-in embedder's nearly always are, since it adds up weights of 0.5, 1 and 2.
+ */
+export function quantizeExactly(vector: Float32Array): string | undefined {
+  let unit = Infinity;
+  for (let i = 0; i < vector.length; i++) unit = Math.min(unit, Math.abs(vector[i]!) || Infinity);
+  const bytes = Buffer.allocUnsafe(vector.length);
+  for (let i = 0; i < vector.length; i++) {
+    const multiple = vector[i]! / unit;
+    const whole = Math.round(multiple);
+    if (!(Math.abs(whole) <= 127 && Math.abs(multiple - whole) < FLOAT_ERROR)) return undefined;
+    bytes[i] = whole + 128;
+  }
+  return bytes.toString('base64');
 }
 
 /** Reads pgvector's binary form: four bytes of header, then big-endian floats. */

@@ -1,9 +1,10 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { Content, Header, Passage } from '#contracts/messages';
 import { batchBySize, meanVector, type Decision } from '#platform/core';
 import { searchTerms } from '#retrieval/lexical';
-import { caseVector } from './cases.js';
+import { caseVector, isSemantic } from './cases.js';
 import type { Database } from './database.js';
-import { sketchLiteral, tagOf, termsOf, vectorLiteral } from './encoding.js';
+import { quantizeExactly, sketchLiteral, tagOf, termsOf, vectorLiteral } from './encoding.js';
 import { eventColumns, revisionOf } from './rows.js';
 
 export interface EventToWrite {
@@ -17,6 +18,8 @@ export interface EventToWrite {
 }
 
 export type WriteResult = 'erased' | 'superseded' | 'settled' | 'unsettled';
+
+type ChunkItem = { sketch: string } & Record<string, unknown>;
 
 /** Keeps each statement far below Supabase's time limit, and lets other calls in between. */
 const CHUNKS_A_CALL = 128;
@@ -43,24 +46,34 @@ export class EventWriter {
 }
 
 function eventItem(event: EventToWrite): object {
-  const { header, content, space, vectors, decision } = event;
+  const { header, content, space, decision } = event;
+  const chunks = chunkItems(event, 0);
   return {
     ...eventColumns(header, content),
     space,
     total: event.chunks.length,
-    chunks: chunkItems(event, 0),
+    chunks,
     decision: decision && JSON.stringify(decision),
     history: header.run?.history,
-    // Only the database knows whether it is a confirmed case.
-    mean: vectors.length > 0 ? caseVector(header.pipeline, space, meanVector(vectors)) : undefined,
+    // Sent for every event, since only the database knows whether it is a confirmed case.
+    mean: chunks[0] && meanItem(event, chunks[0]),
   };
 }
 
-function chunkItems({ header, content, space, chunks, vectors }: EventToWrite, from: number): object[] {
+/** Reuses the first chunk's sketch if the mean equals its vector, as it usually does for an event of one chunk. */
+function meanItem({ header, space, vectors }: EventToWrite, first: ChunkItem): object {
+  const mean = meanVector(vectors);
+  return isDeepStrictEqual(mean, vectors[0])
+    ? { space, sketch: first.sketch, semantic: isSemantic(space) }
+    : caseVector(header.pipeline, space, mean);
+}
+
+function chunkItems({ header, content, space, chunks, vectors }: EventToWrite, from: number): ChunkItem[] {
   const tags = Object.entries(content.metadata).map(([field, value]) => tagOf(field, value));
   return chunks.slice(from, from + CHUNKS_A_CALL).map(({ text, heading, page }, index) => {
     const ordinal = from + index;
     const vector = vectors[ordinal]!;
+    const quantized = quantizeExactly(vector);
     // An event is found by its own id and by identifiers in its metadata, as well as by its text.
     const names =
       ordinal === 0 ? searchTerms([header.id, ...Object.values(content.metadata)].join(' ')).identifiers : [];
@@ -71,7 +84,7 @@ function chunkItems({ header, content, space, chunks, vectors }: EventToWrite, f
       page: page || undefined,
       terms: [...termsOf(`${heading} ${text}`), ...names, ...tags].join(' '),
       sketch: sketchLiteral(header.pipeline, space, vector),
-      vector: vectorLiteral(vector),
+      ...(quantized ? { quantized } : { vector: vectorLiteral(vector) }),
     };
   });
 }

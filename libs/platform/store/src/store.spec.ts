@@ -2,6 +2,7 @@ import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { ContentSchema, eventKey, HeaderSchema, Source } from '#contracts/messages';
 import { readSettings } from '#contracts/settings';
+import { meanVector } from '#platform/core';
 import { embedLexically } from '#retrieval/lexical';
 import { postgresBackend } from '#testing/backends';
 import { scratchFolder } from '#testing/processes';
@@ -138,6 +139,51 @@ describe.each(Object.keys(TRANSPORTS))('the store over %s', (transport) => {
       }),
       { seed: 4, numRuns: 15 },
     );
+  });
+
+  test('new events written together are stored as they would be one by one', async () => {
+    const rows = fc.record({
+      id: fc.constantFrom(...'abcdefgh'),
+      texts: fc.constantFrom(['my card is lost'], ['my card is lost'], ['my card', 'is late'], []),
+      labels: fc.constantFrom(undefined, { team: 'Cards' }, { team: 'cards' }, { team: 'Post', size: 'S' }),
+    });
+    const stored = async (list, writeAll, run) => {
+      pipeline = `p${++serial}`;
+      const results = await writeAll(
+        list.map(({ id, texts, labels }, n) => event(id, texts, { revision: n + 1, labels, run })),
+      );
+      const { cases, space } = await store.pipelines.get(pipeline);
+      const counts = Object.values(await store.pipelines.labels(pipeline)).map((values) => values.length);
+      const events = await Promise.all(list.map(async ({ id }) => ({ ...(await row(id)), pipeline: '' })));
+      const byId = (a, b) => a.id.localeCompare(b.id);
+      const [found, neighbours] = [await search('my card'), await nearest('my card')];
+      return { results, cases, space, counts, events, found: found.sort(byId), neighbours: neighbours.sort(byId) };
+    };
+    await fc.assert(
+      fc.asyncProperty(fc.array(rows, { minLength: 1, maxLength: 12, size: 'max' }), async (list) => {
+        // An event that comes with a history, even an empty one, is never part of the set that is inserted at once.
+        const oneByOne = await stored(list, (events) => write(...events), { id: 'r', history: [] });
+        expect(await stored(list, (events) => write(...events), undefined)).toEqual(oneByOne);
+      }),
+      { seed: 5, numRuns: 10 },
+    );
+  });
+
+  test('gives back built-in vectors whole, whether they were stored as bytes or as floats', async () => {
+    const texts = ['my card is lost', 'please send another to my home address'];
+    const [bytes, floats] = [event('bytes', texts), event('floats', texts)];
+    // No longer a multiple of the others, so it is sent in the form that release 0.1.0 uses for all.
+    for (const vector of floats.vectors) vector[vector.indexOf(0)] = 1e-9;
+    await write(bytes, floats);
+
+    const expected = meanVector(bytes.vectors);
+    const error = async ({ header }) =>
+      Math.max(...(await store.events.meanVectors(header)).get(SPACE).map((value, n) => Math.abs(value - expected[n])));
+    expect(await error(bytes)).toBeLessThan(1e-7);
+    expect(await error(floats)).toBeLessThan(1e-4);
+    const [one, other] = await search('a lost cart');
+    expect(one.score).toBeGreaterThan(0.1);
+    expect(one.score).toBeCloseTo(other.score, 3);
   });
 
   test('stores an event of more chunks than one call takes', async () => {

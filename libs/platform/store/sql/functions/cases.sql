@@ -1,7 +1,6 @@
--- After a case has come or gone, keeps the latest three with its text in the index.
-create or replace function precedent.choose_spares() returns trigger language plpgsql as $$
+-- Of the cases that have the same text as this one, makes all but the latest three spare. A call moves up to three.
+create or replace function precedent.choose_spares_like(changed precedent.cases) returns void language plpgsql as $$
 declare
-  changed precedent.cases := coalesce(new, old);
   twin record;
 begin
   for twin in
@@ -14,35 +13,66 @@ begin
     continue when twin.spare = twin.should_be_spare;
     update precedent.cases set spare = twin.should_be_spare where event = twin.event and space = changed.space;
   end loop;
+end $$;
+
+create or replace function precedent.choose_spares() returns trigger language plpgsql as $$
+begin
+  if tg_op = 'DELETE' then
+    perform precedent.choose_spares_like(old);
+  else
+    perform precedent.choose_spares_like(a) from added a where (
+      select true from precedent.cases c
+      where md5(c.text) = md5(a.text) and c.pipeline = a.pipeline and c.space = a.space offset 3 limit 1);
+  end if;
   return null;
 end $$;
 
-create or replace trigger case_added_or_removed after insert or delete on precedent.cases
+create or replace trigger cases_added after insert on precedent.cases referencing new table as added
+for each statement execute function precedent.choose_spares();
+create or replace trigger case_removed after delete on precedent.cases
 for each row execute function precedent.choose_spares();
 
--- `mean` is {space, sketch, semantic}: the sketch of the event's mean vector in one space.
-create or replace function precedent.put_case(e precedent.events, mean jsonb) returns void language plpgsql as $$
+-- Makes a case of each confirmed event. `means` has {space, sketch, semantic} for each, or null for one without
+-- chunks: the sketch is of the event's mean vector in that space.
+create or replace function precedent.insert_cases(events_ precedent.events[], means jsonb[]) returns void
+language plpgsql as $$
 begin
-  delete from cases where event = e.ref and (fields <> e.confirmed or (space = mean->>'space' and text <> e.text));
   insert into cases (ref, event, space, pipeline, key, id, sketch, fields, text, embedding)
-  values (coalesce(e.settled_at, e.received_at)::bigint * 1000 + e.revision % 1000, e.ref, mean->>'space', e.pipeline,
-    e.key, e.id, (mean->>'sketch')::bit(2048), e.confirmed, e.text, (
-    select l2_normalize(avg(embedding)) from chunks where event = e.ref and space = mean->>'space' and (mean->'semantic')::boolean))
+  select coalesce(e.settled_at, e.received_at)::bigint * 1000 + e.revision % 1000, e.ref, mean.space, e.pipeline,
+    e.key, e.id, mean.sketch::bit(2048), e.confirmed, e.text, case when mean.semantic then (
+      select l2_normalize(avg(embedding_of(c))) from chunks c where c.event = e.ref and c.space = mean.space) end
+  from unnest(events_) with ordinality e, jsonb_to_record(means[e.ordinality]) as mean(space text, sketch text, semantic boolean)
+  where e.confirmed is not null and mean.space is not null
   on conflict do nothing;
 end $$;
 
+create or replace function precedent.put_case(e precedent.events, mean jsonb) returns void language plpgsql as $$
+begin
+  delete from cases where event = e.ref and (fields <> e.confirmed or (space = mean->>'space' and text <> e.text));
+  perform insert_cases(array[e], array[mean]);
+end $$;
+
+-- Counts newly confirmed answers, less `removed` earlier ones, in the pipeline's total and in `labels`.
+create or replace function precedent.add_labels(pipeline_ text, answers jsonb[], removed integer default 0) returns void
+language plpgsql as $$
+begin
+  -- The pipeline's row is locked first, which serialises all changes to its labels.
+  insert into precedent.pipelines as p (name, cases_version, cases)
+  values (pipeline_, greatest(1, cardinality(answers)), cardinality(answers) - removed)
+  on conflict (name) do update set cases_version = p.cases_version + excluded.cases_version, cases = p.cases + excluded.cases;
+
+  insert into precedent.labels as l (pipeline, field, folded, value, cases)
+  select pipeline_, key, md5(lower(value)), (array_agg(value order by n))[1], count(*)
+  from unnest(answers) with ordinality as list(answer, n), jsonb_each_text(answer) group by 2, 3
+  on conflict (pipeline, field, folded) do update set cases = l.cases + excluded.cases;
+end $$;
+
+-- For updates and deletes. `insert_events` counts the rows that it inserts.
 create or replace function precedent.count_labels() returns trigger language plpgsql as $$
 declare
   pipeline_ text := coalesce(new.pipeline, old.pipeline);
-  change integer := (new.confirmed is not null)::integer - (old.confirmed is not null)::integer;
 begin
-  -- This row's lock comes first and so puts the changes to `labels` in a queue.
-  insert into precedent.pipelines as p (name, cases_version, cases) values (pipeline_, 1, change)
-  on conflict (name) do update set cases_version = p.cases_version + 1, cases = p.cases + change;
-
-  insert into precedent.labels as l (pipeline, field, folded, value, cases)
-  select pipeline_, key, md5(lower(value)), value, 1 from jsonb_each_text(new.confirmed)
-  on conflict (pipeline, field, folded) do update set cases = l.cases + 1;
+  perform precedent.add_labels(pipeline_, array_remove(array[new.confirmed], null), (old.confirmed is not null)::integer);
   if old.confirmed is not null then
     update precedent.labels l set cases = l.cases - 1 from jsonb_each_text(old.confirmed) gone
     where l.pipeline = pipeline_ and l.field = gone.key and l.folded = md5(lower(gone.value));
@@ -83,13 +113,13 @@ end $$;
 
 create or replace function public.precedent_mean_vectors(args jsonb) returns jsonb language sql as $$
   select coalesce(jsonb_object_agg(space, precedent.packed(mean)), '{}') from (
-    select c.space, l2_normalize(avg(c.embedding)) as mean
+    select c.space, l2_normalize(avg(precedent.embedding_of(c))) as mean
     from precedent.events e join precedent.chunks c on c.event = e.ref
     where e.pipeline = args->>'pipeline' and e.key = args->>'key' group by c.space
   ) means
 $$;
 
--- Without `enable_sort`, the only way to give this order is the HNSW index.
+-- With `enable_sort` off the planner uses the HNSW index. Where that has not been built yet, it sorts, which is exact.
 create or replace function precedent.cases_by_index(pipeline_ text, space_ text, sketch_ bit, except_key text, wanted integer)
 returns jsonb language plpgsql set enable_sort = off as $$
 begin
@@ -107,8 +137,8 @@ begin
     order by (sketch <~> sketch_) + 0, ref desc limit wanted) c);
 end $$;
 
--- For each query, the cases nearest by sketch. A small history is scanned, which is exact and no
--- slower; so is one that the index fails to give a full list from.
+-- For each query, the cases nearest by sketch. Up to 1,500 cases are scanned, which is exact and as quick as the
+-- index. The scan is also the fallback when the index gives fewer than `wanted`.
 create or replace function public.precedent_nearest_cases(args jsonb) returns jsonb language plpgsql as $$
 declare
   q record;

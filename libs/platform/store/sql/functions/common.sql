@@ -17,6 +17,15 @@ begin
   return l2_normalize(whole_numbers::integer[]::vector);
 end $$;
 
+create or replace function precedent.dequantize(bytes bytea) returns vector language plpgsql strict as $$
+begin
+  return l2_normalize(array(select get_byte(bytes, generate_series(0, length(bytes) - 1)) - 128)::vector);
+end $$;
+
+create or replace function precedent.embedding_of(c precedent.chunks) returns vector language sql as $$
+  select coalesce(c.embedding, precedent.dequantize(c.quantized))
+$$;
+
 create or replace function precedent.packed(embedding vector) returns text language plpgsql strict as $$
 begin
   return encode(vector_send(embedding), 'base64');

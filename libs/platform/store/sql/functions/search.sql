@@ -1,5 +1,5 @@
--- Whether a chunk is one that the search may return. It is inlined, and written so that no index can
--- serve it: each way of finding chunks below names its own index, whatever the statistics say.
+-- Whether a chunk is one that the search may return. `|| ''` and `+ 0` keep the planner from using an index
+-- for these conditions, so that each caller below gets the index that it was written for.
 create or replace function precedent.passes(c precedent.chunks, f precedent.chunk_filter) returns boolean
 language sql stable as $$
   select c.pipeline || '' = f.pipeline and c.space || '' = f.space
@@ -12,12 +12,12 @@ begin
   return exists (select from events where ref = event_ and confirmed is not null);
 end $$;
 
--- A search returns the best chunk of each event, but any number from a document.
+-- Chunks with the same value count as one result: those of an event do, and those of a document do not.
 create or replace function precedent.result_of(c precedent.chunks) returns bigint language sql immutable as $$
   select case when c.knowledge then -c.ref else c.event end
 $$;
 
--- Without `enable_sort`, the only way to give this order is the HNSW index.
+-- With `enable_sort` off the planner uses the HNSW index. Where that has not been built yet, it sorts, which is exact.
 create or replace function precedent.chunks_by_index(f precedent.chunk_filter, sketch_ bit, wanted integer,
   out refs bigint[], out results integer) language plpgsql set enable_sort = off as $$
 declare
@@ -49,13 +49,13 @@ begin
   into refs, seen;
 end $$;
 
--- Candidates by sketch. Few matching chunks are scanned, which is exact. Many go through the index, and
--- are scanned after all if filters, other pipelines or one long event leave it short of a page.
+-- Candidates by sketch. Fewer than `few` matching chunks are scanned, which is exact. More are found through the
+-- index, with a full scan as the fallback if it gives less than a page of distinct results.
 create or replace function precedent.similar_chunks(f precedent.chunk_filter, sketch_ bit, page integer) returns bigint[]
 language plpgsql as $$
 declare
   wanted integer := greatest(16, 3 * page);
-  -- The narrower the search, the more the index has to step over and the sooner a scan pays.
+  -- With a filter the index visits many chunks that do not match, so a scan is quicker up to a larger number.
   few integer := case when f.tags is null and f.since = '-infinity' and f.until = 'infinity' then 64 else 2000 end;
   scan record := chunks_by_scan(f, f.tags, sketch_, wanted, few);
   indexed record;
@@ -66,8 +66,8 @@ begin
   return (chunks_by_scan(f, f.tags, sketch_, wanted, null)).refs;
 end $$;
 
--- Vectors and full text together. `matches` lists {query, weight}; a chunk that meets one closes
--- that share of the gap between its cosine and 1, or half of it when the terms are common.
+-- Vectors and full text together. `matches` lists {query, weight}; a chunk's score is 1 - (1 - cosine) times
+-- (1 - weight) for each query that it matches. The weight is halved for a query that over 30 chunks match.
 create or replace function precedent.search(args jsonb) returns jsonb language plpgsql as $$
 declare
   f chunk_filter := row(args->>'pipeline', args->>'space', args->>'kind', args->>'tags',
@@ -93,7 +93,7 @@ begin
 
   return (
     with scored as materialized (
-      select c.ref, result_of(c) as result, 1 - least(1, coalesce(c.embedding <=> query, 1))
+      select c.ref, result_of(c) as result, 1 - least(1, coalesce(embedding_of(c) <=> query, 1))
         * (select coalesce(exp(sum(ln(1 - w))), 1) from unnest(queries, weights) as x(q, w) where c.terms @@ q) as score
       from chunks c where c.ref = any (candidates)),
     best as (

@@ -1,15 +1,20 @@
-create or replace function precedent.put_chunks(e precedent.events, space_ text, list jsonb) returns void
+-- `items` has {space, chunks} for each of `events_`.
+create or replace function precedent.put_chunks(events_ precedent.events[], items jsonb[]) returns void
 language plpgsql as $$
 begin
+  -- In kilobytes. A long list is merged into the index more cheaply, but every search reads all of it. So only imports
+  -- let it grow, and the next live event merges it.
+  perform set_config('gin_pending_list_limit', case when events_[1].source = 'webhook' then '64' else '2048' end, true);
   insert into chunks as old
-    (event, space, ordinal, pipeline, knowledge, occurred_at, heading, page, sketch, text, terms, embedding)
-  select e.ref, space_, c.ordinal, e.pipeline, e.source = 'knowledge', e.occurred_at, c.heading, c.page,
-    c.sketch::bit(2048), c.text, array_to_tsvector(string_to_array(c.terms, ' ')), to_vector(c.vector)
-  from jsonb_to_recordset(list)
-    as c(ordinal integer, heading text, page integer, sketch text, text text, terms text, vector text)
+    (event, space, ordinal, pipeline, knowledge, occurred_at, heading, page, sketch, text, terms, embedding, quantized)
+  select e.ref, items[e.ordinality]->>'space', c.ordinal, e.pipeline, e.source = 'knowledge', e.occurred_at, c.heading,
+    c.page, c.sketch::bit(2048), c.text, array_to_tsvector(string_to_array(c.terms, ' ')), to_vector(c.vector),
+    decode(c.quantized, 'base64')
+  from unnest(events_) with ordinality e, jsonb_to_recordset(items[e.ordinality]->'chunks')
+    as c(ordinal integer, heading text, page integer, sketch text, text text, terms text, vector text, quantized text)
   on conflict (event, space, ordinal) do update
-    set (occurred_at, heading, page, sketch, text, terms, embedding) = (excluded.occurred_at, excluded.heading,
-      excluded.page, excluded.sketch, excluded.text, excluded.terms, excluded.embedding)
+    set (occurred_at, heading, page, sketch, text, terms, embedding, quantized) = (excluded.occurred_at, excluded.heading,
+      excluded.page, excluded.sketch, excluded.text, excluded.terms, excluded.embedding, excluded.quantized)
     where (old.text, old.terms, old.occurred_at) is distinct from (excluded.text, excluded.terms, excluded.occurred_at);
 end $$;
 
@@ -32,7 +37,7 @@ begin
 
   if e.revision < new_.revision then
     delete from chunks where event = e.ref;
-    -- A person's answer was about the text, so it outlives a revision that leaves the text alone.
+    -- A confirmed answer stays valid only while the text is unchanged.
     if e.text <> new_.text then
       delete from cases where event = e.ref;
       e.confirmed := null;
@@ -50,7 +55,7 @@ begin
   return e;
 end $$;
 
--- History and documents are not decided: they arrive with their outcome.
+-- Imported cases and documents skip the decision stage, so their status and answer are set when they are written.
 create or replace function precedent.adopt_outcome(e precedent.events, item jsonb) returns precedent.events
 language plpgsql as $$
 begin
@@ -63,33 +68,87 @@ begin
   return e;
 end $$;
 
+-- The first space that a pipeline is written in is the one that answers its queries.
+create or replace function precedent.set_first_space(pipeline_ text, space_ text) returns void language plpgsql as $$
+begin
+  if exists (select from pipelines where name = pipeline_ and space is not null) then return; end if;
+  insert into pipelines as old (name, space) values (pipeline_, space_)
+  on conflict (name) do update set space = coalesce(old.space, excluded.space);
+end $$;
+
+create or replace function precedent.write_result(e precedent.events) returns text language sql immutable as $$
+  select case when e.status in ('accepted', 'failed') then 'unsettled' else 'settled' end
+$$;
+
+-- Writes one event over whatever is stored under its key.
+create or replace function precedent.write_event(item jsonb) returns text language plpgsql as $$
+declare
+  e precedent.events;
+begin
+  if is_erased(item->>'pipeline', item->>'key', (item->>'revision')::bigint) then return 'erased'; end if;
+  e := put_event(item - 'chunks');
+  if e.ref is null then return 'superseded'; end if;
+  perform set_first_space(e.pipeline, item->>'space');
+  perform put_chunks(array[e], array[item]);
+  if e.source <> 'webhook' then e := adopt_outcome(e, item); end if;
+  if item ? 'history' then e := restore_settlements(e, item->'history'); end if;
+  if e.confirmed is not null and item ? 'mean' then perform put_case(e, item->'mean'); end if;
+  return write_result(e);
+end $$;
+
+-- Does what `write_event` would for events that have no row, no erasure and no history, with one statement for each
+-- table and one version of each row. Their keys must differ.
+create or replace function precedent.insert_events(items jsonb[]) returns text[] language plpgsql as $$
+declare
+  inserted precedent.events[];
+begin
+  with new_rows as (
+    insert into events (pipeline, key, id, revision, source, payload, text, title, metadata, memory_key, value,
+      occurred_at, received_at, trace_id, status, decision, decided_by, confirmed, settled_at)
+    select e.pipeline, e.key, e.id, e.revision, e.source, e.payload, e.text, e.title, e.metadata, e.memory_key, e.value,
+      e.occurred_at, e.received_at, e.trace_id,
+      case when e.source = 'webhook' then 'accepted' when answer is null then 'stored' else 'decided' end,
+      answer, case when answer is not null then 'human' end, answer::jsonb->'fields',
+      case when e.source <> 'webhook' then e.received_at end
+    from unnest(items) with ordinality as list(item, n), jsonb_populate_record(null::events, item) e,
+      lateral (select case when e.source <> 'webhook' then e.decision end as answer) given
+    order by n
+    returning events as e)
+  select array_agg(e order by (e).ref) into inserted from new_rows;
+
+  perform put_chunks(inserted, items);
+  -- Last and in the order of their names, since these lock the pipelines' rows until the commit.
+  perform set_first_space(pipeline, items[first]->>'space'), case when answers is not null then add_labels(pipeline, answers) end
+  from (
+    select pipeline, min(ordinality) as first, array_agg(confirmed order by ref) filter (where confirmed is not null) as answers
+    from unnest(inserted) with ordinality group by pipeline order by pipeline) each_pipeline;
+  if exists (select from unnest(inserted) where confirmed is not null) then
+    perform insert_cases(inserted, array(select item->'mean' from unnest(items) item));
+  end if;
+  return array(select write_result(e) from unnest(inserted) e);
+end $$;
+
 -- Stores events with their chunks. For each: 'erased', 'superseded', 'settled' or 'unsettled'.
 create or replace function public.precedent_write_events(args jsonb) returns jsonb language plpgsql as $$
 declare
-  item jsonb;
-  e precedent.events;
+  items jsonb[] := array(select jsonb_array_elements(args));
+  new_ones bigint[];
+  new_results text[];
   results text[] := '{}';
 begin
   perform lock_events(args);
-  for item in select jsonb_array_elements(args) loop
-    if is_erased(item->>'pipeline', item->>'key', (item->>'revision')::bigint) then
-      results := results || 'erased'::text;
-      continue;
-    end if;
-    e := put_event(item - 'chunks');
-    if e.ref is null then
-      results := results || 'superseded'::text;
-      continue;
-    end if;
-    if not exists (select from pipelines where name = e.pipeline and space is not null) then
-      insert into pipelines as old (name, space) values (e.pipeline, item->>'space')
-      on conflict (name) do update set space = coalesce(old.space, excluded.space);
-    end if;
-    perform put_chunks(e, item->>'space', item->'chunks');
-    if e.source <> 'webhook' then e := adopt_outcome(e, item); end if;
-    if item ? 'history' then e := restore_settlements(e, item->'history'); end if;
-    if e.confirmed is not null and item ? 'mean' then perform put_case(e, item->'mean'); end if;
-    results := results || case when e.status in ('accepted', 'failed') then 'unsettled' else 'settled' end;
+  -- Of several with one key, only the first can be new.
+  new_ones := array(
+    select n from (
+      select item->>'pipeline' as pipeline_, item->>'key' as key_, min(n) as n
+      from unnest(items) with ordinality as list(item, n) group by 1, 2) firsts
+    where not items[n] ? 'history'
+      and (select true from events where pipeline = pipeline_ and key = key_) is null
+      and (select true from erasures where pipeline = pipeline_ and key = key_) is null
+    order by n);
+  if new_ones <> '{}' then new_results := insert_events(array(select items[n] from unnest(new_ones) n)); end if;
+  for n in 1..cardinality(items) loop
+    results[n] := coalesce(new_results[array_position(new_ones, n::bigint)], write_event(items[n]));
   end loop;
   return to_jsonb(results);
 end $$;
@@ -102,6 +161,6 @@ begin
   perform lock_events(jsonb_build_array(args - 'chunks'));
   select * into e from events
   where pipeline = args->>'pipeline' and key = args->>'key' and revision = (args->>'revision')::bigint;
-  if found then perform put_chunks(e, args->>'space', args->'chunks'); end if;
+  if found then perform put_chunks(array[e], array[args]); end if;
   return to_jsonb(e.ref is not null);
 end $$;

@@ -1,0 +1,60 @@
+import { readFileSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { packagePath } from '#platform/core';
+import { embedLexically } from '#retrieval/lexical';
+import { scratchFolder } from '#testing/processes';
+import { copyMigratedDatabase } from '#testing/workspace';
+import { connectEmbedded } from './embedded-connection.js';
+import { sketchLiteral, vectorLiteral } from './encoding.js';
+import { Store } from './store.js';
+
+const WHERE = { pipeline: 'p', space: 'builtin-v1 400/40' };
+const TEXT = 'my card is lost';
+
+test('a database of schema 1 keeps its case, and takes more in the form that release 0.1.0 sends', async () => {
+  const folder = scratchFolder();
+  await copyMigratedDatabase(join(folder, 'postgres'));
+  const connection = connectEmbedded(join(folder, 'postgres'), () => undefined);
+  const store = new Store(connection);
+  const vector = embedLexically(TEXT);
+  const sketch = sketchLiteral(WHERE.pipeline, WHERE.space, vector);
+  await connection.script(`
+    drop schema precedent cascade;
+    create schema precedent;
+    create table precedent.migrations (version integer primary key, functions text, applied_at timestamptz default now());
+    insert into precedent.migrations (version) values (1);
+    ${readFileSync(packagePath('libs/platform/store/sql/migrations/0001-initial.sql'), 'utf8')}
+    insert into precedent.pipelines (name, space, cases, cases_version) values ('p', '${WHERE.space}', 1, 1);
+    insert into precedent.labels values ('p', 'team', md5('cards'), 'Cards', 1);
+    insert into precedent.events (pipeline, key, id, revision, source, payload, text, metadata, occurred_at, received_at,
+      trace_id, status, confirmed)
+    values ('p', 'old', 'old', 1, 'import', '{}', '${TEXT}', '{}', 1, 1, '', 'decided', '{"team": "Cards"}');
+    insert into precedent.chunks (event, space, ordinal, pipeline, knowledge, occurred_at, sketch, text, terms, embedding)
+    values (1, '${WHERE.space}', 0, 'p', false, 1, '${sketch}', '${TEXT}', 'card lost', '[${vector.join()}]');
+    insert into precedent.cases (ref, event, space, pipeline, key, id, sketch, fields, text)
+    values (1, 1, '${WHERE.space}', 'p', 'old', 'old', '${sketch}', '{"team": "Cards"}', '${TEXT}');`);
+
+  expect(await store.database.migrate()).toBe(true);
+  const released = {
+    ...WHERE,
+    ...{ key: 'new', id: 'new', revision: 2, source: 'import', payload: '{}', text: TEXT, metadata: {} },
+    ...{ occurred_at: 2, received_at: 2, trace_id: '', total: 1, decision: '{"fields":{"team":"cards"}}' },
+    chunks: [{ ordinal: 0, text: TEXT, terms: 'card lost', sketch, vector: vectorLiteral(vector) }],
+    mean: { space: WHERE.space, sketch, semantic: false },
+  };
+  expect(await store.database.call('write_events', [released])).toEqual(['settled']);
+
+  expect(await store.passages.search({ ...WHERE, text: '', vector, limit: 5 })).toMatchObject([
+    { score: 1, kind: 'case' },
+    { score: 1, kind: 'case' },
+  ]);
+  expect(await store.cases.nearest({ ...WHERE, near: vector, exceptKey: '', wanted: 5 })).toMatchObject([
+    { id: 'new' },
+    { id: 'old', fields: { team: 'Cards' } },
+  ]);
+  const mean = (await store.events.meanVectors({ pipeline: 'p', key: 'old' })).get(WHERE.space);
+  expect(Math.max(...mean.map((value, n) => Math.abs(value - vector[n])))).toBeLessThan(1e-7);
+  expect([(await store.pipelines.get('p')).cases, await store.pipelines.labels('p')]).toEqual([2, { team: ['Cards'] }]);
+  await connection.close();
+  rmSync(folder, { recursive: true });
+});

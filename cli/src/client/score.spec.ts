@@ -28,6 +28,26 @@ it('counts a record as right when every labelled field is, in any letter case', 
   });
 });
 
+it('gives each field its own coverage and decided accuracy when fields are decided apart', () => {
+  const expected = { team: 'Billing', priority: 'low' };
+  const result = score([
+    { ...prediction(expected, expected, true, 0.99), open: [] },
+    { ...prediction(expected, { team: 'Billing', priority: 'high' }, false, 0.6), open: ['priority'] },
+    { ...prediction(expected, { team: 'Returns', priority: 'low' }, false, 0.5), open: ['priority'] },
+    { ...prediction(expected, expected, false, 0.3), open: ['team', 'priority'] },
+    // Dropped by a rule.
+    { ...prediction(expected, {}, false, 1), open: [] },
+  ]);
+  expect(result).toMatchObject({
+    ...{ total: 5, accuracy: 2 / 5, coverage: 1 / 5, decided_accuracy: 1 },
+    fields: {
+      team: { total: 5, accuracy: 3 / 5, coverage: 3 / 5, decided_accuracy: 2 / 3 },
+      priority: { total: 5, accuracy: 3 / 5, coverage: 1 / 5, decided_accuracy: 1 },
+    },
+  });
+  expect(describeScore(result)).toMatch(/team +5 +60.0% +60.0% +66.7%\npriority +5 +60.0% +20.0% +100.0%/);
+});
+
 it('has no decided accuracy when nothing was decided', () => {
   expect(score(PREDICTIONS.slice(2))).toMatchObject({ coverage: 0, decided_accuracy: null });
 });

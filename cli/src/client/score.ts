@@ -40,17 +40,25 @@ interface Grade {
   confidence: number;
 }
 
-/** A record is right when every field that it labels is right, in any letter case. */
+/**
+ * A record is right when every field that it labels is right, in any letter case. It is decided when no field is open,
+ * while with `per_field` one of its fields may be decided though another is open.
+ */
 export function score(predictions: Prediction[]): Score {
-  const answers = predictions.map(({ expected, guess: guesses, decided, confidence }) => ({
-    decided,
-    confidence,
-    fields: Object.entries(expected).map(([field, label]) => {
-      const guess = guesses?.[field] ?? null;
-      const right = guess !== null && foldCase(guess) === foldCase(label);
-      return { field, expected: label, guess, right, decided, confidence };
+  // A server of an earlier release sends no `open`.
+  const answers = predictions.map(
+    ({ expected, guess: guesses, decided, open = Object.keys(expected), confidence }) => ({
+      decided,
+      confidence,
+      fields: Object.entries(expected).map(([field, label]) => {
+        const guess = guesses?.[field] ?? null;
+        const right = guess !== null && foldCase(guess) === foldCase(label);
+        // A record that a rule drops has no open field, and no guess either.
+        const settled = decided || (guess !== null && !open.includes(field));
+        return { field, expected: label, guess, right, decided: settled, confidence };
+      }),
     }),
-  }));
+  );
   const records = answers.map(({ fields, ...rest }) => ({ ...rest, right: fields.every(({ right }) => right) }));
   const fields = answers.flatMap((answer) => answer.fields);
   const byField = [...Map.groupBy(fields, ({ field }) => field)];

@@ -11,7 +11,7 @@ id: id
 text: text
 metadata: [shop]
 sample: { text: The kettle leaks. }
-decision: { fields: { team: [Returns, Billing] } }
+decision: { per_field: true, spot_check: 1, fields: { team: [Returns, Billing] } }
 `;
 
 let providers, system, text;
@@ -88,9 +88,10 @@ test('describes every field of what each route really takes and answers', async 
   const { id } = await call('replay', 202, { body: { id: 'B' } });
   await call('getJob', 200, { id });
   await call('cancelJob', 200, { id });
-  for (const name of ['listPipelines', 'listEvents', 'listKnowledge', 'listJobs', 'listDead'])
+  for (const name of ['listPipelines', 'listEvents', 'listReview', 'listKnowledge', 'listJobs', 'listDead'])
     expect((await call(name, 200)).items).not.toEqual([]);
   for (const name of ['getQuality', 'getStats', 'getStatus']) await call(name, 200);
+  await call('restoreSetAside', 404, { id: 'none' });
   await call('retryDead', 200, { body: { ids: ['D'] } });
   await call('dropDead', 200, { body: { pipeline: 'tickets' } });
   await call('eraseEvent', 204, { id: 'A' });

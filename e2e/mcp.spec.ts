@@ -11,6 +11,15 @@ metadata: [shop]
 decision: { fields: { team: [Returns, Billing] } }
 rules: [{ name: always, when: 'true', review: true }]
 `;
+const CHECKED = `
+name: checked
+id: id
+text: text
+decision: { spot_check: 1, fields: { team: [Returns, Billing] } }
+rules:
+  - { name: invoices, when: "payload.text == 'An invoice.'", decide: { team: Billing } }
+  - { name: others, when: "payload.text != 'An invoice.'", override: { team: Returns }, review: true }
+`;
 const ABOUT = { name: 'test', version: '1' };
 const CLIENTS = {
   'version 1': () => [new ClientV1(ABOUT), TransportV1],
@@ -23,7 +32,8 @@ const CLIENTS = {
 
 let system;
 beforeAll(async () => {
-  system = await startSystem({ env: { PRECEDENT_ADMIN_TOKEN: 'admin' }, pipelines: { 'tickets.yaml': PIPELINE } });
+  const pipelines = { 'tickets.yaml': PIPELINE, 'checked.yaml': CHECKED };
+  system = await startSystem({ env: { PRECEDENT_ADMIN_TOKEN: 'admin' }, pipelines });
 });
 afterAll(() => system?.close());
 
@@ -63,6 +73,7 @@ describe.each(Object.keys(CLIENTS))('the official client, %s', (generation) => {
     const [id, text] = [generation, `The kettle leaks, says ${generation}.`];
     const { structuredContent } = await client.callTool({ name: 'list_pipelines' });
     expect(structuredContent.items).toMatchObject([
+      { name: 'checked' },
       { name: 'tickets', fields: { team: { values: ['Returns', 'Billing'] } } },
     ]);
 
@@ -81,6 +92,22 @@ describe.each(Object.keys(CLIENTS))('the official client, %s', (generation) => {
     const narrowing = { filter: { shop: id }, since: '1h' };
     expect((await result('search', { query: 'kettle', ...narrowing })).items).toMatchObject([{ id, kind: 'case' }]);
     expect(await result('ask', { question: 'What leaks?', ...narrowing })).toMatchObject({ citations: [{ id }] });
+  });
+
+  test('lists spot checks only when asked to, and then without their decisions', async () => {
+    await system.decide('checked', { id: 'SURE', text: 'An invoice.' });
+    await system.decide('checked', { id: 'UNSURE', text: 'A kettle.' });
+    const unsure = { id: 'UNSURE', status: 'needs_review', decision: { fields: { team: 'Returns' } } };
+    expect((await result('list_review_queue', { pipeline: 'checked' })).items).toMatchObject([unsure]);
+
+    const input = { pipeline: 'checked', include_spot_checks: true, limit: 1 };
+    const first = await result('list_review_queue', input);
+    expect(first.items).toMatchObject([{ id: 'SURE', decision: null, review: { why: 'spot_check', blind: ['team'] } }]);
+    expect(JSON.stringify(first)).not.toContain('Billing');
+    expect(await result('list_review_queue', { ...input, cursor: first.next })).toMatchObject({
+      items: [{ ...unsure, review: { why: 'unsure', fields: ['team'], blind: [] } }],
+      next: null,
+    });
   });
 
   test('keeps the digits of a payload that is sent as text', async () => {

@@ -1,4 +1,12 @@
-import { askRequest, eventRecord, eventsQuery, feedbackRequest, searchRequest, submitQuery } from '#contracts/api';
+import {
+  askRequest,
+  eventRecord,
+  eventsQuery,
+  feedbackRequest,
+  searchRequest,
+  submitQuery,
+  type ReviewItem,
+} from '#contracts/api';
 import { Pipelines } from '#contracts/pipeline';
 import { Settings } from '#contracts/settings';
 import { EventAcceptor } from '#ingest/accept';
@@ -10,6 +18,7 @@ import { Inject, Injectable } from '@nestjs/common';
 import { z } from 'zod';
 import { EventReader } from '../events/event-reader.js';
 import { Feedback } from '../events/feedback.js';
+import { ReviewQueue } from '../events/review-queue.js';
 import { PipelineCatalog } from '../learning/pipeline-catalog.js';
 import { SearchService } from '../search/search.service.js';
 
@@ -44,10 +53,11 @@ export class McpTools {
     private readonly reader: EventReader,
     private readonly searchService: SearchService,
     private readonly feedback: Feedback,
+    private readonly queue: ReviewQueue,
   ) {}
 
   byName(): Record<string, Tool> {
-    const { settings, pipelines, catalog, acceptor, reader, searchService, feedback } = this;
+    const { settings, pipelines, catalog, acceptor, reader, searchService, feedback, queue } = this;
     return {
       list_pipelines: tool({
         title: 'List pipelines',
@@ -111,10 +121,23 @@ export class McpTools {
           pipeline,
           limit: eventsQuery.shape.limit.unwrap().default(10),
           cursor: eventsQuery.shape.cursor,
+          include_spot_checks: z
+            .boolean()
+            .default(false)
+            .describe(
+              'Also lists the automatic decisions that a person is asked to check. Each event then has `review.fields`, the ' +
+                'fields to answer. Where `review.blind` names any, the decision is left out to keep the check fair: ask the ' +
+                'user for their own answer, and neither look the decision up nor suggest one.',
+            ),
         }),
         annotations: READS,
-        run: ({ pipeline, ...page }) =>
-          reader.list(pipelines.get(pipeline), { ...page, status: 'needs_review', source: 'webhook', order: 'oldest' }),
+        run: async ({ pipeline: name, include_spot_checks, ...page }) => {
+          const pipeline = pipelines.get(name);
+          if (!include_spot_checks)
+            return reader.list(pipeline, { ...page, status: 'needs_review', source: 'webhook', order: 'oldest' });
+          const { items, next } = await queue.list(pipeline, page);
+          return { items: items.map(withoutBlindDecision), next };
+        },
       }),
       give_feedback: tool({
         title: 'Give feedback',
@@ -127,6 +150,11 @@ export class McpTools {
       }),
     };
   }
+}
+
+/** The reason, the evidence and the other fields would each give a blind field away, so the whole decision goes. */
+function withoutBlindDecision(item: ReviewItem): ReviewItem {
+  return item.review.blind.length > 0 ? { ...item, decision: null } : item;
 }
 
 async function eventIn(json: string, limits: BodyLimits): Promise<JsonObject | BadInput> {

@@ -184,3 +184,74 @@ tests:
             exp_annotations:
               summary: 75% of the events of busy go to review.
               runbook: docs/operations.md#precedentreviewsharehigh
+
+  - name: an interval below the target on two consoles, and one that still reaches it
+    interval: 1m
+    input_series:
+      - series: precedent_target_accuracy{job="precedent", namespace="shop", pod="a", pipeline="desk"}
+        values: 0.95x30
+      - series: precedent_target_accuracy{job="precedent", namespace="shop", pod="b", pipeline="desk"}
+        values: 0.95x30
+      - series: precedent_live_accuracy_high{job="precedent", namespace="shop", pod="a", pipeline="desk", field="team", decided_by="agent"}
+        values: 0.9x20 0.96x10
+      - series: precedent_live_accuracy_high{job="precedent", namespace="shop", pod="b", pipeline="desk", field="team", decided_by="agent"}
+        values: 0.9x20 0.96x10
+      - series: precedent_live_accuracy{job="precedent", namespace="shop", pod="a", pipeline="desk", field="team", decided_by="precedent"}
+        values: 0.9x30
+      - series: precedent_live_accuracy_high{job="precedent", namespace="shop", pod="a", pipeline="desk", field="team", decided_by="precedent"}
+        values: 0.97x30
+    alert_rule_test:
+      - alertname: PrecedentAccuracyBelowTarget
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: { severity: warning, namespace: shop, pipeline: desk, field: team, decided_by: agent }
+            exp_annotations:
+              summary: Spot checks of desk put team, decided by agent, at no more than 90% right, which is below its target.
+              runbook: docs/operations.md#precedentaccuracybelowtarget
+      - { alertname: PrecedentAccuracyBelowTarget, eval_time: 25m }
+
+  - name: checks that nobody answers, a few that slipped, and a pipeline that has only just begun
+    interval: 1m
+    input_series:
+      - series: precedent_spot_checks{job="precedent", namespace="shop", pipeline="ignored", state="expired"}
+        values: 12x80
+      - series: precedent_accuracy_verified{job="precedent", namespace="shop", pipeline="ignored"}
+        values: 0x70 1x10
+      - series: precedent_spot_checks{job="precedent", namespace="shop", pipeline="busy", state="expired"}
+        values: 3x80
+      - series: precedent_accuracy_verified{job="precedent", namespace="shop", pipeline="busy"}
+        values: 1x80
+      - series: precedent_spot_checks{job="precedent", namespace="shop", pipeline="new", state="expired"}
+        values: 0x80
+      - series: precedent_accuracy_verified{job="precedent", namespace="shop", pipeline="new"}
+        values: 0x80
+      - series: precedent_spot_checks{job="precedent", namespace="shop", pipeline="new", state="pending"}
+        values: 9x80
+    alert_rule_test:
+      - alertname: PrecedentSpotChecksExpiring
+        eval_time: 65m
+        exp_alerts:
+          - exp_labels: { severity: warning, namespace: shop, pipeline: ignored }
+            exp_annotations:
+              summary: Spot checks of ignored are expiring unanswered, so its accuracy is unverified.
+              runbook: docs/operations.md#precedentspotchecksexpiring
+      - { alertname: PrecedentSpotChecksExpiring, eval_time: 75m }
+
+  - name: a suspended decider on two consoles, and a pipeline where only a value is suspended
+    interval: 1m
+    input_series:
+      - series: precedent_suspended{job="precedent", namespace="shop", pod="a", pipeline="desk", kind="decider"}
+        values: 1x10 0x5
+      - series: precedent_suspended{job="precedent", namespace="shop", pod="b", pipeline="desk", kind="decider"}
+        values: 1x10 0x5
+      - series: precedent_suspended{job="precedent", namespace="shop", pod="a", pipeline="drifted", kind="value"}
+        values: 2x15
+    alert_rule_test:
+      - alertname: PrecedentDeciderSuspended
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: { severity: warning, namespace: shop, pipeline: desk }
+            exp_annotations:
+              summary: Precedent or the agent missed the target of desk, and its answers now go to review.
+              runbook: docs/operations.md#precedentdecidersuspended
+      - { alertname: PrecedentDeciderSuspended, eval_time: 12m }

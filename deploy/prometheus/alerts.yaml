@@ -121,3 +121,32 @@ groups:
         annotations:
           summary: '{{ $value | humanizePercentage }} of the events of {{ $labels.pipeline }} go to review.'
           runbook: docs/operations.md#precedentreviewsharehigh
+
+      - alert: PrecedentAccuracyBelowTarget
+        expr: |
+          max by (namespace, pipeline, field, decided_by) (precedent_live_accuracy_high{job="precedent"})
+          < on (namespace, pipeline) group_left
+          max by (namespace, pipeline) (precedent_target_accuracy{job="precedent"})
+        for: 15m
+        labels: { severity: warning }
+        annotations:
+          summary: Spot checks of {{ $labels.pipeline }} put {{ $labels.field }}, decided by {{ $labels.decided_by }}, at no more than {{ $value | humanizePercentage }} right, which is below its target.
+          runbook: docs/operations.md#precedentaccuracybelowtarget
+
+      - alert: PrecedentSpotChecksExpiring
+        expr: |
+          max by (namespace, pipeline) (precedent_spot_checks{job="precedent", state="expired"}) > 0
+          and max by (namespace, pipeline) (precedent_accuracy_verified{job="precedent"}) == 0
+        for: 1h
+        labels: { severity: warning }
+        annotations:
+          summary: Spot checks of {{ $labels.pipeline }} are expiring unanswered, so its accuracy is unverified.
+          runbook: docs/operations.md#precedentspotchecksexpiring
+
+      - alert: PrecedentDeciderSuspended
+        expr: max by (namespace, pipeline) (precedent_suspended{job="precedent", kind="decider"}) > 0
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: Precedent or the agent missed the target of {{ $labels.pipeline }}, and its answers now go to review.
+          runbook: docs/operations.md#precedentdecidersuspended

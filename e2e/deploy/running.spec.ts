@@ -218,13 +218,21 @@ describeUnless(missing.tools, 'the rendered chart, running', () => {
   describeUnless(missing.prometheus, 'under Prometheus, after a load with faults', () => {
     let prometheus;
 
-    /** Successes, a refusal, a duplicate, an outage, a dead letter, a review, and feedback that agrees and that does not. */
+    /** Successes, a refusal, a duplicate, an outage, a dead letter, a review, a spot check, and feedback that agrees and that does not. */
     async function load(round) {
       providers.fail('embed', { status: 503, count: 1 });
       const { decision } = await client.decide(PIPELINE, ticket(`${round}-agent`));
       await client.feedback(PIPELINE, `${round}-agent`, decision.fields);
       await client.post(PIPELINE, ticket(`${round}-agent`));
       await client.post(PIPELINE, { subject: 'No description' });
+
+      // The starter draws its checks at random, about one decision in four at first.
+      let sent = 0;
+      const checked = await until(async () => {
+        const record = await client.decide(PIPELINE, ticket(`${round}-check-${sent++}`));
+        return record.decision.spot_check && record;
+      }, 'a spot check');
+      await client.feedback(PIPELINE, checked.id, checked.decision.fields);
 
       providers.fail('embed', { status: 400, count: 1 });
       expect((await client.decide(PIPELINE, ticket(`${round}-poison`))).status).toBe('failed');
@@ -251,7 +259,7 @@ describeUnless(missing.tools, 'the rendered chart, running', () => {
 
     const dashboards = () =>
       Object.values(find(cluster.resources, 'ConfigMap', 'dashboards').data).map((text) => JSON.parse(text));
-    const VARIABLES = { namespace: 'precedent', pipeline: '.+', __rate_interval: '10m', __range: '1h' };
+    const VARIABLES = { namespace: 'precedent', pipeline: '.+', field: '.+', __rate_interval: '10m', __range: '1h' };
     const filled = (query) => query.replace(/\$(\w+)/g, (_, name) => VARIABLES[name]);
 
     test('every service is scraped', async () => {
@@ -278,7 +286,7 @@ describeUnless(missing.tools, 'the rendered chart, running', () => {
       for (const { name, query } of variables) {
         const [, selector, label] = /^label_values\((.+), (\w+)\)$/.exec(filled(query));
         const values = await prometheus.api(`label/${label}/values`, { 'match[]': selector });
-        expect(values).toContain({ namespace: 'precedent', pipeline: PIPELINE }[name]);
+        expect(values).toContain({ namespace: 'precedent', pipeline: PIPELINE, field: 'assigned_team' }[name]);
       }
     });
 

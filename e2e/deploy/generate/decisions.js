@@ -1,5 +1,5 @@
 import { chart, dashboard, labelVariable, stat } from './panels.js';
-import { hourly, metric, rate, share, total } from './promql.js';
+import { hourly, metric, rate, reported, share, total } from './promql.js';
 
 const CHOSEN = 'pipeline=~"$pipeline"';
 const settled = (...matchers) => metric('decisions_total', CHOSEN, ...matchers);
@@ -7,6 +7,10 @@ const judged = (...matchers) => settled('status=~"decided|needs_review"', ...mat
 const feedback = (...matchers) => metric('feedback_total', CHOSEN, ...matchers);
 const agreement = (over, by, ...matchers) =>
   share(over(by, feedback('agreed="true"', ...matchers)), over(by, feedback(...matchers)));
+const target = reported('pipeline', metric('target_accuracy', CHOSEN));
+const live = (name) => reported('pipeline, field, decided_by', metric(name, CHOSEN, 'field=~"$field"'));
+const anyOf = (label, selector) =>
+  labelVariable(label, selector).multi(true).includeAll(true).allValue('.+').current({ text: 'All', value: '$__all' });
 const cost = metric('cost_usd_total');
 const claudeTokens = (kinds) => rate('model', metric('tokens_total', 'provider="anthropic"', `kind=~"${kinds}"`));
 
@@ -14,13 +18,7 @@ export const decisions = dashboard({
   uid: 'precedent-decisions',
   title: 'Precedent: decision quality and cost',
   from: 'now-24h',
-  variables: [
-    labelVariable('pipeline', metric('decisions_total'))
-      .multi(true)
-      .includeAll(true)
-      .allValue('.+')
-      .current({ text: 'All', value: '$__all' }),
-  ],
+  variables: [anyOf('pipeline', metric('decisions_total')), anyOf('field', metric('live_accuracy', CHOSEN))],
   rows: {
     'Over the chosen time': [
       stat({
@@ -61,6 +59,40 @@ export const decisions = dashboard({
         query: `1000 * ${total('', cost)} / ${total('', metric('decisions_total'))}`,
       }),
     ],
+    'Spot checks, for pipelines that set spot_check': [
+      chart({
+        title: 'Live accuracy and target',
+        description: 'Automatic decisions that spot checks found right. The dashed lines bound a 95% interval.',
+        unit: 'percentunit',
+        span: 24,
+        dashed: /.*, (low|high)$/,
+        queries: {
+          '{{pipeline}} {{field}} by {{decided_by}}': live('live_accuracy'),
+          '{{pipeline}} {{field}} by {{decided_by}}, low': live('live_accuracy_low'),
+          '{{pipeline}} {{field}} by {{decided_by}}, high': live('live_accuracy_high'),
+          '{{pipeline}} target': target,
+        },
+      }),
+      chart({
+        title: 'Pending and expired checks',
+        description: 'Those that wait for an answer, and those of the latest 500 that got none in time.',
+        unit: 'short',
+        queries: { '{{pipeline}} {{state}}': reported('pipeline, state', metric('spot_checks', CHOSEN)) },
+      }),
+      chart({
+        title: 'Accuracy is verified',
+        description: 'No until a check is answered, and when most of the latest have expired.',
+        unit: 'bool_yes_no',
+        queries: { '{{pipeline}}': reported('pipeline', metric('accuracy_verified', CHOSEN)) },
+      }),
+      chart({
+        title: 'Suspended',
+        description: "Values and deciders that are not trusted alone. The console's Quality page names them.",
+        unit: 'short',
+        stacked: true,
+        queries: { '{{pipeline}} {{kind}}': reported('pipeline, kind', metric('suspended', CHOSEN)) },
+      }),
+    ],
     Decisions: [
       chart({
         title: 'Decisions by source',
@@ -92,7 +124,7 @@ export const decisions = dashboard({
         unit: 'percentunit',
         queries: {
           '{{pipeline}}': agreement(hourly, 'pipeline', 'status="decided"'),
-          '{{pipeline}} target': `max by (pipeline) (${metric('target_accuracy', CHOSEN)})`,
+          '{{pipeline}} target': target,
         },
       }),
       chart({

@@ -22,12 +22,12 @@ export function stat({ title, description, unit, query, redFrom }) {
     .height(4);
 }
 
-/** Lines over time. `queries` maps each legend to its query. */
-export function chart({ title, description, unit, queries, stacked = false }) {
+/** Lines over time. `queries` maps each legend to its query, and the legends that match `dashed` are drawn so. */
+export function chart({ title, description, unit, queries, stacked = false, dashed, span = 8 }) {
   const targets = Object.entries(queries).map(([legend, query], index) =>
     new DataqueryBuilder().refId('ABCD'[index]).expr(query).legendFormat(legend).range(),
   );
-  return new TimeseriesBuilder()
+  const panel = new TimeseriesBuilder()
     .title(title)
     .description(description)
     .unit(unit)
@@ -38,8 +38,13 @@ export function chart({ title, description, unit, queries, stacked = false }) {
     .stacking(new common.StackingConfigBuilder().mode(stacked ? common.StackingMode.Normal : common.StackingMode.None))
     .legend(new common.VizLegendOptionsBuilder().showLegend(true).placement(common.LegendPlacement.Bottom))
     .tooltip(new common.VizTooltipOptionsBuilder().mode(common.TooltipDisplayMode.Multi))
-    .span(8)
+    .span(span)
     .height(8);
+  if (!dashed) return panel;
+  return panel.overrideByRegexp(String(dashed), [
+    { id: 'custom.lineStyle', value: { fill: 'dash', dash: [4, 6] } },
+    { id: 'custom.fillOpacity', value: 0 },
+  ]);
 }
 
 /** A choice among the values that a label has in a selector. */

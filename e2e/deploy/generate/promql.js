@@ -6,6 +6,9 @@ export const metric = (name, ...matchers) => series(`precedent_${name}`, ...matc
 
 const sum = (by, expression) => `sum${by ? ` by (${by}) ` : ''}(${expression})`;
 
+/** For a gauge that every console replica reports alike. */
+export const reported = (by, selector) => `max by (${by}) (${selector})`;
+
 export const rate = (by, selector) => sum(by, `rate(${selector}[$__rate_interval])`);
 
 /** Over the dashboard's whole time range. */

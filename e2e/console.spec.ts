@@ -37,7 +37,25 @@ text: text
 metadata: [shop]
 sample: { id: S-1, text: The kettle leaks. }
 decision: { target_accuracy: 0.8, fields: { team: [Returns, Billing] } }`,
+  'checked.yaml': `
+name: checked
+id: id
+text: text
+decision: { agent: false, spot_check: 1, fields: { team: open } }`,
+  'apart.yaml': `
+name: apart
+id: id
+text: text
+decision: { agent: false, per_field: true, fields: { team: [Returns, Billing], priority: [low, high] } }
+rules: [{ name: kettles, when: "payload.text.contains('kettle')", decide: { team: Returns } }]`,
+  'mixed.yaml': `
+name: mixed
+id: id
+text: text
+decision: { agent: false, per_field: true, spot_check: 1, fields: { team: [Returns, Billing], priority: [low, high] } }
+rules: [{ name: kettles, when: 'true', decide: { team: Returns } }]`,
 };
+const THINGS = 'kettle toaster lamp chair desk radio mixer heater drill clock'.split(' ');
 
 (SKIPPED ? describe.skip : describe)('the console in Chromium', () => {
   let providers, system, browser, page, complaints;
@@ -159,6 +177,136 @@ decision: { target_accuracy: 0.8, fields: { team: [Returns, Billing] } }`,
     expect(await answerOf('intents', 'I-2')).toEqual({ intent: 'lost card' });
   });
 
+  test('asks only for the open field, and sends a settled one only if it was changed', async () => {
+    await system.teach('apart', [{ text: 'The lamp leaks.', team: 'Returns', priority: 'high' }]);
+    for (const id of ['A-1', 'A-2', 'A-3']) await system.decide('apart', { id, text: `The kettle leaks, ${id}.` });
+    const sentBy = async (keys) => {
+      const [request] = await Promise.all([page.waitForRequest(/feedback$/), page.keyboard.type(keys)]);
+      return request.postDataJSON().fields;
+    };
+    await open('apart/events');
+    await sees('Open: Priority', page.getByRole('row', { name: 'A-1' }));
+    await page.getByRole('link', { name: 'A-1' }).click();
+    await sees('Waits for a person', card('Decision'));
+    await sees('Partly decided', card('History'));
+
+    await open('apart/review');
+    await readyFor('A-1');
+    await sees(/Team: Returns\s*Already decided by a rule/, page.getByRole('list', { name: 'Already decided' }));
+    expect(await page.getByRole('radio').count()).toBe(2);
+    expect(await sentBy('1')).toEqual({ priority: 'low' });
+    await readyFor('A-2');
+    await button('Change Team').click();
+    await page.getByLabel('high').check();
+    expect(await sentBy('\n')).toEqual({ priority: 'high' });
+    await readyFor('A-3');
+    await page.getByLabel('low').check();
+    await button('Change Team').click();
+    expect(await sentBy('2')).toEqual({ priority: 'low', team: 'Billing' });
+    await sees('You answered 3 events.');
+
+    await open('apart/events/A-1');
+    await sees('Decided by a rule', card('Decision'));
+    await sees('Decided by a person', card('Decision'));
+  });
+
+  describe('with every decision spot-checked', () => {
+    const decideReturn = async (id, thing) =>
+      expect(await system.decide('checked', { id, text: `Broken ${thing} beside my ${thing}` })).toMatchObject({
+        status: 'decided',
+        decision: { fields: { team: 'Returns' } },
+      });
+    const quality = () => system.api('GET', '/v1/pipelines/checked/quality');
+    const screen = async () => (await page.locator('main').innerHTML()).replace(/<time.*?<\/time>/g, '');
+
+    beforeAll(() => {
+      const history = THINGS.flatMap((a) =>
+        THINGS.flatMap((b) => [
+          { text: `Broken ${a} beside my ${b}`, team: 'Returns' },
+          { text: `Invoice for ${a} and ${b} is doubled`, team: 'Billing' },
+        ]),
+      );
+      // More values than number keys, so that the likely ones would otherwise be offered first.
+      return system.teach('checked', [
+        ...history,
+        ...THINGS.map((thing) => ({ text: `Zither ${thing}`, team: thing })),
+      ]);
+    });
+
+    test('gives nothing of the decision away, and says afterwards whether the answer matched', async () => {
+      await decideReturn('C-1', 'kettle');
+      await decideReturn('C-2', 'toaster');
+      await open('checked/quality');
+      await sees('Accuracy is unverified. No spot check has been answered yet.');
+      await page.getByRole('link', { name: '2 checks waiting' }).click();
+      await readyFor('C-1');
+      await sees('1 of 2');
+      await sees('has already been decided and routed');
+      expect(await screen()).not.toMatch(/Returns|Billing|% sure|closest|href=/);
+      await page.keyboard.press('Enter');
+      await sees('Choose a value', page.getByRole('alert'));
+
+      await page.keyboard.type('ret\n');
+      await sees('That spot check matched');
+      await readyFor('C-2');
+      await page.keyboard.type('bill\n');
+      await sees('did not match: Team had been decided as “Returns”');
+      expect(await answerOf('checked', 'C-2')).toEqual({ team: 'Billing' });
+      await open('checked/quality');
+      await page.getByRole('row', { name: 'Team Precedent 2 50% 9% to 91% Missed' }).waitFor();
+    });
+
+    test('preselects nothing when only some fields of an event are checked', async () => {
+      await system.teach('mixed', [{ text: 'The lamp leaks.', team: 'Returns', priority: 'high' }]);
+      expect((await system.decide('mixed', { id: 'M-1', text: 'The lamp leaks again.' })).decision).toMatchObject({
+        fields: { team: 'Returns', priority: 'high' },
+        open: ['priority'],
+      });
+      await open('mixed/review');
+      await readyFor('M-1');
+      await sees('part of it (Team) has already been decided');
+      expect(await page.getByRole('radio', { checked: true }).count()).toBe(0);
+      expect(await screen()).not.toMatch(/kettles|% sure|closest|href=/);
+      await page.keyboard.type('11');
+      await sees('That spot check matched');
+    });
+
+    test('shows a drifted value, says why it is held back, and undoes that after asking', async () => {
+      const ids = [3, 4, 5, 6, 7].map((n) => `C-${n}`);
+      for (const [n, id] of ids.entries()) await decideReturn(id, THINGS[n + 2]);
+      for (const id of ids) await system.feedback('checked', id, { team: HOSTILE });
+      // The older cases are set aside, so precedent needs new ones to be sure of this value.
+      const recent = THINGS.flatMap((a) => THINGS.slice(0, 5).map((b) => `Unwanted ${a} bought with a ${b}`));
+      await system.teach(
+        'checked',
+        recent.map((text) => ({ text, team: 'Returns' })),
+      );
+      const { decision } = await system.decide('checked', { id: 'C-8', text: 'Unwanted radio bought with a clock' });
+      expect(decision).toMatchObject({ by_field: { team: { withheld: true } } });
+      await open('checked/review');
+      await sees('Held back: Team.');
+      await sees('Recent answers contradict team Returns');
+
+      await open('checked/alerts');
+      await page
+        .getByRole('row', { name: /^Drift team "Returns"/ })
+        .getByRole('link')
+        .click();
+      const drifted = card('Values that have drifted');
+      await sees(`Team “Returns” is turning into “${HOSTILE}”`, drifted);
+      await sees('A person decides it for now', drifted);
+      expect(await page.locator('main img, main script').count()).toBe(0);
+
+      await button('Undo').click();
+      await button('Cancel').click();
+      expect((await quality()).set_aside).toHaveLength(1);
+      await button('Undo').click();
+      await button('Undo', page.getByRole('dialog')).click();
+      await drifted.waitFor({ state: 'detached' });
+      expect((await quality()).set_aside).toEqual([]);
+    });
+  });
+
   test('shows hostile text as text, and every digit of a long number', async () => {
     const id = `a/b?#%"${HOSTILE}`;
     const payload = JSON.stringify({ id, text: HOSTILE, [HOSTILE]: 1 });
@@ -208,11 +356,11 @@ decision: { target_accuracy: 0.8, fields: { team: [Returns, Billing] } }`,
   });
 
   test('uploads history and knowledge, then searches, asks and shows the quality', async () => {
-    const words = 'kettle toaster lamp chair desk radio mixer heater drill clock'.split(' ');
-    const rows = words.flatMap((a) =>
-      words
-        .slice(0, 4)
-        .flatMap((b) => [`Broken ${a} beside my ${b},Returns`, `Invoice for ${a} and ${b} is doubled,Billing`]),
+    const rows = THINGS.flatMap((a) =>
+      THINGS.slice(0, 4).flatMap((b) => [
+        `Broken ${a} beside my ${b},Returns`,
+        `Invoice for ${a} and ${b} is doubled,Billing`,
+      ]),
     );
     await open('claude/teach');
     await upload('Choose history files', 'past.csv', ['text,team', ...rows, 'Odd,Nobody'].join('\n'));
@@ -235,6 +383,7 @@ decision: { target_accuracy: 0.8, fields: { team: [Returns, Billing] } }`,
     await sees('Goods come back', card('Within how many days?'));
 
     await open('claude/quality');
+    await sees('spot_check: auto', card('Live accuracy'));
     await sees('Estimated from 80 confirmed cases');
     await page.getByRole('slider').press('End');
     await sees('cannot yet support this target');
@@ -296,5 +445,8 @@ decision: { target_accuracy: 0.8, fields: { team: [Returns, Billing] } }`,
       await page.getByText('Loading…').first().waitFor({ state: 'detached' });
       expect([page.url(), await page.evaluate(() => document.documentElement.scrollWidth)]).toEqual([page.url(), 360]);
     }
+    await open('checked/quality');
+    await page.getByRole('table', { name: 'Live accuracy' }).waitFor();
+    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
   });
 });

@@ -46,6 +46,14 @@ export function fieldName(name: string): string {
   return spaced.charAt(0).toUpperCase() + spaced.slice(1);
 }
 
+export const fieldNames = (names: string[]): string => names.map(fieldName).join(', ');
+
+export const dateTime = (at: string): string =>
+  new Date(at).toLocaleString([], { dateStyle: 'medium', timeStyle: 'short' });
+
+export const deciderOf = ({ by_field, decided_by }: NonNullable<EventRecord['decision']>, name: string): DecidedBy =>
+  by_field?.[name]?.decided_by ?? decided_by;
+
 export const formatValues = (fields: Fields): string => truncate(Object.values(fields).join(', '), 200);
 
 /** Shortens an id, and a hash to its first characters. */

@@ -1,9 +1,10 @@
 import type { EventRecord } from '#contracts/api';
 import { truncate } from '#platform/core';
 import type { VNode } from 'preact';
-import { DECIDER_LABELS, dollars, fieldName, number, percent, pluralize, shortId } from '../lib/format.js';
-import { EventLink, Score } from './inline.js';
+import { dateTime, DECIDER_LABELS, dollars, fieldName, number, percent, pluralize, shortId } from '../lib/format.js';
+import { Badge, EventLink, Score } from './inline.js';
 import { LongText } from './long-text.js';
+import { Withheld } from './withheld.js';
 
 type Decision = NonNullable<EventRecord['decision']>;
 
@@ -16,25 +17,52 @@ const NO_DECISION: Partial<Record<EventRecord['status'], string>> = {
 export function DecisionDetails({ event }: { event: EventRecord }): VNode {
   const { decision, note, status } = event;
   if (!decision) return <p>{note ?? NO_DECISION[status] ?? 'There is no suggestion.'}</p>;
-  const { fields, reason, confidence, decided_by, rules = [], evidence, agent } = decision;
+  const {
+    fields,
+    reason,
+    confidence,
+    decided_by,
+    rules = [],
+    evidence,
+    agent,
+    open = [],
+    by_field,
+    spot_check,
+  } = decision;
+  const names = [...new Set([...Object.keys(fields), ...open])];
   return (
     <>
       <dl class="answers">
-        {Object.entries(fields).map(([name, value]) => (
+        {names.map((name) => (
           <div>
             <dt>{fieldName(name)}</dt>
-            <dd>{truncate(value, 200)}</dd>
+            <dd>{truncate(fields[name] ?? '–', 200)}</dd>
+            <dd class="source">
+              {by_field?.[name] && <div>{describeSource(by_field[name], open.includes(name))}</div>}
+              {by_field && open.includes(name) && <Badge tone="warn">Waits for a person</Badge>}
+            </dd>
           </div>
         ))}
       </dl>
+      <Withheld event={event} />
       <LongText text={reason} />
       {note && <p class="quiet">{note}</p>}
       <dl class="facts">
-        <dt>{status === 'needs_review' ? 'Suggested by' : 'Decided by'}</dt>
-        <dd>
-          {DECIDER_LABELS[decided_by]}
-          {decided_by !== 'human' && `, ${percent(confidence)} sure`}
-        </dd>
+        {!by_field && (
+          <>
+            <dt>{status === 'needs_review' ? 'Suggested by' : 'Decided by'}</dt>
+            <dd>
+              {DECIDER_LABELS[decided_by]}
+              {decided_by !== 'human' && `, ${percent(confidence)} sure`}
+            </dd>
+          </>
+        )}
+        {spot_check && (
+          <>
+            <dt>Spot check</dt>
+            <dd>Picked for a person to check by {dateTime(spot_check.expires_at)}</dd>
+          </>
+        )}
         {rules.length > 0 && (
           <>
             <dt>Rules</dt>
@@ -59,6 +87,14 @@ export function DecisionDetails({ event }: { event: EventRecord }): VNode {
       </dl>
     </>
   );
+}
+
+function describeSource(
+  { decided_by, confidence }: Pick<Decision, 'decided_by' | 'confidence'>,
+  open: boolean,
+): string {
+  const sureness = decided_by === 'precedent' || decided_by === 'agent' ? `, ${percent(confidence)} sure` : '';
+  return `${open ? 'Suggested' : 'Decided'} by ${DECIDER_LABELS[decided_by].toLowerCase()}${sureness}`;
 }
 
 function AgentWork({ agent }: { agent: NonNullable<Decision['agent']> }): VNode {

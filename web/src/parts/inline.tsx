@@ -1,6 +1,6 @@
 import { truncate, type Fields, type Status } from '#platform/core';
 import type { VNode } from 'preact';
-import { duration, fieldName, shortId, STATUS_LABELS } from '../lib/format.js';
+import { dateTime, duration, fieldName, shortId, STATUS_LABELS } from '../lib/format.js';
 import { linkTo } from '../lib/route.js';
 
 export type Tone = 'good' | 'warn' | 'bad' | 'plain';
@@ -27,12 +27,14 @@ export function Label({ value }: { value: string }): VNode {
   return <span>{words.flatMap((word) => [word, <wbr />])}</span>;
 }
 
-export function Values({ fields }: { fields: Fields | null | undefined }): VNode {
+/** The values of the fields in `open` are marked as guesses. */
+export function Values({ fields, open }: { fields: Fields | null | undefined; open?: string[] | undefined }): VNode {
   return (
     <span class="values">
       {Object.entries(fields ?? {}).map(([name, value]) => (
-        <span class="value" title={fieldName(name)}>
+        <span class={open?.includes(name) ? 'value warn' : 'value'} title={fieldName(name)}>
           <Label value={value} />
+          {open?.includes(name) && '?'}
         </span>
       ))}
     </span>
@@ -56,9 +58,7 @@ export function Time({ at }: { at: string }): VNode {
   const recent = seconds < 60 ? 'just now' : `${duration(seconds)} ago`;
   return (
     <time dateTime={at} title={date.toLocaleString()}>
-      {seconds > -60 && seconds < 86_400
-        ? recent
-        : date.toLocaleString([], { dateStyle: 'medium', timeStyle: 'short' })}
+      {seconds > -60 && seconds < 86_400 ? recent : dateTime(at)}
     </time>
   );
 }

@@ -40,11 +40,17 @@ function inOrderOf(pipeline: PipelineSummary, fields: Fields): Fields {
   return Object.fromEntries(Object.entries(fields).sort(([a], [b]) => names.indexOf(a) - names.indexOf(b)));
 }
 
-export function Neighbours({ pipeline, story }: { pipeline: PipelineSummary; story: Story }): VNode {
+export function Neighbours({
+  pipeline,
+  neighbours,
+}: {
+  pipeline: PipelineSummary;
+  neighbours: Story['neighbours'];
+}): VNode {
   return (
     <Card title="Similar confirmed cases" about="The closest today, with the answer each was given.">
-      {story.neighbours.length > 0 ? (
-        <Passages pipeline={pipeline} items={story.neighbours} />
+      {neighbours.length > 0 ? (
+        <Passages pipeline={pipeline} items={neighbours} />
       ) : (
         <p class="quiet">There is no confirmed case to compare this event with.</p>
       )}

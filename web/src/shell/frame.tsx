@@ -29,7 +29,7 @@ export function Frame({
   const known = !route.pipeline || named(route.pipeline);
   const view = known && VIEWS.find(({ name }) => name === (route.view || 'overview'));
   const queue = useGet<Stats>(`${pathOf(pipeline, 'stats')}?since=1s&buckets=1`, 10_000);
-  const waiting = queue.data?.needs_review;
+  const waiting = queue.data && queue.data.needs_review + queue.data.spot_checks;
   // Imports and colleagues add values to an open field while this page is open.
   const reloadValues = (): void => {
     if (Object.values(pipeline.fields).some(({ open }) => open)) reloadPipelines();

@@ -5,7 +5,7 @@ import type { Route } from '../lib/route.js';
 export interface ViewProps {
   pipeline: PipelineSummary;
   route: Route;
-  /** The length of the review queue, once it is known. */
+  /** The length of the review queue with its spot checks, once it is known. */
   waiting: number | undefined;
   /** Call after a change, so that the counts and the known values are read again. */
   onChange: () => void;

@@ -1,9 +1,10 @@
 import type { EventPage, EventRecord, PipelineSummary } from '#contracts/api';
+import { decidedFields } from '#platform/core';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { ApiError, get, pathOf, withQuery } from '../../lib/api.js';
 import { onSubmitValues } from '../../lib/form.js';
-import { DECIDER_LABELS, previewText, STATUS_LABELS } from '../../lib/format.js';
+import { DECIDER_LABELS, deciderOf, fieldNames, previewText, STATUS_LABELS } from '../../lib/format.js';
 import { linkTo, type Route } from '../../lib/route.js';
 import { useGet, useLoad } from '../../lib/use-load.js';
 import { Field, Select } from '../../parts/controls.js';
@@ -113,11 +114,29 @@ function EventTable({ pipeline, events }: { pipeline: PipelineSummary; events: E
           Event: ({ id }) => <EventLink pipeline={pipeline.name} id={id} />,
           Text: (event) => <span class="gist">{previewText(pipeline, event)}</span>,
           Status: ({ status }) => <StatusBadge status={status} />,
-          Answer: ({ decision }) => decision && <Values fields={decision.fields} />,
-          By: ({ decision, status }) => status === 'decided' && decision && DECIDER_LABELS[decision.decided_by],
+          Answer: ({ decision }) => decision && <Values fields={decision.fields} open={decision.open} />,
+          By: (event) => <Deciders event={event} />,
           Received: ({ received_at }) => <Time at={received_at} />,
         }}
       />
     </div>
+  );
+}
+
+/** Who decided. The fields are named only where they differ in that, or some are still open. */
+function Deciders({ event }: { event: EventRecord }): VNode | null {
+  const { decision, status } = event;
+  if (!decision || status === 'stored') return null;
+  const groups = [...Map.groupBy(decidedFields(event), (name) => DECIDER_LABELS[deciderOf(decision, name)])];
+  if (groups.length > 0 && decision.open?.length) groups.push(['Open', decision.open]);
+  return (
+    <>
+      {groups.map(([who, names]) => (
+        <div>
+          {who}
+          {groups.length > 1 && <span class="quiet small">: {fieldNames(names)}</span>}
+        </div>
+      ))}
+    </>
   );
 }

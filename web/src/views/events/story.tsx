@@ -57,7 +57,9 @@ export function EventStory({ pipeline, route, onChange }: ViewProps): VNode {
         {(story) => (
           <Columns>
             <>
-              {answering && <AnswerForm pipeline={pipeline} story={story} onSaved={saved} />}
+              {answering && (
+                <AnswerForm pipeline={pipeline} event={story.event} neighbours={story.neighbours} onSaved={saved} />
+              )}
               <Card title="Decision" tools={<StatusBadge status={story.event.status} />}>
                 <DecisionDetails event={story.event} />
               </Card>
@@ -74,7 +76,7 @@ export function EventStory({ pipeline, route, onChange }: ViewProps): VNode {
             </>
             <>
               <Timeline story={story} />
-              {decides(pipeline) && <Neighbours pipeline={pipeline} story={story} />}
+              {decides(pipeline) && <Neighbours pipeline={pipeline} neighbours={story.neighbours} />}
             </>
           </Columns>
         )}

@@ -1,4 +1,5 @@
 import type { Story } from '#contracts/api';
+import { decidedFields } from '#platform/core';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { DECIDER_LABELS, STATUS_LABELS } from '../../lib/format.js';
@@ -19,10 +20,10 @@ export function Timeline({ story: { event, revisions, settlements } }: { story: 
   }));
   const outcomes = settlements.map(({ status, decision, note, settled_at }, index) => ({
     at: settled_at,
-    title: status === 'decided' && decision ? `${DECIDER_LABELS[decision.decided_by]} decided` : STATUS_LABELS[status],
+    title: titleOf({ status, decision }),
     detail: (
       <>
-        {decision && <Values fields={decision.fields} />}
+        {decision && <Values fields={decision.fields} open={decision.open} />}
         {index < settlements.length - 1 && (
           <Folded summary="Why">
             <DecisionDetails event={{ ...event, status, decision, note }} />
@@ -54,6 +55,13 @@ export function Timeline({ story: { event, revisions, settlements } }: { story: 
       )}
     </Card>
   );
+}
+
+function titleOf({ status, decision }: Pick<Story['event'], 'status' | 'decision'>): string {
+  if (status === 'decided' && decision) return `${DECIDER_LABELS[decision.decided_by]} decided`;
+  return status === 'needs_review' && decidedFields({ status, decision }).length > 0
+    ? 'Partly decided'
+    : STATUS_LABELS[status];
 }
 
 /** Its content is not even built until it is opened, since an earlier payload may be huge. */

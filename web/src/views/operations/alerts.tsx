@@ -1,6 +1,7 @@
 import type { Alert, SystemStatus } from '#contracts/api';
 import type { VNode } from 'preact';
 import { get } from '../../lib/api.js';
+import { linkTo } from '../../lib/route.js';
 import { useLoad } from '../../lib/use-load.js';
 import { Badge, EventLink, Time, type Tone } from '../../parts/inline.js';
 import { Page } from '../../parts/layout.js';
@@ -13,6 +14,7 @@ const KINDS: Record<Alert['kind'], [Tone, string]> = {
   recovery: ['good', 'Recovered'],
   dead_letter: ['bad', 'Dead letter'],
   action: ['plain', 'Action'],
+  drift: ['warn', 'Drift'],
 };
 
 export function Alerts(): VNode {
@@ -28,7 +30,7 @@ export function Alerts(): VNode {
           <>
             <Outages outages={outages} />
             {items.length === 0 ? (
-              <Empty title="No alerts">Outages, recoveries and failed events are reported here.</Empty>
+              <Empty title="No alerts">Outages, drift, recoveries and failed events are reported here.</Empty>
             ) : (
               <div class="card">
                 <Table
@@ -39,8 +41,7 @@ export function Alerts(): VNode {
                     Kind: ({ kind }) => <Badge tone={KINDS[kind][0]}>{KINDS[kind][1]}</Badge>,
                     'What happened': ({ message }) => message,
                     Stage: ({ stage }) => stage,
-                    Event: ({ pipeline, event_id }) =>
-                      pipeline && event_id && <EventLink pipeline={pipeline} id={event_id} />,
+                    About: (alert) => <Subject {...alert} />,
                     When: ({ at }) => <Time at={at} />,
                   }}
                 />
@@ -51,4 +52,11 @@ export function Alerts(): VNode {
       </Loaded>
     </Page>
   );
+}
+
+/** A link to the alert's event or, for drift and the recovery from it, to its pipeline's quality. */
+function Subject({ pipeline, event_id, stage }: Alert): VNode | null {
+  if (!pipeline) return null;
+  if (event_id) return <EventLink pipeline={pipeline} id={event_id} />;
+  return stage === 'monitor' ? <a href={linkTo({ name: pipeline }, 'quality')}>Quality of {pipeline}</a> : null;
 }

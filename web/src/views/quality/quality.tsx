@@ -8,6 +8,8 @@ import { Card, Page } from '../../parts/layout.js';
 import { Empty, Loaded } from '../../parts/states.js';
 import { Table } from '../../parts/table.js';
 import { decides, type ViewProps } from '../view.js';
+import { DriftedValues, SuspendedDeciders } from './drift.js';
+import { LiveAccuracy } from './live-accuracy.js';
 import { Tradeoff } from './tradeoff.js';
 
 export function Quality({ pipeline }: ViewProps): VNode {
@@ -18,7 +20,14 @@ export function Quality({ pipeline }: ViewProps): VNode {
         <Loaded from={report}>
           {(data) => (
             <>
-              {data.tradeoff.some(({ coverage }) => coverage > 0) ? (
+              <LiveAccuracy pipeline={pipeline} live={data.live} target={data.target_accuracy ?? 1} />
+              {data.suspended.length > 0 && <SuspendedDeciders deciders={data.suspended} />}
+              {data.set_aside.length > 0 && (
+                <DriftedValues pipeline={pipeline} values={data.set_aside} onUndone={report.reload} />
+              )}
+              {[data.tradeoff, ...Object.values(data.tradeoff_by_field ?? {})]
+                .flat()
+                .some(({ coverage }) => coverage > 0) ? (
                 <Tradeoff report={data} />
               ) : (
                 <Empty title="Precedent decides nothing here yet">

@@ -2,22 +2,33 @@ import type { Quality } from '#contracts/api';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { Line, Plot } from '../../charts/plot.js';
-import { number, percent, pluralize } from '../../lib/format.js';
-import { Field } from '../../parts/controls.js';
+import { fieldName, number, percent, pluralize } from '../../lib/format.js';
+import { Field, Select } from '../../parts/controls.js';
 import { Card, Columns } from '../../parts/layout.js';
 import { Table } from '../../parts/table.js';
 
 type Step = Quality['tradeoff'][0];
 
-export function Tradeoff({ report: { tradeoff, target_accuracy, cases } }: { report: Quality }): VNode {
+/** With `per_field` it shows one field at a time, since each has a threshold of its own. */
+export function Tradeoff({ report }: { report: Quality }): VNode {
+  const { target_accuracy, cases, tradeoff_by_field = {} } = report;
+  const names = Object.keys(tradeoff_by_field).filter((name) => tradeoff_by_field[name]?.length);
+  const [field, setField] = useState(names[0]);
+  const tradeoff = tradeoff_by_field[field ?? ''] ?? report.tradeoff;
+  const options = Object.fromEntries(names.map((name) => [name, fieldName(name)]));
+  const chooser = names.length > 1 && <Select label="Field" options={options} value={field} onChange={setField} />;
   const distances = tradeoff.map(({ target }) => Math.abs(target - (target_accuracy ?? 0)));
   const [at, setAt] = useState(distances.indexOf(Math.min(...distances)));
-  const step = tradeoff[at]!;
+  const step = tradeoff[at] ?? tradeoff.at(-1)!;
   const decided = Math.round(step.coverage * 1000);
   const wrong = Math.round(decided * (1 - (step.accuracy ?? 1)));
   return (
     <Columns>
-      <Card title="Accuracy against coverage" about={`Estimated from ${pluralize(cases, 'confirmed case')}.`}>
+      <Card
+        title="Accuracy against coverage"
+        about={`Estimated from ${pluralize(cases, 'confirmed case')}.`}
+        tools={chooser}
+      >
         <Curve steps={tradeoff} chosen={step} />
         <details>
           <summary>As a table</summary>
@@ -55,7 +66,7 @@ export function Tradeoff({ report: { tradeoff, target_accuracy, cases } }: { rep
         <p role="status">
           {decided === 0
             ? 'The confirmed cases cannot yet support this target, so every event would go to the agent or a person.'
-            : `Of 1,000 events like these, precedent would decide about ${number(decided)} and get about ${wrong} of them wrong. ${number(1000 - decided)} would go to the agent or a person.`}
+            : `Of 1,000 events like these, precedent would decide ${field === undefined ? '' : `${fieldName(field)} for `}about ${number(decided)} and get about ${wrong} of them wrong. ${number(1000 - decided)} would go to the agent or a person.`}
         </p>
         {step.target !== target_accuracy && (
           <p class="quiet small">

@@ -1,4 +1,4 @@
-import type { EventRecord, PipelineSummary, Story } from '#contracts/api';
+import type { EventRecord, PipelineSummary, ReviewItem, Story } from '#contracts/api';
 import type { VNode } from 'preact';
 import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import { pathOf, send } from '../../lib/api.js';
@@ -8,7 +8,9 @@ import { Badge, Label } from '../../parts/inline.js';
 import { Card } from '../../parts/layout.js';
 import { LongText } from '../../parts/long-text.js';
 import { Failure } from '../../parts/states.js';
+import { Withheld } from '../../parts/withheld.js';
 import { choicesFor } from './choices.js';
+import { SettledFields } from './settled-fields.js';
 import { useInputDelay } from './use-input-delay.js';
 import { useKeys } from './use-keys.js';
 import { ValueFinder } from './value-finder.js';
@@ -17,32 +19,44 @@ type Draft = Record<string, string | undefined>;
 
 interface Props {
   pipeline: PipelineSummary;
-  story: Story;
+  event: EventRecord;
+  neighbours: Story['neighbours'];
+  /** What the queue asks for. Without it, every field is asked for. */
+  review?: ReviewItem['review'];
   onSaved: (event: EventRecord) => void;
 }
 
 /** Confirms or corrects one event's decision. */
-export function AnswerForm({ pipeline, story, onSaved }: Props): VNode {
-  const { id, decision, note, status } = story.event;
+export function AnswerForm({ pipeline, event, neighbours, review, onSaved }: Props): VNode {
+  const { id, decision, note, status } = event;
+  // Fields go together, so a suggestion for one would hint at the decision that is being checked in another.
+  const blind = !!review?.blind.length;
+  const all = choicesFor(pipeline, (!blind && decision?.fields) || {}, neighbours);
+  const asked = review?.fields.length ? review.fields : all.map(({ name }) => name);
+  const [correcting, setCorrecting] = useState<string[]>([]);
   // Fixed while the event is shown, so that no number key changes its meaning.
-  const offered = useMemo(() => choicesFor(pipeline, story).map((choice) => choice.offered), []);
-  const choices = choicesFor(pipeline, story).map((choice, at) => ({ ...choice, offered: offered[at] ?? [] }));
-  const [draft, setDraft] = useState<Draft>(
-    Object.fromEntries(choices.map(({ name, suggested }) => [name, suggested])),
-  );
+  const offered = useMemo(() => new Map(all.map((choice) => [choice.name, choice.offered])), []);
+  const choices = [...asked, ...correcting]
+    .flatMap((name) => all.filter((choice) => choice.name === name))
+    .map((choice) => ({ ...choice, offered: offered.get(choice.name) ?? [] }));
+  const settled = all.map(({ name }) => name).filter((name) => !asked.includes(name) && !correcting.includes(name));
+  const [draft, setDraft] = useState<Draft>(Object.fromEntries(all.map(({ name, suggested }) => [name, suggested])));
   const [active, setActive] = useState(0);
   const [task, { seen, allows }] = [useTask(), useInputDelay()];
   const form = useRef<HTMLDivElement>(null);
   const takeFocus = (): void => form.current?.focus({ preventScroll: true });
   useLayoutEffect(takeFocus, []);
 
-  const save = (fields: Draft): void =>
+  const save = (answer: Draft): void =>
     task.run(async () => {
-      const missing = choices.find(({ name }) => fields[name] === undefined);
+      const missing = choices.find(({ name }) => answer[name] === undefined);
       if (missing) {
         setActive(choices.indexOf(missing));
         throw new Error(`Choose a value for “${fieldName(missing.name)}” first.`);
       }
+      // What is sent counts as a person's word, so a settled field goes only if it was changed.
+      const given = choices.filter(({ name, suggested }) => asked.includes(name) || answer[name] !== suggested);
+      const fields = Object.fromEntries(given.map(({ name }) => [name, answer[name]]));
       onSaved(await send<EventRecord>('PUT', pathOf(pipeline, 'events', id, 'feedback'), { fields }));
     });
 
@@ -54,16 +68,22 @@ export function AnswerForm({ pipeline, story, onSaved }: Props): VNode {
     if (byKey && at === choices.length - 1 && allows()) save(fields);
   };
 
-  useKeys((event) => {
-    const { key, repeat } = event;
+  const correct = (name: string): void => {
+    setCorrecting([...correcting, name]);
+    setActive(choices.length);
+    takeFocus();
+  };
+
+  useKeys((press) => {
+    const { key, repeat } = press;
     if (key === 'Enter' || /^\d$/.test(key)) {
-      event.preventDefault();
+      press.preventDefault();
       if (!allows() || repeat) return;
       const value = choices[active]?.offered[Number(key) - 1];
       if (key === 'Enter') save(draft);
       else if (value !== undefined) choose(active, value, true);
     } else if (choices.length > 1 && (key === 'ArrowDown' || key === 'ArrowUp')) {
-      event.preventDefault();
+      press.preventDefault();
       setActive((active + (key === 'ArrowDown' ? 1 : choices.length - 1)) % choices.length);
     } else if (/^\p{L}$/u.test(key)) {
       // The typed letter goes into the search box, which now has the focus.
@@ -72,20 +92,32 @@ export function AnswerForm({ pipeline, story, onSaved }: Props): VNode {
   });
 
   const unchanged = choices.every(({ name, suggested }) => suggested !== undefined && draft[name] === suggested);
-  const inReview = status === 'needs_review';
+  const inReview = status === 'needs_review' && !blind;
   const suggests = inReview && choices.some(({ suggested }) => suggested !== undefined);
-  const sureness = suggests && decision && <Badge tone="warn">{`${percent(decision.confidence)} sure`}</Badge>;
+  const sources = inReview && pipeline.per_field ? decision?.by_field : undefined;
+  const sureness = ({ confidence }: { confidence: number }): VNode => (
+    <Badge tone="warn">{`${percent(confidence)} sure`}</Badge>
+  );
   return (
-    <Card title={suggests ? 'Suggestion' : 'Your answer'} tools={sureness}>
+    <Card
+      title={suggests ? 'Suggestion' : 'Your answer'}
+      tools={suggests && decision && !sources && sureness(decision)}
+    >
+      {review && <Withheld event={event} />}
       {inReview && (
         <div class="quiet small">
           <LongText text={decision?.reason ?? note ?? ''} first={500} />
         </div>
       )}
+      {decision && !blind && settled.length > 0 && (
+        <SettledFields decision={decision} names={settled} onCorrect={correct} />
+      )}
       <div class="answer" ref={form} tabIndex={-1} role="group" aria-label={`Answer for ${id}`}>
         {choices.map((choice, at) => (
-          <fieldset class={at === active ? 'active' : undefined} onFocusIn={() => setActive(at)}>
-            <legend>{fieldName(choice.name)}</legend>
+          <fieldset key={choice.name} class={at === active ? 'active' : undefined} onFocusIn={() => setActive(at)}>
+            <legend>
+              {fieldName(choice.name)} {sources?.[choice.name] && sureness(sources[choice.name]!)}
+            </legend>
             {[...new Set([...choice.offered, draft[choice.name]])].map(
               (value, index) =>
                 value !== undefined && (
@@ -117,7 +149,8 @@ export function AnswerForm({ pipeline, story, onSaved }: Props): VNode {
           {unchanged ? 'Confirm' : 'Save'} <kbd aria-hidden="true">Enter</kbd>
         </button>
         <p class="quiet small keys">
-          Press a number or start typing to correct{choices.length > 1 && '; ↑ and ↓ change the field'}.
+          Press a number or start typing to {blind ? 'answer' : 'correct'}
+          {choices.length > 1 && '; ↑ and ↓ change the field'}.
         </p>
       </div>
     </Card>

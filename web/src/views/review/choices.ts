@@ -1,5 +1,5 @@
 import type { PipelineSummary, Story } from '#contracts/api';
-import { foldCase } from '#platform/core';
+import { foldCase, type Fields } from '#platform/core';
 
 /** There are nine number keys. */
 const [KEYS, LIKELY, MATCHES] = [9, 6, 8];
@@ -14,12 +14,13 @@ export interface Choice {
   suggested: string | undefined;
 }
 
-export function choicesFor({ fields }: PipelineSummary, { event, neighbours }: Story): Choice[] {
+/** The suggestions, and the order of a long list, come from `guesses` and `neighbours` alone. */
+export function choicesFor({ fields }: PipelineSummary, guesses: Fields, neighbours: Story['neighbours']): Choice[] {
   return Object.entries(fields).map(([name, field]) => {
     // A series pipeline's `needs_review` value asks for an answer, so it is not offered as one.
     const usable = (value: string | undefined): value is string =>
       value !== undefined && value !== 'needs_review' && (field.open || field.values.includes(value));
-    const guess = event.decision?.fields[name];
+    const guess = guesses[name];
     const likely = [...new Set([guess, ...neighbours.map((near) => near.fields[name])].filter(usable))];
     const values = [...new Set([...field.values.filter(usable), ...likely])];
     // A short list keeps its order, so that each value keeps its number key.

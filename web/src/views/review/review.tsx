@@ -1,23 +1,19 @@
-import type { EventPage, EventRecord, PipelineSummary, Story } from '#contracts/api';
-import { textOf, valueAt } from '#platform/core';
+import type { PipelineSummary, ReviewItem, ReviewPage, Story } from '#contracts/api';
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import { get, pathOf, withQuery } from '../../lib/api.js';
-import { formatValues, number, pluralize, shortId } from '../../lib/format.js';
-import { linkTo } from '../../lib/route.js';
+import { number, pluralize } from '../../lib/format.js';
 import { useLoad } from '../../lib/use-load.js';
-import { EventLink, Time } from '../../parts/inline.js';
-import { Card, Columns, Page } from '../../parts/layout.js';
-import { LongText } from '../../parts/long-text.js';
-import { Neighbours } from '../../parts/passages.js';
-import { Payload } from '../../parts/payload.js';
+import { Page } from '../../parts/layout.js';
 import { Empty, Loaded } from '../../parts/states.js';
 import { decides, type ViewProps } from '../view.js';
-import { AnswerForm } from './answer-form.js';
+import { LastAnswer, type Answered } from './last-answer.js';
+import { ReviewPanel } from './review-panel.js';
 import { useKeys } from './use-keys.js';
 
 interface QueuedEvent {
-  story: Story;
+  item: ReviewItem;
+  neighbours: Story['neighbours'];
   next: string | null;
 }
 
@@ -26,15 +22,21 @@ interface QueuedEvent {
  * include that answer, and an event that a colleague has answered meanwhile is not shown.
  */
 async function nextInQueue(pipeline: PipelineSummary, cursor: string | undefined): Promise<QueuedEvent | null> {
-  const query = { status: 'needs_review', order: 'oldest', limit: 1, cursor };
-  const { items, next } = await get<EventPage>(withQuery(pathOf(pipeline, 'events'), query));
-  return items[0] ? { story: await get<Story>(pathOf(pipeline, 'events', items[0].id, 'story')), next } : null;
+  const {
+    items: [item],
+    next,
+  } = await get<ReviewPage>(withQuery(pathOf(pipeline, 'review'), { limit: 1, cursor }));
+  if (!item) return null;
+  // The neighbours' answers would give away the decision that is being checked.
+  if (item.review.blind.length > 0) return { item, neighbours: [], next };
+  const { neighbours } = await get<Story>(pathOf(pipeline, 'events', item.id, 'story'));
+  return { item, neighbours, next };
 }
 
 export function Review({ pipeline, waiting, onChange }: ViewProps): VNode {
   /** A cursor for each event that was skipped. */
   const [skipped, setSkipped] = useState<string[]>([]);
-  const [answers, setAnswers] = useState<{ count: number; last?: EventRecord }>({ count: 0 });
+  const [answers, setAnswers] = useState<{ count: number; last?: Answered }>({ count: 0 });
   const key = `${answers.count} ${skipped.at(-1)}`;
   const current = useLoad(
     key,
@@ -57,7 +59,7 @@ export function Review({ pipeline, waiting, onChange }: ViewProps): VNode {
     if (key === 'ArrowRight') skip();
     if (key === 'ArrowLeft') back();
   });
-  const saved = (last: EventRecord): void => {
+  const saved = (last: Answered): void => {
     setAnswers({ count: answers.count + 1, last });
     onChange();
   };
@@ -79,11 +81,17 @@ export function Review({ pipeline, waiting, onChange }: ViewProps): VNode {
     </>
   );
   return (
-    <Page title="Review" about={<LastAnswer event={answers.last} />} tools={tools}>
+    <Page title="Review" about={<LastAnswer last={answers.last} />} tools={tools}>
       <Loaded from={current}>
         {(found) =>
           found ? (
-            <ReviewPanel key={key} pipeline={pipeline} story={found.story} onSaved={saved} />
+            <ReviewPanel
+              key={key}
+              pipeline={pipeline}
+              item={found.item}
+              neighbours={found.neighbours}
+              onSaved={(event) => saved({ asked: found.item, saved: event })}
+            />
           ) : (
             <Empty title="Nothing is waiting for review">
               {answers.count > 0 && `You answered ${pluralize(answers.count, 'event')}. `}
@@ -93,42 +101,5 @@ export function Review({ pipeline, waiting, onChange }: ViewProps): VNode {
         }
       </Loaded>
     </Page>
-  );
-}
-
-function LastAnswer({ event }: { event: EventRecord | undefined }): VNode {
-  if (!event) return <span role="status">Each answer becomes a confirmed case, and counts for the next event.</span>;
-  return (
-    <span role="status">
-      Saved {shortId(event.id)} as <strong>{formatValues(event.decision?.fields ?? {})}</strong>.{' '}
-      <a href={linkTo({ name: event.pipeline }, 'events', event.id)}>Change it</a>
-    </span>
-  );
-}
-
-function ReviewPanel(props: { pipeline: PipelineSummary; story: Story; onSaved: (event: EventRecord) => void }): VNode {
-  const { pipeline, story } = props;
-  const { id, payload, received_at } = story.event;
-  const texts = pipeline.text.map((path) => textOf(valueAt(payload, path))).filter(Boolean);
-  const about = (
-    <span class="row small quiet">
-      <EventLink pipeline={pipeline.name} id={id} /> <Time at={received_at} />
-    </span>
-  );
-  return (
-    <Columns>
-      <>
-        <Card title="Event" tools={about}>
-          <div class="message">
-            {texts.map((text) => (
-              <LongText text={text} first={900} />
-            ))}
-          </div>
-          <Payload payload={payload} except={[...pipeline.text, pipeline.id ?? '']} />
-        </Card>
-        <AnswerForm {...props} />
-      </>
-      <Neighbours pipeline={pipeline} story={story} />
-    </Columns>
   );
 }

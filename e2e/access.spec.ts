@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { createHmac } from 'node:crypto';
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { request } from 'node:http';
 import { join } from 'node:path';
 import { routes } from '#contracts/api';
@@ -27,6 +27,10 @@ const SIGNERS = {
     'x-zendesk-webhook-signature': hmac(SECRET, `2026-01-01T00:00:00Z${body}`, 'base64'),
   }),
   shopify: (body) => ({ 'x-shopify-webhook-id': 'delivery', 'x-shopify-hmac-sha256': hmac(SECRET, body, 'base64') }),
+  slack: (body, at = now()) => ({
+    'x-slack-request-timestamp': at,
+    'x-slack-signature': `v0=${hmac(SECRET, `v0:${at}:${body}`, 'hex')}`,
+  }),
   stripe: (body, at = now()) => ({ 'stripe-signature': `t=${at},v1=${hmac(SECRET, `${at}.${body}`, 'hex')}` }),
 };
 
@@ -37,6 +41,23 @@ const PIPELINES = {
       `name: ${scheme}\ntext: body\nsignature: { scheme: ${scheme}, secret_env: SIGNING_SECRET }`,
     ]),
   ),
+  'tracker.yaml': `
+name: tracker
+text: body
+signature: { scheme: hmac, secret_env: SIGNING_SECRET, header: X-Hub-Signature, prefix: sha256=, id_header: X-Id }
+`,
+  'notes.yaml': `
+name: notes
+each: value
+envelope: [tenant.name]
+map: { body: "payload.parts.filter(p, p.kind == 'words')[0].text" }
+id: ref
+text: body
+success_status: 200
+signature: { scheme: secret, secret_env: SIGNING_SECRET, field: clientState }
+decision: { fields: { team: [a, b] }, agent: false }
+`,
+  'typed.yaml': 'name: typed\ntext: challenge',
   'office.yaml': 'name: office\ntext: body\nallow_ips: [192.0.2.0/24]',
   'private.yaml': `
 name: private
@@ -89,6 +110,31 @@ describe('tokens', () => {
     }
   });
 
+  test.each(['ingest-earlier', 'admin-current', 'ingest-retired'])(
+    'only the webhook takes %s by Basic or in the URL',
+    async (token) => {
+      const basic = { authorization: `Basic ${btoa(`desk:${token}`)}` };
+      for (const [query, headers] of [
+        ['', basic],
+        [`?token=${token}`, NO_TOKEN],
+      ]) {
+        const posted = await system.post(`private${query}`, { body: 'Hello.' }, headers);
+        const read = await system.request('GET', `/v1/status${query}`, undefined, headers);
+        expect([posted.status, read.status]).toEqual([token === 'ingest-earlier' ? 202 : 401, 401]);
+      }
+    },
+  );
+
+  test('a sender without one is offered Basic, and no refusal repeats the one in its URL', async () => {
+    const challenge = async (headers) => (await system.post('private', {}, headers)).headers.get('www-authenticate');
+    expect(await challenge(NO_TOKEN)).toMatch(/^Bearer, Basic realm=/);
+    expect(await challenge(bearer('wrong'))).toBe('Bearer');
+    for (const path of ['%zz', 'private/more', 'unknown', 'x'.repeat(7000)]) {
+      const { status, text } = await system.post(`${path}?token=ingest-current`, {}, NO_TOKEN);
+      expect([status >= 400, text.includes('-current')]).toEqual([true, false]);
+    }
+  });
+
   test('are asked for before a file is read', async () => {
     const headers = { 'content-length': 50 * 2 ** 20 };
     const upload = request(`${system.url}/v1/pipelines/private/imports`, { method: 'POST', headers });
@@ -104,7 +150,7 @@ describe('tokens', () => {
 });
 
 describe('senders', () => {
-  const body = '{ "id": "delivery",  "body": "Signed café." }';
+  const body = '{ "id": "delivery", "event_id": "delivery",  "body": "Signed café." }';
 
   test.each(Object.keys(SIGNERS))('a %s signature stands in for the token and names the event', async (scheme) => {
     const post = (text, headers) => system.post(scheme, text, { ...NO_TOKEN, ...headers });
@@ -130,6 +176,79 @@ describe('senders', () => {
   test('`check` takes the same lists of secrets as the webhook', async () => {
     const { code, json } = await system.cli('check', '--json');
     expect([json.checks.filter(({ ok }) => !ok), code]).toEqual([[], 0]);
+  });
+});
+
+describe('other senders', () => {
+  const note = (ref, more) => ({ ref, parts: [{ kind: 'words', text: `About ${ref}.` }], ...more });
+  const signed = (ref) => note(ref, { clientState: SECRET });
+  const post = (body) => system.post('notes', body, NO_TOKEN);
+
+  test('a general HMAC names its headers', async () => {
+    const body = '{"body":"Hello."}';
+    const headers = { ...NO_TOKEN, 'x-hub-signature': `sha256=${hmac(SECRET, body, 'hex')}`, 'x-id': 'J-1' };
+    expect(await system.post('tracker', body, headers)).toMatchObject({ status: 202, body: { id: 'J-1' } });
+  });
+
+  test('handshakes are echoed as plain text, to those who may post', async () => {
+    const challenge = '<b>a + b</b>';
+    const hello = JSON.stringify({ type: 'url_verification', token: 'old', challenge });
+    const graph = `validationToken=${encodeURIComponent(challenge)}`;
+    for (const { status, text, headers } of [
+      await system.post('slack', hello, { ...NO_TOKEN, ...SIGNERS.slack(hello) }),
+      await system.post('private', hello),
+      await system.post(`private?token=ingest-current&${graph}`, undefined, NO_TOKEN),
+      await system.post(`notes?${graph}`, undefined, NO_TOKEN),
+    ]) {
+      expect([status, text]).toEqual([200, challenge]);
+      expect(Object.fromEntries(headers)).toMatchObject({
+        'content-type': 'text/plain; charset=utf-8',
+        'x-content-type-options': 'nosniff',
+      });
+    }
+    expect((await system.post('slack', hello, NO_TOKEN)).status).toBe(401);
+    expect((await system.post(`private?${graph}`, undefined, NO_TOKEN)).status).toBe(401);
+    expect((await system.post(`notes?${graph}`, note('N-0'), NO_TOKEN)).status).toBe(401);
+    expect((await system.post('typed', hello)).status).toBe(202);
+    expect((await system.post(`private?${graph}`, { body: 'Hello.' })).status).toBe(202);
+  });
+
+  test('each item of a list is an event, without the secret, and a redelivery adds nothing', async () => {
+    const delivery = (at) => ({ at, tenant: { name: 'acme', at }, value: [signed('N-1'), signed('N-2')] });
+    const receipt = (duplicate) => ({ status: 200, body: { items: ['N-1', 'N-2'].map((id) => ({ id, duplicate })) } });
+    expect(await post(delivery(1))).toMatchObject(receipt(false));
+    expect(await post(delivery(2))).toMatchObject(receipt(true));
+    expect((await system.settled('notes', 'N-2')).payload).toEqual(
+      note('N-2', { body: 'About N-2.', envelope: { tenant: { name: 'acme' } } }),
+    );
+  });
+
+  test.each([
+    ['an empty list', { clientState: SECRET, value: [] }, 200],
+    ['no list', signed('N-3'), 200],
+    ['a form that wraps JSON', `data=${encodeURIComponent(JSON.stringify(signed('N-4')))}`, 200],
+    ['no list and no text', { clientState: SECRET, value: 'x' }, 422],
+    ['an item that is no object', { clientState: SECRET, value: [7, note('N-5')] }, 207],
+    ['too many items', { clientState: SECRET, value: Array(1001).fill({}) }, 413],
+    ['an item without the secret', { value: [signed('N-6'), note('N-7')] }, 401],
+    ['a record without the secret', [signed('N-6'), { value: [], clientState: 'wrong' }], 401],
+    ['an unreadable body', '{"clientState":', 401],
+  ])('%s gets its status', async (_name, body, status) => expect((await post(body)).status).toBe(status));
+
+  test('files and the admin API are split and mapped too', async () => {
+    const file = join(system.folder, 'notes.jsonl');
+    const items = [note('F-1', { team: 'a', value: [1, 2] }), note('F-2', { team: 'b' })];
+    const records = [{ value: items }, { value: [] }, { ref: 'F-3', body: 'Flat.', team: 'a' }];
+    writeFileSync(file, records.map((record) => JSON.stringify(record)).join('\n'));
+    expect((await system.cli('import', 'notes', file, '--json')).json).toMatchObject({ accepted: 3, rejected: 0 });
+    const P = '/v1/pipelines/notes';
+    expect(await system.api('POST', `${P}/cases`, { records })).toMatchObject({
+      items: Array(3).fill({ duplicate: true }),
+    });
+    expect((await system.api('POST', `${P}/evaluate`, { records })).items.map(({ expected }) => expected.team)).toEqual(
+      ['a', 'b', 'a'],
+    );
+    expect(await system.api('POST', `${P}/events`, records)).toMatchObject({ accepted: 3, records: [0, 0, 2] });
   });
 });
 

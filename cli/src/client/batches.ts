@@ -77,6 +77,12 @@ export function repeatKeys(): (record: JsonObject) => string | undefined {
   };
 }
 
+/** One item for each record sent, unless `records` says which record each item came from. */
+export interface Answers<Item> {
+  items: Item[];
+  records?: number[] | undefined;
+}
+
 type Refused = { problem: Problem };
 const isRefused = (item: object): item is Refused => 'problem' in item;
 
@@ -86,15 +92,15 @@ const isRefused = (item: object): item is Refused => 'problem' in item;
  */
 export async function postBatch<Item extends object>(
   batch: Entry[],
-  post: (batch: Entry[]) => Promise<Item[]>,
+  post: (batch: Entry[]) => Promise<Answers<Item>>,
   rejections: Rejections,
 ): Promise<{ entry: Entry; item: Exclude<Item, Refused> }[]> {
   const taken: { entry: Entry; item: Exclude<Item, Refused> }[] = [];
   const deadline = Date.now() + RETRY_WINDOW_MS;
   for (let pending = batch, attempt = 0; pending.length > 0; attempt++) {
-    let items: Item[];
+    let answers: Answers<Item>;
     try {
-      items = await post(pending);
+      answers = await post(pending);
     } catch (error) {
       if (!(error instanceof BadInput) || !BODY_ERRORS.has(error.status)) throw error;
       const middle = Math.floor(pending.length / 2);
@@ -104,14 +110,16 @@ export async function postBatch<Item extends object>(
       }
       break;
     }
-    pending = pending.filter((entry, index) => {
-      const item = items[index];
-      if (!item) throw new Error(`The server answered for ${items.length} records, and more were sent.`);
+    const { items, records = pending.map((_entry, index) => index) } = answers;
+    const busy = new Set<Entry>();
+    for (const [index, record] of records.entries()) {
+      const [entry, item] = [pending[record], items[index]];
+      if (!entry || !item) throw new Error(`The server answered for ${items.length} records, and more were sent.`);
       if (!isRefused(item)) taken.push({ entry, item: item as Exclude<Item, Refused> });
-      else if (isBusyStatus(item.problem.status) && Date.now() < deadline) return true;
+      else if (isBusyStatus(item.problem.status) && Date.now() < deadline) busy.add(entry);
       else rejections.add(entry.line, item.problem.detail);
-      return false;
-    });
+    }
+    pending = [...busy];
     if (pending.length > 0) await sleep(backoff(attempt + 1, 5000));
   }
   return taken;

@@ -31,9 +31,9 @@ export async function evaluate(client: Client, name: string, file: string, optio
   const rows = await openRows(file, pipeline, options);
   await requireLabels(rows, pipeline);
 
-  const post = async (batch: Entry[]): Promise<Evaluation['items']> => {
+  const post = (batch: Entry[]): Promise<Evaluation> => {
     const body = `{"agent":${agent},"records":${jsonList(batch)}}`;
-    return (await api.call('evaluate', { params: { pipeline: pipeline.name }, body })).items;
+    return api.call('evaluate', { params: { pipeline: pipeline.name }, body });
   };
   const rejections = new Rejections();
   const predictions: Prediction[] = [];

@@ -13,7 +13,7 @@ export async function importCases(client: Client, name: string, file: string, op
   const params = { pipeline: pipeline.name };
   const report = await upload(client, rows, {
     label: 'Importing',
-    post: async (batch) => (await api.call('addCases', { params, body: `{"records":${jsonList(batch)}}` })).items,
+    post: (batch) => api.call('addCases', { params, body: `{"records":${jsonList(batch)}}` }),
   });
   // Duplicates count too: an earlier run may have been stopped before they were searchable.
   const job = report.accepted + report.duplicates > 0 ? await refresh(client, pipeline.name) : null;

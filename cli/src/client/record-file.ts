@@ -1,7 +1,15 @@
 import { readFile, stat } from 'node:fs/promises';
 import { buffer } from 'node:stream/consumers';
 import type { PipelineSummary } from '#contracts/api';
-import { foldHeading, pathError, readRecords, type FileHints, type FileRow, type FileSource } from '#ingest/formats';
+import {
+  foldHeading,
+  listIn,
+  pathError,
+  readRecords,
+  type FileHints,
+  type FileRow,
+  type FileSource,
+} from '#ingest/formats';
 import { BadInput, truncate } from '#platform/core';
 import type { Api } from './api.js';
 
@@ -26,8 +34,20 @@ export async function openRows(
   options: FileOptions,
 ): Promise<Rows> {
   const source = await sourceOf(path);
-  const hints = { ...options, columns: pipeline?.columns ?? [], types: pipeline?.types ?? {}, id: pipeline?.id };
-  return () => readRecords(source, hints);
+  const hints = {
+    ...options,
+    columns: pipeline?.columns ?? [],
+    types: pipeline?.types ?? {},
+    id: pipeline?.id,
+    each: pipeline?.each,
+    envelope: pipeline?.envelope,
+  };
+  return async function* () {
+    for await (const row of readRecords(source, hints)) {
+      // The server applies `each` too, so an item that has a list of that name is sent inside one.
+      yield 'record' in row && listIn(row.record, hints) ? { ...row, record: { [hints.each!]: [row.record] } } : row;
+    }
+  };
 }
 
 /** A pipe gives its bytes only once, so they are kept. */
@@ -53,7 +73,7 @@ export async function requireLabels(rows: Rows, pipeline: PipelineSummary): Prom
   let found: string[] | undefined;
   for await (const row of rows()) {
     if ('problem' in row) continue;
-    const names = Object.keys(row.record);
+    const names = Object.keys(listIn(row.record, pipeline)?.[0] ?? row.record);
     if (names.some((name) => wanted.has(foldHeading(name)))) return;
     found ??= names;
   }

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { BatchReceipt, PipelineSummary } from '#contracts/api';
 import { BadInput, type Status } from '#platform/core';
-import { batchesOf, jsonList, postBatch, repeatKeys, type Entry } from './batches.js';
+import { batchesOf, jsonList, postBatch, repeatKeys, type Answers, type Entry } from './batches.js';
 import type { Client } from './client.js';
 import { findPipeline, openRows, type FileOptions, type Rows } from './record-file.js';
 import { Rejections } from './rejections.js';
@@ -12,7 +12,7 @@ const WAIT_SECONDS = 5;
 /** No answer, credentials refused, or no such route at that address. */
 const NO_ACCESS = new Set([0, 401, 403, 404, 405]);
 
-type PostEvents = (batch: Entry[], waitSeconds?: number) => Promise<BatchReceipt['items']>;
+type PostEvents = (batch: Entry[], waitSeconds?: number) => Promise<Answers<BatchReceipt['items'][number]>>;
 type Settled = Record<Exclude<Status, 'accepted'>, number>;
 
 export async function send(
@@ -62,7 +62,7 @@ function createPoster({ api, webhook, terminal }: Client, pipeline: string, isAd
     const call = { params: { pipeline }, query: { wait }, ...content };
     try {
       const answer = await (useWebhook ? webhook.call('webhook', call) : api.call('submit', call));
-      return 'items' in answer ? answer.items : [answer];
+      return 'items' in answer ? answer : { items: [answer] };
     } catch (error) {
       if (!useWebhook || !isAdmin || !hasNoAccess(error)) throw error;
       terminal.note('The webhook is not open to this client, so the events go through the admin API.');
@@ -82,9 +82,14 @@ async function waitUntilSettled(client: Client, rows: Rows, post: PostEvents, to
   for await (const batch of batchesOf(rows(), { settings, length: BATCH_LENGTH, rejections, keyOf: repeatKeys() })) {
     for (let pending = batch; pending.length > 0;) {
       const answers = await postBatch(pending, (part) => post(part, WAIT_SECONDS), rejections);
-      for (const { item } of answers) if (item.status !== 'accepted') settled[item.status]++;
-      pending = answers.filter(({ item }) => item.status === 'accepted').map(({ entry }) => entry);
-      done += answers.length - pending.length;
+      // A record that holds several events is posted again, and counted, as a whole.
+      const waiting = new Set(answers.filter(({ item }) => item.status === 'accepted').map(({ entry }) => entry));
+      for (const { entry, item } of answers) {
+        if (item.status === 'accepted' || waiting.has(entry)) continue;
+        settled[item.status]++;
+        done++;
+      }
+      pending = [...waiting];
       terminal.progress('Waiting', done / total, `${count(done, 'event')} settled`);
       if (pending.length > 0) await sleep(200);
     }

@@ -1,5 +1,5 @@
 import type { BatchReceipt, ImportReport } from '#contracts/api';
-import { batchesOf, postBatch, type Batching, type Entry } from './batches.js';
+import { batchesOf, postBatch, type Answers, type Batching, type Entry } from './batches.js';
 import type { Client } from './client.js';
 import type { Rows } from './record-file.js';
 import { describeProblems, Rejections } from './rejections.js';
@@ -9,7 +9,7 @@ export const BATCH_LENGTH = 500;
 
 export interface Upload extends Pick<Batching, 'keyOf'> {
   label: string;
-  post(batch: Entry[]): Promise<BatchReceipt['items']>;
+  post(batch: Entry[]): Promise<Answers<BatchReceipt['items'][number]>>;
 }
 
 /** Posts a whole file. One batch is in flight at a time, so that revisions and prices arrive in the file's order. */

@@ -1,17 +1,24 @@
-import { Pipelines, type Pipeline } from '#contracts/pipeline';
+import { Pipelines, secretFieldOf, type Pipeline } from '#contracts/pipeline';
 import { required, Settings } from '#contracts/settings';
 import {
   addressList,
+  checkBrowserOrigin,
   clientAddress,
+  fallbackTokens,
+  secretMatches,
   signatureVerifier,
   tokenMatches,
   type AddressList,
   type Verifier,
 } from '#ingest/auth';
-import { authorize } from '#ingest/routing';
+import { unauthorized } from '#ingest/routing';
 import { BadInput } from '#platform/core';
 import { Inject, Injectable, type CanActivate, type ExecutionContext } from '@nestjs/common';
-import type { FastifyRequest } from 'fastify';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { graphChallenge } from './handshakes.js';
+import { secretsInBody } from './secret-field.js';
+
+type WebhookRequest = FastifyRequest<{ Params: { pipeline: string }; Querystring: { token?: unknown }; Body?: Buffer }>;
 
 /** Who may post to a pipeline: an allowed address, with the ingest token or the sender's signature. */
 @Injectable()
@@ -33,19 +40,31 @@ export class WebhookGuard implements CanActivate {
     }
   }
 
-  canActivate(context: ExecutionContext): boolean {
-    const request = context
-      .switchToHttp()
-      .getRequest<FastifyRequest<{ Params: { pipeline: string }; Body?: Buffer }>>();
+  async canActivate(context: ExecutionContext): Promise<boolean> {
+    const request = context.switchToHttp().getRequest<WebhookRequest>();
     const pipeline = this.pipelines.find(request.params.pipeline);
     if (pipeline) this.checkAddress(pipeline, request);
+    if (this.hasToken(request)) return true;
 
     // An unknown pipeline needs the token too, since the answer lists the known ones.
     const verify = pipeline && this.verifiers.get(pipeline);
-    if (!verify) authorize(request, 'PRECEDENT_INGEST_TOKEN');
-    else if (!tokenMatches(request.headers.authorization, this.settings.PRECEDENT_INGEST_TOKEN))
-      verify(request.body ?? Buffer.alloc(0), request.headers);
+    if (!verify) {
+      if (this.settings.PRECEDENT_INGEST_TOKEN.length > 0) throw refuse(request, context.switchToHttp().getResponse());
+      checkBrowserOrigin(request.headers, this.settings.PRECEDENT_ALLOWED_HOSTS);
+      return true;
+    }
+    const field = secretFieldOf(pipeline);
+    // Graph's handshake has no body to hold the secret, and is only echoed.
+    if (field && graphChallenge(request) !== undefined) return true;
+    const fieldValues = field ? await secretsInBody(request, pipeline, field) : undefined;
+    verify(request.body ?? Buffer.alloc(0), request.headers, Date.now(), fieldValues);
     return true;
+  }
+
+  private hasToken({ headers: { authorization }, query }: WebhookRequest): boolean {
+    const tokens = this.settings.PRECEDENT_INGEST_TOKEN;
+    if (tokenMatches(authorization, tokens)) return true;
+    return fallbackTokens(authorization, query.token).some((token) => secretMatches(token, tokens));
   }
 
   private checkAddress(pipeline: Pipeline, { socket, headers }: FastifyRequest): void {
@@ -59,4 +78,14 @@ export class WebhookGuard implements CanActivate {
       status: 403,
     });
   }
+}
+
+function refuse({ headers: { authorization = '' }, query, body }: WebhookRequest, reply: FastifyReply): BadInput {
+  // Some senders, Twilio among them, post an event without their Basic credentials until they are challenged.
+  if (body?.length && !/^bearer/i.test(authorization)) {
+    reply.header('www-authenticate', ['Bearer', 'Basic realm="precedent", charset="UTF-8"']);
+  }
+  const remedy =
+    'Send the value of PRECEDENT_INGEST_TOKEN as "Authorization: Bearer TOKEN", as the password of Basic authentication, or as ?token=.';
+  return unauthorized(Boolean(authorization || query.token), remedy);
 }

@@ -75,6 +75,10 @@ export const batchReceipt = z.object({
   accepted: z.int(),
   rejected: z.int(),
   items: z.array(z.union([receipt, eventRecord, rejection])).describe('One for each item sent, in order.'),
+  records: z
+    .array(z.int())
+    .optional()
+    .describe('With `each`: for every item, the position of the record that held it.'),
 });
 export type BatchReceipt = z.output<typeof batchReceipt>;
 

@@ -7,6 +7,8 @@ export const pipelineSummary = z.object({
   description: z.string().optional(),
   aliases: z.array(z.string()),
   id: z.string().optional(),
+  each: z.string().optional().describe('The list in a body, each item of which is one event.'),
+  envelope: z.array(z.string()).optional().describe('The fields outside that list that every item gets.'),
   text: z.array(z.string()),
   metadata: z.array(z.string()),
   columns: z.array(z.string()).describe('Every payload and decision field that the pipeline names.'),

@@ -27,7 +27,7 @@ const submission = {
   body: 'events',
   responses: [
     [202, z.union([events.receipt, events.batchReceipt])],
-    [200, z.union([events.eventRecord, events.batchReceipt])],
+    [200, z.union([events.eventRecord, events.receipt, events.batchReceipt])],
     [207, events.batchReceipt],
   ],
 } satisfies Partial<Route>;

@@ -26,6 +26,8 @@ export function* checkPipeline(pipeline: Pipeline): Problems {
     yield* repeats(names, (index) => [key, index, 'name']);
   }
 
+  if (pipeline.envelope.length > 0 && !pipeline.each)
+    yield at(['envelope'], 'needs a list to lie outside of. Add each.');
   for (const name of Object.keys(pipeline.map)) {
     yield* checkMapping(pipeline, name).map((complaint) => at(['map', name], complaint));
   }

@@ -16,14 +16,21 @@ export function eventFieldPaths(pipeline: Pipeline): string[] {
   );
 }
 
+/** The payload field in which the sender puts its secret. */
+export function secretFieldOf({ signature }: Pipeline): string | undefined {
+  return (signature as { field?: string } | undefined)?.field;
+}
+
 /** What a reader of record files needs to know: the fields that the pipeline names, and their types. */
 export function fileHintsFor(pipeline: Pipeline): {
   id: string | undefined;
+  each: string | undefined;
+  envelope: string[];
   columns: string[];
   types: Record<string, string>;
 } {
-  const { id, time, payload, decision } = pipeline;
+  const { id, each, envelope, time, payload, decision } = pipeline;
   const columns = new Set([...eventFieldPaths(pipeline), ...Object.keys(decision?.fields ?? {})]);
   const types = Object.fromEntries(Object.entries(payload).map(([name, { type }]) => [name, type]));
-  return { id, columns: [...columns], types: { ...(time && { [time]: 'time' }), ...types } };
+  return { id, each, envelope, columns: [...columns], types: { ...(time && { [time]: 'time' }), ...types } };
 }

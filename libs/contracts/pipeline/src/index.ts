@@ -1,4 +1,4 @@
-export { resolvePipelineFile, eventFieldPaths, fileHintsFor } from './files.js';
+export { resolvePipelineFile, eventFieldPaths, fileHintsFor, secretFieldOf } from './files.js';
 export { pipelineJsonSchema } from './json-schema.js';
 export { loadPipelines } from './load-pipelines.js';
 export { mappingsOf, type Mapping } from './mappings.js';

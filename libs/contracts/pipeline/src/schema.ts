@@ -9,6 +9,7 @@ const condition = z.string().min(1);
 export const secretName = z
   .string()
   .regex(/^[A-Z_][A-Z0-9_]*$/, 'Give the name of an environment variable, not the secret.');
+export const headerName = z.string().regex(/^[\w!#$%&'*+.^`|~-]+$/, 'Write the name of a header, such as X-Signature.');
 export const httpUrl = z.url({ protocol: /^https?$/, error: 'Write a URL that starts with https:// or http://.' });
 
 // Without brackets, YAML reads `subject, description` as one name.
@@ -92,6 +93,7 @@ const action = z.strictObject({
 const signature = z.strictObject({
   scheme: z.string(),
   secret_env: secretName.describe('The variable that holds the secret, or several split by commas.'),
+  id_header: headerName.optional().describe("The header that holds the sender's id of a delivery."),
 });
 
 /** The keys that belong to no action kind or signature scheme. */
@@ -99,6 +101,8 @@ export const pipelineSchema = z.strictObject({
   name: name.describe('Events are posted to /webhook/NAME.'),
   description: z.string().optional(),
   aliases: z.array(name).default([]).describe('Other names that the routes answer to.'),
+  each: path.optional().describe('A list in the body, each item of which is one event.'),
+  envelope: paths.default([]).describe('Fields outside the `each` list, copied into every item under `envelope`.'),
   map: z.record(path, condition).default({}).describe('Fields computed from `payload` on arrival, in CEL.'),
   id: path.optional().describe('The field that identifies an event.'),
   text: paths.describe('The fields that are chunked and embedded; at least one must hold text.'),
@@ -122,6 +126,11 @@ export const pipelineSchema = z.strictObject({
   knowledge: paths.default([]).describe('Knowledge documents, relative to this file.'),
   signature: signature.optional().describe('How the sender signs its requests.'),
   allow_ips: z.array(z.string()).default([]).describe('Addresses and CIDR ranges that may post; empty allows all.'),
+  success_status: z
+    .int()
+    .refine((status) => status === 200 || status === 202, 'Write 200 or 202.')
+    .default(202)
+    .describe('200 for a sender that takes a 202 for a failure.'),
   redact: z
     .strictObject({
       patterns: z.array(z.enum(['email', 'phone', 'card'])).default([]),

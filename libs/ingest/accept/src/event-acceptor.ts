@@ -52,7 +52,7 @@ export class EventAcceptor {
     items: (JsonObject | BadInput)[],
     submission: Submission,
   ): Promise<(Receipt | EventRecord | Rejection)[]> {
-    this.rate.consume(pipeline.name, items.length);
+    if (items.length > 0) this.rate.consume(pipeline.name, items.length);
     return Promise.all(
       items.map((item, index) => {
         const deliveryId = submission.deliveryId && `${submission.deliveryId}:${index}`;

@@ -1,4 +1,5 @@
-export { handlePostEvents, batchReceiptOf } from './handle-post-events.js';
+export { handlePostEvents } from './handle-post-events.js';
+export { batchReceiptOf, submitEvents } from './submit-events.js';
 export { toContentMessage, prepareArchivedEvent } from './content.js';
 export { EventAcceptor, rejectionOf } from './event-acceptor.js';
 export { AcceptModule } from './accept.module.js';

@@ -15,6 +15,10 @@ interface ParsedSignature {
 
 interface HmacFormat {
   header: string;
+  /** Read when the request lacks `header`. */
+  fallbackHeader?: string;
+  /** SHA-256 unless given. */
+  algorithm?: string | undefined;
   encoding: 'hex' | 'base64';
   /** Without it, the key is the secret as given. */
   keyOf?: (secret: string) => Buffer;
@@ -22,21 +26,22 @@ interface HmacFormat {
   parse: (signature: string, header: (name: string) => string) => ParsedSignature;
 }
 
-/** The verifier of a scheme that signs the body with HMAC-SHA256. */
+/** The verifier of a scheme that signs the body with an HMAC. */
 export function hmacVerifier(format: HmacFormat): SignatureScheme['verifier'] {
   return (secrets, { scheme }) => {
     const keys = secrets.map((secret) => format.keyOf?.(secret) ?? Buffer.from(secret));
     return (raw, headers, now = Date.now()) => {
       const header = (field: string): string => headerOf(headers, field) ?? refuseUnsigned(scheme, field);
-      const { prefix = '', signatures, sentAt } = format.parse(header(format.header), header);
+      const name = [format.header, format.fallbackHeader].find((it) => it && headerOf(headers, it)) ?? format.header;
+      const { prefix = '', signatures, sentAt } = format.parse(header(name), header);
       const sent = signatures.map((signature) => Buffer.from(signature, format.encoding));
       const signed = keys.some((key) => {
-        const expected = hmac(key, prefix, raw);
+        const expected = hmac(key, prefix, raw, format.algorithm);
         return sent.some((signature) => signature.length === expected.length && timingSafeEqual(signature, expected));
       });
       if (!signed) {
-        throw new BadInput('bad_signature', `The ${format.header} header does not match the body.`, {
-          field: format.header,
+        throw new BadInput('bad_signature', `The ${name} header does not match the body.`, {
+          field: name,
           remedy: 'Check that the sender and the pipeline share a secret, and that no proxy changes the body.',
           status: 401,
         });
@@ -46,9 +51,9 @@ export function hmacVerifier(format: HmacFormat): SignatureScheme['verifier'] {
   };
 }
 
-export function hmac(key: Buffer, prefix: string, body: string | Uint8Array): Buffer {
+export function hmac(key: Buffer, prefix: string, body: string | Uint8Array, algorithm = 'sha256'): Buffer {
   // The prefix is made of header values, which Node reads and writes as Latin-1.
-  return createHmac('sha256', key).update(prefix, 'latin1').update(body).digest();
+  return createHmac(algorithm, key).update(prefix, 'latin1').update(body).digest();
 }
 
 /** The parts that start with `tag`, without it. */

@@ -1,9 +1,18 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import type { Signature } from '#contracts/pipeline';
+import { BadInput, type Json } from '#platform/core';
 import type { z } from 'zod';
 
-/** Throws a 401 unless the body, exactly as it arrived, is signed. `now` is in milliseconds. */
-export type Verifier = (raw: Buffer, headers: IncomingHttpHeaders, now?: number) => void;
+/**
+ * Throws a 401 unless the body, exactly as it arrived, is signed. `now` is in milliseconds. `fieldValues` is what the
+ * body's events hold in the field that `signature.field` names.
+ */
+export type Verifier = (
+  raw: Buffer,
+  headers: IncomingHttpHeaders,
+  now?: number,
+  fieldValues?: (Json | undefined)[],
+) => void;
 
 /** How one kind of sender proves who it is. See docs/extending.md. */
 export interface SignatureScheme {
@@ -11,8 +20,12 @@ export interface SignatureScheme {
   /** Its own keys under a pipeline's `signature`. */
   keys?: z.ZodRawShape;
   /** The header, or else the field of the body, that holds the sender's id of a delivery. */
-  idHeader?: string;
+  idHeader?: string | string[];
   idField?: string;
   /** Accepts any of the secrets. It throws at once if one is unusable, which is the scheme's check. */
   verifier(secrets: string[], signature: Signature): Verifier;
+}
+
+export function badSignatureKeys(message: string, remedy: string): BadInput {
+  return new BadInput('bad_signature_keys', message, { field: 'signature', remedy });
 }

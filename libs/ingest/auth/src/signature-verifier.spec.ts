@@ -21,6 +21,7 @@ const SIGNED = {
     'x-zendesk-webhook-signature-timestamp': '2023-11-14T22:13:20Z',
   },
   shopify: { 'x-shopify-hmac-sha256': mac('', 'base64') },
+  slack: { 'x-slack-signature': `v0=${mac(`v0:${SECONDS}:`, 'hex')}`, 'x-slack-request-timestamp': String(SECONDS) },
   stripe: { 'stripe-signature': `t=${SECONDS},v1=00,v1=${mac(`${SECONDS}.`, 'hex')},v0=ab` },
 };
 
@@ -46,7 +47,7 @@ describe.each(Object.entries(SIGNED))('%s', (scheme, headers) => {
   });
 });
 
-test.each(['standard-webhooks', 'stripe'])('%s allows five minutes either way', (scheme) => {
+test.each(['standard-webhooks', 'stripe', 'slack'])('%s allows five minutes either way', (scheme) => {
   const after = (seconds) => () => signatureVerifier({ scheme }, [SECRET])(BODY, SIGNED[scheme], NOW + seconds * 1000);
   expect(after(300)).not.toThrow();
   expect(after(301)).toThrow(refusal('stale_signature'));
@@ -72,7 +73,57 @@ test.each([
   [{ 'webhook-id': 'w', 'x-github-delivery': 'g' }, 'github', 'g'],
   [{ 'x-zendesk-webhook-invocation-id': 'z' }, 'zendesk', 'z'],
   [{}, 'stripe', 'evt_1'],
+  [{ 'shopify-webhook-id': 's' }, 'shopify', 's'],
+  [{ 'shopify-webhook-id': 's', 'x-atlassian-webhook-identifier': 'j' }, undefined, undefined],
   [{}, undefined, undefined],
 ])('the delivery id of %j under %s is %s', (headers, scheme, id) => {
-  expect(deliveryIdOf(headers, scheme, { id: 'evt_1' })).toBe(id);
+  expect(deliveryIdOf(headers, scheme && { scheme }, { id: 'evt_1' })).toBe(id);
+});
+
+test.each([{ scheme: 'hmac', header: 'X-Hub-Signature', prefix: 'sha256=' }, { scheme: 'github' }])(
+  "%j accepts Atlassian's published example",
+  (signature) => {
+    const headers = { 'x-hub-signature': 'sha256=a4771c39fbe90f317c7824e83ddef3caae9cb3d976c214ace1f2937e133263c9' };
+    const verify = signatureVerifier(signature, ["It's a Secret to Everybody"]);
+    expect(() => verify(Buffer.from('Hello World!'), headers)).not.toThrow();
+    expect(() => verify(Buffer.from('Hello World?'), headers)).toThrow(refusal('bad_signature'));
+  },
+);
+
+test("github refuses GitHub's own SHA-1 signature", () => {
+  const headers = { 'x-hub-signature': `sha1=${createHmac('sha1', SECRET).update(BODY).digest('hex')}` };
+  expect(() => signatureVerifier({ scheme: 'github' }, [SECRET])(BODY, headers)).toThrow(refusal('bad_signature'));
+});
+
+test.each([
+  [{ scheme: 'shopify' }, 'shopify-hmac-sha256', mac('', 'base64')],
+  [{ scheme: 'hmac', header: 'X-Line-Signature', encoding: 'base64' }, 'x-line-signature', mac('', 'base64')],
+  [
+    { scheme: 'hmac', header: 'Sig', algorithm: 'sha512' },
+    'sig',
+    createHmac('sha512', SECRET).update(BODY).digest('hex'),
+  ],
+  [{ scheme: 'secret', header: 'X-Gitlab-Token' }, 'x-gitlab-token', SECRET],
+])('%j reads %s', (signature, header, value) => {
+  const verify = signatureVerifier(signature, ['earlier', SECRET]);
+  expect(() => verify(BODY, { [header]: value })).not.toThrow();
+  expect(() => verify(BODY, { [header]: value.slice(4) })).toThrow(refusal('bad_signature'));
+  expect(() => verify(BODY, {})).toThrow(refusal('missing_signature'));
+});
+
+test('a secret in a field has to be in every event', () => {
+  const verify = (values) => () =>
+    signatureVerifier({ scheme: 'secret', field: 'key' }, ['a', '12'])(BODY, {}, NOW, values);
+  expect(verify(['a', 12])).not.toThrow();
+  expect(verify(['a', 'b'])).toThrow(refusal('bad_signature'));
+  for (const values of [[], ['a', undefined], [null]]) expect(verify(values)).toThrow(refusal('missing_signature'));
+});
+
+test.each([
+  [{ scheme: 'hmac' }, 'needs a header'],
+  [{ scheme: 'secret' }, 'either a header or a field'],
+  [{ scheme: 'secret', header: 'A', field: 'b' }, 'either a header or a field'],
+  [{ scheme: 'github', field: 'b' }, 'takes no field'],
+])('%j is refused at start', (signature, message) => {
+  expect(() => signatureVerifier(signature, [SECRET])).toThrow(message);
 });

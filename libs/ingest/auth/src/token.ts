@@ -1,14 +1,30 @@
 import { hash, timingSafeEqual } from 'node:crypto';
 
 const BEARER = /^bearer[ \t]/i;
+const BASIC = /^basic[ \t]/i;
 
-/** Whether an `Authorization` header carries one of the tokens. False when there are none. */
+/** Whether an `Authorization` header carries one of the tokens as a bearer token. False when there are none. */
 export function tokenMatches(authorization: string | undefined, tokens: string[]): boolean {
   if (!authorization || !BEARER.test(authorization)) return false;
-  const token = authorization.slice('bearer '.length).trim();
-  if (token === '') return false;
+  return secretMatches(authorization.slice('bearer '.length).trim(), tokens);
+}
 
-  // Digests have one length and every token is tried, so the time taken tells nothing about any of them.
-  const sent = hash('sha256', token, 'buffer');
-  return tokens.filter((known) => timingSafeEqual(sent, hash('sha256', known, 'buffer'))).length > 0;
+/** What a sender that cannot send a bearer token offers instead: a Basic password, and the URL's `token`. */
+export function fallbackTokens(authorization = '', inUrl?: unknown): string[] {
+  const credentials = BASIC.test(authorization)
+    ? Buffer.from(authorization.slice('basic '.length), 'base64').toString()
+    : '';
+  const colon = credentials.indexOf(':');
+  return [
+    ...(colon === -1 ? [] : [credentials.slice(colon + 1)]),
+    // A base64 token that was pasted into a URL has its plus signs read as spaces.
+    ...(typeof inUrl === 'string' ? [inUrl, inUrl.replaceAll(' ', '+')] : []),
+  ];
+}
+
+export function secretMatches(sent: string, secrets: string[]): boolean {
+  if (sent === '') return false;
+  // Digests have one length and every secret is tried, so the time taken tells nothing about any of them.
+  const digest = hash('sha256', sent, 'buffer');
+  return secrets.filter((known) => timingSafeEqual(digest, hash('sha256', known, 'buffer'))).length > 0;
 }

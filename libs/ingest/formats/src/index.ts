@@ -1,10 +1,12 @@
-export type { BodyLimits } from './body/body.js';
+export type { BodyLimits, DecodedBody } from './body/body.js';
 export { decodeBody } from './body/decode-body.js';
+export { splitBody } from './body/split-body.js';
 export { foldFieldName, foldHeading } from './field-names.js';
 export { decodeTextFile } from './files/encoding.js';
 export { pathError } from './files/input.js';
 export { readRecords } from './files/read-records.js';
 export type { FileHints, FileRow, FileSource } from './files/types.js';
+export { listIn } from './split-record.js';
 export { parseNumber, parseNumberDetailed, toDouble } from './values/parse-number.js';
 export { AMBIGUOUS } from './values/parse-result.js';
 export { parseTime, parseTimeDetailed } from './values/parse-time.js';

@@ -1,4 +1,4 @@
-import { eventFieldPaths, type PayloadField, type Pipeline } from '#contracts/pipeline';
+import { eventFieldPaths, secretFieldOf, type PayloadField, type Pipeline } from '#contracts/pipeline';
 import { keyTreeOf, type KeyTree } from './normalise-keys.js';
 
 /** The keys that a pipeline names and the fields that it types. Cached for each pipeline. */
@@ -31,7 +31,7 @@ function createSchema(pipeline: Pipeline): PayloadSchema {
 function pathsOf(pipeline: Pipeline): string[] {
   const { decision, redact, sheet } = pipeline;
   const others = [decision?.series?.value ?? [], redact?.fields ?? [], (sheet && sheet.columns) || []];
-  return eventFieldPaths(pipeline).concat(...others);
+  return eventFieldPaths(pipeline).concat(...others, secretFieldOf(pipeline) ?? []);
 }
 
 /** The event's time and a series' value have their types whether or not `payload` says so. */

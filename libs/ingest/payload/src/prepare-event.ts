@@ -9,6 +9,7 @@ import { addMappedFields } from './mapped-fields.js';
 import { normaliseKeys } from './normalise-keys.js';
 import { payloadSchemaOf } from './payload-schema.js';
 import { Redactor } from './redactor.js';
+import { removeSecret } from './remove-secret.js';
 
 export interface PreparedEvent {
   id: string;
@@ -38,6 +39,7 @@ export function prepareEvent(
   const { keys, fields } = payloadSchemaOf(pipeline);
   const redactor = pipeline.redact && new Redactor(pipeline.redact, pseudonymKey);
   const checked = normaliseKeys(item, keys);
+  removeSecret(pipeline, checked);
   for (const [path, field] of fields) checkField(checked, path, field, redactor !== undefined);
 
   // Everything is derived from the redacted payload, so nothing derived can hold what was removed.

@@ -8,13 +8,10 @@ export function authorize({ headers, server }: FastifyRequest, setting: TokenSet
   const tokens = server.settings[setting];
   if (tokens.length === 0) return checkBrowserOrigin(headers, server.settings.PRECEDENT_ALLOWED_HOSTS);
   if (tokenMatches(headers.authorization, tokens)) return;
-  throw new BadInput(
-    'unauthorized',
-    headers.authorization ? 'The token is not accepted here.' : 'This route needs a token.',
-    {
-      field: 'Authorization',
-      remedy: `Send the value of ${setting} as "Authorization: Bearer TOKEN".`,
-      status: 401,
-    },
-  );
+  throw unauthorized(Boolean(headers.authorization), `Send the value of ${setting} as "Authorization: Bearer TOKEN".`);
+}
+
+export function unauthorized(sentToken: boolean, remedy: string): BadInput {
+  const message = sentToken ? 'The token is not accepted here.' : 'This route needs a token.';
+  return new BadInput('unauthorized', message, { field: 'Authorization', remedy, status: 401 });
 }

@@ -1,2 +1,2 @@
 export { bodyLimits, type RouteRequest, ServesRoute } from './serves-route.js';
-export { authorize } from './authorize.js';
+export { authorize, unauthorized } from './authorize.js';

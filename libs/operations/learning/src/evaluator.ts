@@ -16,7 +16,7 @@ export class Evaluator {
     private readonly cases: CaseImporter,
   ) {}
 
-  async evaluate(pipeline: Pipeline, records: JsonObject[], withAgent: boolean): Promise<Evaluation> {
+  async evaluate(pipeline: Pipeline, records: (JsonObject | BadInput)[], withAgent: boolean): Promise<Evaluation> {
     const fields = Object.keys(pipeline.decision?.fields ?? {});
     if (fields.length === 0) {
       throw new BadInput('no_decision', `The pipeline ${pipeline.name} decides nothing.`, {
@@ -24,8 +24,9 @@ export class Evaluator {
       });
     }
     const access: AgentGate = (ask) => (withAgent ? ask() : Promise.resolve(''));
-    const predict = async (record: JsonObject): Promise<Evaluation['items'][0]> => {
+    const predict = async (record: JsonObject | BadInput): Promise<Evaluation['items'][0]> => {
       try {
+        if (record instanceof BadInput) throw record;
         const { event, labels: expected } = await this.cases.read(pipeline, record);
         if (Object.keys(expected).length === 0) {
           throw new BadInput('no_labels', 'No decision field has a value.', {

@@ -18,7 +18,7 @@ export function sendProblem(error: unknown, request: FastifyRequest, reply: Fast
     const at = error instanceof Error ? error.stack?.split('\n').find((line) => /^\s+at /.test(line)) : undefined;
     log.error({ route: request.routeOptions.url, at: at?.trim() }, explain(error));
   }
-  if (problem.status === 401) reply.header('www-authenticate', 'Bearer');
+  if (problem.status === 401 && !reply.hasHeader('www-authenticate')) reply.header('www-authenticate', 'Bearer');
   if ([409, 429, 503].includes(problem.status)) {
     const { retryAfterMs } = error as { retryAfterMs?: number };
     reply.header('retry-after', Math.ceil((retryAfterMs || 1000) / 1000));
@@ -30,8 +30,9 @@ export function sendProblem(error: unknown, request: FastifyRequest, reply: Fast
 function asFault(error: unknown, request: FastifyRequest): unknown {
   const status = error instanceof HttpException ? error.getStatus() : (error as { statusCode?: number }).statusCode;
   if (status === undefined || status >= 500) return error;
+  const [path = ''] = request.url.split('?');
   if (status === 404) {
-    const what = `${request.method} ${truncate(request.url.split('?')[0] ?? '', 200)}`;
+    const what = `${request.method} ${truncate(path, 200)}`;
     return new BadInput('unknown_route', `This service has no route ${what}.`, {
       remedy:
         'Post events to /webhook/PIPELINE, and percent-encode ids in paths. The console describes every route at /openapi.json.',
@@ -45,7 +46,9 @@ function asFault(error: unknown, request: FastifyRequest): unknown {
       status,
     });
   }
-  return new BadInput('invalid_request', `${truncate(messageOf(error), 200)}.`, {
+  // Fastify quotes a malformed URL whole, and its query may hold a token.
+  const message = messageOf(error).replace(request.url, () => path);
+  return new BadInput('invalid_request', `${truncate(message, 200)}.`, {
     remedy: 'Correct the request.',
     status,
   });

@@ -8,8 +8,10 @@ import {
 } from '#contracts/api';
 import { Source } from '#contracts/messages';
 import { batchReceiptOf, rejectionOf } from '#ingest/accept';
-import { ServesRoute, type RouteRequest } from '#ingest/routing';
+import { splitBody, type DecodedBody } from '#ingest/formats';
+import { bodyLimits, ServesRoute, type RouteRequest } from '#ingest/routing';
 import { CaseImporter, Evaluator, KnowledgeBase } from '#operations/learning';
+import { BadInput } from '#platform/core';
 import { Controller, UseGuards } from '@nestjs/common';
 import { AdminGuard } from '../admin.guard.js';
 import { notFound } from '../not-found.js';
@@ -31,12 +33,13 @@ export class LearningController {
   }
 
   @ServesRoute(routes.addCases)
-  async addCases({ pipeline, body }: RouteRequest<typeof routes.addCases>): Promise<BatchReceipt> {
-    return batchReceiptOf(
-      await Promise.all(
-        body.records.map((record) => this.cases.add(pipeline, record, Source.IMPORT).catch(rejectionOf)),
-      ),
+  async addCases(call: RouteRequest<typeof routes.addCases>): Promise<BatchReceipt> {
+    const added = eventsIn(call).map(async (item) =>
+      item instanceof BadInput
+        ? rejectionOf(item)
+        : this.cases.add(call.pipeline, item, Source.IMPORT).catch(rejectionOf),
     );
+    return batchReceiptOf(await Promise.all(added));
   }
 
   @ServesRoute(routes.importFile)
@@ -45,8 +48,8 @@ export class LearningController {
   }
 
   @ServesRoute(routes.evaluate)
-  evaluate({ pipeline, body }: RouteRequest<typeof routes.evaluate>): Promise<Evaluation> {
-    return this.evaluator.evaluate(pipeline, body.records, body.agent);
+  evaluate(call: RouteRequest<typeof routes.evaluate>): Promise<Evaluation> {
+    return this.evaluator.evaluate(call.pipeline, eventsIn(call), call.body.agent);
   }
 
   @ServesRoute(routes.listKnowledge)
@@ -65,4 +68,13 @@ export class LearningController {
   async removeKnowledge({ pipeline, id }: RouteRequest<typeof routes.removeKnowledge>): Promise<void> {
     if (!(await this.knowledge.remove(pipeline, id))) throw notFound('document', pipeline.name, id);
   }
+}
+
+/** The records, with the pipeline's `each` applied. */
+function eventsIn({
+  pipeline,
+  body,
+  request,
+}: RouteRequest<typeof routes.addCases | typeof routes.evaluate>): DecodedBody['items'] {
+  return splitBody({ batch: true, items: body.records }, pipeline, bodyLimits(request.server.settings)).items;
 }

@@ -9,7 +9,7 @@ import {
 } from '#contracts/api';
 import { Pipelines } from '#contracts/pipeline';
 import { Settings } from '#contracts/settings';
-import { EventAcceptor } from '#ingest/accept';
+import { EventAcceptor, submitEvents } from '#ingest/accept';
 import { decodeBody, type BodyLimits } from '#ingest/formats';
 import { bodyLimits } from '#ingest/routing';
 import { BadInput, type JsonObject } from '#platform/core';
@@ -81,9 +81,14 @@ export class McpTools {
         }),
         annotations: WRITES,
         run: async ({ pipeline, payload, wait: waitSeconds, idempotency_key: deliveryId }) =>
-          acceptor.accept(
+          submitEvents(
+            acceptor,
             pipelines.get(pipeline),
-            typeof payload === 'string' ? await eventIn(payload, bodyLimits(settings)) : payload,
+            {
+              batch: false,
+              items: [typeof payload === 'string' ? await eventIn(payload, bodyLimits(settings)) : payload],
+            },
+            bodyLimits(settings),
             { waitSeconds, deliveryId },
           ),
       }),

@@ -64,7 +64,9 @@ export function describeApi(): object {
       responses: { Problem: failure },
       securitySchemes: {
         admin: bearer('PRECEDENT_ADMIN_TOKEN, if it is set.'),
-        ingest: bearer("PRECEDENT_INGEST_TOKEN, if it is set. A pipeline may take its sender's signature instead."),
+        ingest: bearer(
+          "PRECEDENT_INGEST_TOKEN, if it is set. It may also be the password of Basic authentication, or `?token=`. A pipeline may take its sender's signature instead.",
+        ),
       },
     },
   };

@@ -23,6 +23,11 @@ export function bodyTooLargeError({ maxBytes }: BodyLimits): BadInput {
   return bodyError(413, 'body_too_large', message, 'Send less in each request.');
 }
 
+export function batchTooLongError({ maxBatch }: BodyLimits): BadInput {
+  const message = `The body holds more than the limit of ${maxBatch} events.`;
+  return bodyError(413, 'batch_too_long', message, 'Split it into several requests.');
+}
+
 export function tooDeepError({ maxDepth }: BodyLimits): BadInput {
   const message = `The event is nested deeper than the limit of ${maxDepth} levels.`;
   return bodyError(422, 'too_deep', message, 'Flatten it, or send the deep part as a string.');

@@ -1,5 +1,5 @@
 import { BadInput, isJsonObject, parseJson, type Json, type JsonObject } from '#platform/core';
-import { bodyError, tooDeepError, type BodyLimits, type DecodedBody } from './body.js';
+import { batchTooLongError, tooDeepError, type BodyLimits, type DecodedBody } from './body.js';
 import { arrayItemSpans, lineEnd, lineSpans, objectSpans, scanJsonValue, skipSpace, type Span } from './json-spans.js';
 import { JsonErrorLocator } from './json-syntax.js';
 
@@ -13,10 +13,7 @@ export function parseJsonBody(text: string, limits: BodyLimits, declaredLines: b
     if (item instanceof BadInput) throw item;
     return { batch: false, items: [item] };
   }
-  if (spans.length > limits.maxBatch) {
-    const message = `The body holds more than the limit of ${limits.maxBatch} events.`;
-    throw bodyError(413, 'batch_too_long', message, 'Split it into several requests.');
-  }
+  if (spans.length > limits.maxBatch) throw batchTooLongError(limits);
   return { batch: true, items: spans.map((span) => parseItem(text, span, limits, errors)) };
 }
 

@@ -1,8 +1,18 @@
-import { isJsonObject, messageOf, parseJson, truncate, type Json, type JsonObject } from '#platform/core';
+import {
+  BadInput,
+  explain,
+  isJsonObject,
+  messageOf,
+  parseJson,
+  truncate,
+  type Json,
+  type JsonObject,
+} from '#platform/core';
 import { countPipelineFields } from '../field-names.js';
+import { listIn, splitRecord } from '../split-record.js';
 import type { TextReader } from './encoding.js';
 import { splitJson, type JsonFragment, type JsonLayout } from './split-json.js';
-import type { FileRow, RecordFile } from './types.js';
+import type { FileHints, FileRow, RecordFile } from './types.js';
 
 /** A comment or a code fence between records. */
 const COMMENT = /^(?:\/\/|#|```)/;
@@ -10,10 +20,10 @@ const PAGING =
   /^_?(?:(?:total|count|next|prev|per|start|max|has|end)(?:[_A-Z].*)?|page|paging|pagination|previous.*|.*cursor|.*_url|offset|limit|meta|links|expand|ok|success)$/;
 
 /** Opens JSON or JSON Lines. `start` is the beginning of its text. */
-export async function openJson(name: string, read: TextReader, start: string, columns: string[]): Promise<RecordFile> {
+export async function openJson(name: string, read: TextReader, start: string, hints: FileHints): Promise<RecordFile> {
   const linePerValue = hasLinePerValue(name, start);
-  const list = await findWrappedList(read, linePerValue, columns);
-  return { rows: () => records(read, { linePerValue, unwrap: list !== undefined }, list), decimal: 'point' };
+  const list = await findWrappedList(read, linePerValue, hints);
+  return { rows: () => records(read, { linePerValue, unwrap: list !== undefined }, hints, list), decimal: 'point' };
 }
 
 function hasLinePerValue(name: string, start: string): boolean {
@@ -27,11 +37,8 @@ function hasLinePerValue(name: string, start: string): boolean {
  * The key of the list that holds the records in an export such as `{"tickets": [...]}`. Undefined when the
  * top-level object is itself a record, whose lists are attachments or comments.
  */
-async function findWrappedList(
-  read: TextReader,
-  linePerValue: boolean,
-  columns: string[],
-): Promise<string | undefined> {
+async function findWrappedList(read: TextReader, linePerValue: boolean, hints: FileHints): Promise<string | undefined> {
+  const { columns } = hints;
   const scores = new Map<string, number>();
   let outer: Json | undefined;
   for await (const fragment of splitJson(read, { linePerValue, unwrap: true })) {
@@ -46,6 +53,8 @@ async function findWrappedList(
   }
   const [list, score = 0] = [...scores].sort((a, b) => b[1] - a[1])[0] ?? [];
   if (!isJsonObject(outer)) return linePerValue || (score === 0 && columns.length > 0) ? undefined : list;
+  // The pipeline's `each` splits it, with its envelope.
+  if (listIn(outer, hints)) return undefined;
   if (columns.length > 0) return score > countPipelineFields(pathsIn(outer), columns) ? list : undefined;
   return isWrapper(outer) ? list : undefined;
 }
@@ -72,16 +81,24 @@ function tryParseJson(text: string): Json | undefined {
   }
 }
 
-async function* records(read: TextReader, layout: JsonLayout, list = ''): AsyncGenerator<FileRow> {
+async function* records(read: TextReader, layout: JsonLayout, hints: FileHints, list = ''): AsyncGenerator<FileRow> {
   for await (const fragment of splitJson(read, layout)) {
     const { kind, text, line, lastLine, progress } = fragment;
     if (COMMENT.test(text) || (kind === 'item' && fragment.list !== list)) continue;
-    if (kind !== 'wrapper') yield { line, progress, ...recordOf(fragment) };
+    if (kind !== 'wrapper') yield* splitRow({ line, progress, ...recordOf(fragment) }, hints);
     else if (tryParseJson(text) === undefined) {
       const problem = `The JSON that starts on line ${line} is cut short or broken, so records may be missing. Export it again.`;
       yield { line: lastLine, progress, problem };
     }
   }
+}
+
+function splitRow(row: FileRow, hints: FileHints): FileRow[] {
+  if ('problem' in row) return [row];
+  const { line, progress } = row;
+  return splitRecord(row.record, hints).map((record) =>
+    record instanceof BadInput ? { line, progress, problem: explain(record) } : { line, progress, record },
+  );
 }
 
 function recordOf({ text, line, lastLine }: JsonFragment): { record: JsonObject } | { problem: string } {

@@ -54,7 +54,7 @@ async function openTextFile(input: FileInput, hints: FileHints): Promise<RecordF
   // The content is checked too, since an upload or a pipe may have no file extension.
   const isJson =
     /\.(?:jsonl?|ndjson)$/i.test(name) || /^(?:\s|(?:\/\/|```).*\n)*(?:\[\s*)?(?:\{\s*["}]|\])/.test(start);
-  return isJson ? openJson(name, read, start, hints.columns) : openCsv(name, read, start, hints);
+  return isJson ? openJson(name, read, start, hints) : openCsv(name, read, start, hints);
 }
 
 async function startOf(read: TextReader): Promise<string> {

@@ -1,9 +1,10 @@
 import type { Json, JsonObject } from '#platform/core';
+import type { Splitting } from '../split-record.js';
 
 /** A path, or a file that is already in memory. */
 export type FileSource = string | { name: string; bytes: Buffer };
 
-export interface FileHints {
+export interface FileHints extends Splitting {
   /** The fields that the pipeline names. They find the header, the sheet and the list inside a JSON export. */
   columns: string[];
   /** The declared type of a field: number, time, boolean or string. */

@@ -86,10 +86,19 @@ describe('batches', () => {
     const waits = [{ problem: problemOf(refusal(503)) }];
     const post = async (part) => {
       if (part.some(({ line }) => line === 2)) throw refusal(413, 'Too large.');
-      return part.map(({ line }) => waits.pop() ?? { id: line });
+      return { items: part.map(({ line }) => waits.pop() ?? { id: line }) };
     };
     expect((await postBatch(batch, post, rejections)).map(({ item }) => item)).toEqual([{ id: 1 }, { id: 3 }]);
     expect(rejections.report().problems).toEqual([{ line: 2, message: 'Too large. Mend it.' }]);
+  });
+
+  it('give each answer to the line that held its item, when the server splits records', async () => {
+    const [batch] = await batches(numbered(3));
+    const rejections = new Rejections();
+    const items = [{ id: 'a' }, { problem: problemOf(refusal(422, 'No text.')) }, { id: 'b' }];
+    const taken = await postBatch(batch, async () => ({ items, records: [0, 0, 2] }), rejections);
+    expect(taken.map(({ entry, item }) => `${entry.line}${item.id}`)).toEqual(['1a', '3b']);
+    expect(rejections.report().problems).toEqual([{ line: 1, message: 'No text. Mend it.' }]);
   });
 });
 

@@ -1,7 +1,10 @@
 import { isUtf8 } from 'node:buffer';
 import { TextDecoder } from 'node:util';
-import { truncate, type BadInput } from '#platform/core';
+import { BadInput, lazyRequire, truncate } from '#platform/core';
+import type Iconv from 'iconv-lite';
 import { bodyError } from './body.js';
+
+const iconv = lazyRequire<typeof Iconv>('iconv-lite');
 
 const NAME_THE_CHARSET = 'Send UTF-8, or name the charset, as in Content-Type: application/json; charset=windows-1252.';
 
@@ -9,6 +12,22 @@ const NAME_THE_CHARSET = 'Send UTF-8, or name the charset, as in Content-Type: a
 export function decodeBodyText(bytes: Buffer, charset: string | undefined): string {
   const text = decodeUtf16(bytes) ?? decodeBytes(bytes, hasUtf8Mark(bytes) ? undefined : charset);
   return text.replace(/^\uFEFF+/, '').replaceAll('\0', '');
+}
+
+/** Never refuses: text that is not valid in its declared charset is read as UTF-8 if it can be, or else as well as possible. */
+export function decodeMailText(bytes: Buffer, charset: string | undefined): string {
+  try {
+    return decodeBodyText(bytes, charset);
+  } catch (error) {
+    if (!(error instanceof BadInput)) throw error;
+  }
+  const label = charset ?? 'utf-8';
+  if (/^(?:cs)?iso-?2022-?jp/i.test(label)) return new TextDecoder('iso-2022-jp').decode(bytes);
+  if (isUtf8(bytes) && !/utf-?7/i.test(label)) return bytes.toString();
+  // Bytes that hold no valid UTF-8 sequence are a legacy code page under a wrong label, not damaged UTF-8.
+  const mislabelled = /^utf-?8$/i.test(label) && !/[^\0-\x7F\uFFFD]/.test(bytes.toString());
+  const known = !/^(?:hex|base64)$/i.test(label) && iconv().encodingExists(label);
+  return iconv().decode(bytes, known && !mislabelled ? label : 'windows-1252');
 }
 
 const hasUtf8Mark = (bytes: Buffer): boolean => bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;

@@ -5,7 +5,7 @@ import { parseJsonBody } from './json-body.js';
 export type FormField = [name: string, value: Json];
 
 /** Names under which senders put the whole event. Any other field counts only when it is alone. */
-const ENVELOPE = /^(?:payload|json|data|events?|rawrequest)$/i;
+export const ENVELOPE = /^(?:payload|json|data|events?|rawrequest)$/i;
 const JSON_START = /^\s*(?:\{\s*["}]|\[\s*\{)/;
 
 /** A form as one event, or the events that one of its fields holds as JSON. */

@@ -34,14 +34,7 @@ export async function openRows(
   options: FileOptions,
 ): Promise<Rows> {
   const source = await sourceOf(path);
-  const hints = {
-    ...options,
-    columns: pipeline?.columns ?? [],
-    types: pipeline?.types ?? {},
-    id: pipeline?.id,
-    each: pipeline?.each,
-    envelope: pipeline?.envelope,
-  };
+  const hints: FileHints = { columns: [], types: {}, ...pipeline, ...options };
   return async function* () {
     for await (const row of readRecords(source, hints)) {
       // The server applies `each` too, so an item that has a list of that name is sent inside one.

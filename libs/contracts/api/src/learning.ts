@@ -13,6 +13,8 @@ export const pipelineSummary = z.object({
   metadata: z.array(z.string()),
   columns: z.array(z.string()).describe('Every payload and decision field that the pipeline names.'),
   types: z.record(z.string(), z.string()).describe('The declared type of each checked payload field.'),
+  redacted: z.array(z.string()).describe('The payload fields that are replaced by pseudonyms.'),
+  headings: z.record(z.string(), z.string()).describe('The heading of a field in an export, where their names differ.'),
   fields: z
     .record(z.string(), z.object({ open: z.boolean(), values: z.array(z.string()) }))
     .describe('The decision fields. An open one lists the values that confirmed cases have.'),

@@ -28,9 +28,23 @@ export function fileHintsFor(pipeline: Pipeline): {
   envelope: string[];
   columns: string[];
   types: Record<string, string>;
+  text: string[];
+  metadata: string[];
+  redacted: string[];
+  headings: Record<string, string>;
 } {
-  const { id, each, envelope, time, payload, decision } = pipeline;
+  const { id, each, envelope, time, payload, decision, text, metadata, redact, headings } = pipeline;
   const columns = new Set([...eventFieldPaths(pipeline), ...Object.keys(decision?.fields ?? {})]);
   const types = Object.fromEntries(Object.entries(payload).map(([name, { type }]) => [name, type]));
-  return { id, each, envelope, columns: [...columns], types: { ...(time && { [time]: 'time' }), ...types } };
+  return {
+    id,
+    each,
+    envelope,
+    columns: [...columns],
+    types: { ...(time && { [time]: 'time' }), ...types },
+    text,
+    metadata,
+    redacted: redact?.fields ?? [],
+    headings,
+  };
 }

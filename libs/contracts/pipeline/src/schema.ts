@@ -106,9 +106,17 @@ export const pipelineSchema = z.strictObject({
   map: z.record(path, condition).default({}).describe('Fields computed from `payload` on arrival, in CEL.'),
   id: path.optional().describe('The field that identifies an event.'),
   text: paths.describe('The fields that are chunked and embedded; at least one must hold text.'),
+  strip_quotes: z
+    .boolean()
+    .default(true)
+    .describe('Leaves quoted replies, signatures and legal footers out of what is embedded and compared.'),
   time: path.optional().describe('The field that says when it happened; otherwise the time of arrival.'),
   payload: z.record(path, payloadField).default({}).describe('Fields to check and convert. Others pass as they are.'),
   metadata: z.array(path).default([]).describe('The fields that searches can filter on.'),
+  headings: z
+    .record(path, z.string().min(1))
+    .default({})
+    .describe('The heading of a path or decision field in an export, where their names differ.'),
   sample: z.record(z.string(), z.unknown()).optional().describe('A payload to try the pipeline with.'),
   chunk: z
     .strictObject({ size: z.int().min(20).max(20_000).default(400), overlap: z.int().min(0).optional() })

@@ -19,13 +19,13 @@ export class PipelineCatalog {
   }
 
   private async summaryOf(pipeline: Pipeline): Promise<PipelineSummary> {
-    const { name, description, aliases, text, metadata, decision, sample } = pipeline;
+    const { name, description, aliases, decision, sample } = pipeline;
     const choices = await this.precedents.choices(pipeline, await this.store.pipelines.get(name));
     const fields = Object.entries(choices).map(
       ([field, values]) => [field, { open: decision?.fields[field] === 'open', values }] as const,
     );
     return {
-      ...{ name, description, aliases, text, metadata },
+      ...{ name, description, aliases },
       ...fileHintsFor(pipeline),
       fields: Object.fromEntries(fields),
       target_accuracy: decision?.target_accuracy ?? null,

@@ -1,4 +1,5 @@
 import { BadInput } from '#platform/core';
+import { ColumnMatcher } from './column-matcher.js';
 import type { TextReader } from './encoding.js';
 import { findHeader, requireHeader, type TableHeader } from './header.js';
 import { splitCsvRows } from './split-csv.js';
@@ -18,15 +19,16 @@ export async function openCsv(name: string, read: TextReader, start: string, hin
     }
   };
 
+  const matcher = new ColumnMatcher(hints);
   let delimiter = ',';
   let best: TableHeader | undefined;
   for (const candidate of given === undefined ? DELIMITERS : [given]) {
-    const found = await findHeader(split(candidate), hints.columns);
+    const found = await findHeader(split(candidate), matcher);
     if (found && (!best || score(found) > score(best))) [delimiter, best] = [candidate, found];
   }
   const header = requireHeader(best, name, hints.columns);
   return {
-    rows: () => tableRecords(checkWidths(split(delimiter, header.usualWidth), header), header, hints.columns),
+    rows: () => tableRecords(checkWidths(split(delimiter, header.usualWidth), header), header, matcher),
     // Where the decimal mark is a comma, spreadsheets separate cells with something else.
     decimal: delimiter === ',' ? 'point' : undefined,
   };

@@ -1,5 +1,6 @@
 import { BadInput, textOf, truncate } from '#platform/core';
 import { countPipelineFields } from '../field-names.js';
+import type { ColumnMatcher } from './column-matcher.js';
 import type { TableRow } from './types.js';
 
 const SAMPLE_ROWS = 100;
@@ -20,13 +21,16 @@ interface SampledRow {
 }
 
 /** Finds the row of column names, which may lie under a title, export details or a row of group names. */
-export async function findHeader(rows: AsyncIterable<TableRow>, columns: string[]): Promise<TableHeader | undefined> {
+export async function findHeader(
+  rows: AsyncIterable<TableRow>,
+  matcher: ColumnMatcher,
+): Promise<TableHeader | undefined> {
   const sample: SampledRow[] = [];
   for await (const row of rows) {
     if ('cells' in row) sample.push({ line: row.line, names: row.cells.map((cell) => textOf(cell).trim()) });
     if (sample.length === SAMPLE_ROWS) break;
   }
-  const index = byName(sample, columns) ?? byShape(sample);
+  const index = byName(sample, matcher) ?? byShape(sample);
   const header = sample[index];
   if (!header) return undefined;
 
@@ -34,12 +38,12 @@ export async function findHeader(rows: AsyncIterable<TableRow>, columns: string[
   const above = sample[index - 1]?.line === header.line - 1 ? (sample[index - 1]?.names ?? []) : [];
   const names = Array.from({ length: Math.max(header.names.length, above.length) }, (_, column) => {
     const upper = above[column] ?? '';
-    return header.names[column] || (countPipelineFields([upper], columns) > 0 ? upper : '');
+    return header.names[column] || (countPipelineFields([upper], matcher.columns) > 0 ? upper : '');
   });
   const widths = sample.slice(index).map((row) => row.names.length);
   const usualWidth = commonest(widths.slice(1)) ?? names.length;
   const regularity = widths.filter((width) => width === usualWidth).length / widths.length;
-  return { line: header.line, names, pipelineFields: countPipelineFields(names, columns), usualWidth, regularity };
+  return { line: header.line, names, pipelineFields: matcher.score(names), usualWidth, regularity };
 }
 
 /** Throws unless the header names at least one of the pipeline's fields. */
@@ -63,8 +67,8 @@ export function emptyFileError(file: string): BadInput {
 const filled = (row: SampledRow): number => row.names.filter(Boolean).length;
 const usedWidth = (row: SampledRow): number => row.names.findLastIndex(Boolean) + 1;
 
-function byName(sample: SampledRow[], columns: string[]): number | undefined {
-  const scores = sample.map((row) => countPipelineFields(row.names, columns));
+function byName(sample: SampledRow[], matcher: ColumnMatcher): number | undefined {
+  const scores = sample.map((row) => matcher.score(row.names));
   const best = Math.max(0, ...scores);
   if (best === 0) return undefined;
   // A title or a detail such as "Description: March tickets" may name a field too, but is narrower than the table.

@@ -8,8 +8,8 @@ import {
   type Json,
   type JsonObject,
 } from '#platform/core';
-import { countPipelineFields } from '../field-names.js';
 import { listIn, splitRecord } from '../split-record.js';
+import { ColumnMatcher, nestFields } from './column-matcher.js';
 import type { TextReader } from './encoding.js';
 import { splitJson, type JsonFragment, type JsonLayout } from './split-json.js';
 import type { FileHints, FileRow, RecordFile } from './types.js';
@@ -39,6 +39,7 @@ function hasLinePerValue(name: string, start: string): boolean {
  */
 async function findWrappedList(read: TextReader, linePerValue: boolean, hints: FileHints): Promise<string | undefined> {
   const { columns } = hints;
+  const matcher = new ColumnMatcher(hints);
   const scores = new Map<string, number>();
   let outer: Json | undefined;
   for await (const fragment of splitJson(read, { linePerValue, unwrap: true })) {
@@ -49,13 +50,13 @@ async function findWrappedList(read: TextReader, linePerValue: boolean, hints: F
     }
     if (fragment.list === '') return undefined;
     const first = scores.has(fragment.list) ? undefined : tryParseJson(fragment.text);
-    if (isJsonObject(first)) scores.set(fragment.list, countPipelineFields(pathsIn(first), columns));
+    if (isJsonObject(first)) scores.set(fragment.list, matcher.score(pathsIn(first)));
   }
   const [list, score = 0] = [...scores].sort((a, b) => b[1] - a[1])[0] ?? [];
   if (!isJsonObject(outer)) return linePerValue || (score === 0 && columns.length > 0) ? undefined : list;
   // The pipeline's `each` splits it, with its envelope.
   if (listIn(outer, hints)) return undefined;
-  if (columns.length > 0) return score > countPipelineFields(pathsIn(outer), columns) ? list : undefined;
+  if (columns.length > 0) return score > matcher.score(pathsIn(outer)) ? list : undefined;
   return isWrapper(outer) ? list : undefined;
 }
 
@@ -82,10 +83,11 @@ function tryParseJson(text: string): Json | undefined {
 }
 
 async function* records(read: TextReader, layout: JsonLayout, hints: FileHints, list = ''): AsyncGenerator<FileRow> {
+  const matcher = new ColumnMatcher(hints);
   for await (const fragment of splitJson(read, layout)) {
     const { kind, text, line, lastLine, progress } = fragment;
     if (COMMENT.test(text) || (kind === 'item' && fragment.list !== list)) continue;
-    if (kind !== 'wrapper') yield* splitRow({ line, progress, ...recordOf(fragment) }, hints);
+    if (kind !== 'wrapper') yield* splitRow({ line, progress, ...recordOf(fragment) }, hints, matcher);
     else if (tryParseJson(text) === undefined) {
       const problem = `The JSON that starts on line ${line} is cut short or broken, so records may be missing. Export it again.`;
       yield { line: lastLine, progress, problem };
@@ -93,12 +95,14 @@ async function* records(read: TextReader, layout: JsonLayout, hints: FileHints, 
   }
 }
 
-function splitRow(row: FileRow, hints: FileHints): FileRow[] {
+function splitRow(row: FileRow, hints: FileHints, matcher: ColumnMatcher): FileRow[] {
   if ('problem' in row) return [row];
   const { line, progress } = row;
-  return splitRecord(row.record, hints).map((record) =>
-    record instanceof BadInput ? { line, progress, problem: explain(record) } : { line, progress, record },
-  );
+  return splitRecord(row.record, hints).map((record) => {
+    if (record instanceof BadInput) return { line, progress, problem: explain(record) };
+    const fields = matcher.fits(record) ? undefined : matcher.match(pathsIn(record));
+    return { line, progress, record: fields ? nestFields(record, fields) : record };
+  });
 }
 
 function recordOf({ text, line, lastLine }: JsonFragment): { record: JsonObject } | { problem: string } {

@@ -1,5 +1,6 @@
-import { textOf, type Json, type JsonObject } from '#platform/core';
+import { setMember, textOf, type Json, type JsonObject } from '#platform/core';
 import { foldHeading } from '../field-names.js';
+import { nestFields, type ColumnMatcher } from './column-matcher.js';
 import type { TableHeader } from './header.js';
 import type { FileRow, TableRow } from './types.js';
 
@@ -13,15 +14,23 @@ type Outcome = { record: JsonObject } | { problem: string };
 export async function* tableRecords(
   rows: AsyncIterable<TableRow>,
   header: TableHeader,
-  columns: string[],
+  matcher: ColumnMatcher,
 ): AsyncGenerator<FileRow> {
-  const fields = fieldNames(header.names, columns);
-  const pipelineFields = new Set(columns);
+  const flat = matcher.match(header.names);
+  const nested = [...new Set(flat?.values())].map((field): [string, string] => [field, field]);
+  const pipelineFields = new Set([...matcher.columns, ...(flat?.values() ?? [])]);
+  // A column that `headings` passes over must not be read under its own name as well.
+  const headings = header.names.map(
+    (name) => flat?.get(name) ?? (nested.some(([field]) => foldHeading(field) === foldHeading(name)) ? '' : name),
+  );
+  const fields = fieldNames(headings, [...pipelineFields]);
   for await (const row of rows) {
     if (row.line <= header.line) continue;
     if ('problem' in row) yield row;
     else if (!repeatsHeader(row.cells, header)) {
-      yield { line: row.line, progress: row.progress, ...recordOf(row.cells, fields, pipelineFields) };
+      const outcome = recordOf(row.cells, fields, pipelineFields, matcher);
+      if ('record' in outcome) nestFields(outcome.record, nested);
+      yield { line: row.line, progress: row.progress, ...outcome };
     }
   }
 }
@@ -49,21 +58,26 @@ function repeatsHeader(cells: Json[], { names }: TableHeader): boolean {
   return names.every((name, index) => textOf(cells[index]).trim() === name);
 }
 
-function recordOf(cells: Json[], fields: string[], pipelineFields: Set<string>): Outcome {
+function recordOf(cells: Json[], fields: string[], pipelineFields: Set<string>, matcher: ColumnMatcher): Outcome {
   if (isTotals(cells)) return { problem: 'This is a row of totals, not a record. Delete it from the file.' };
-  const values = new Map<string, Json>();
+  const values = new Map<string, Json[]>();
   for (const [index, cell] of cells.entries()) {
     if (cell === '') continue;
     const field = fields[index] ?? unnamed(index);
     if (pipelineFields.has(field) && typeof cell === 'string' && SPREADSHEET_ERROR.test(cell)) {
       return { problem: `\`${field}\` holds the spreadsheet error ${cell}. Correct the formula or clear the cell.` };
     }
-    if (values.has(field) && textOf(values.get(field)) !== textOf(cell)) {
+    values.set(field, [...(values.get(field) ?? []), cell]);
+  }
+  const record: JsonObject = {};
+  for (const [field, list] of values) {
+    const differ = list.some((cell) => textOf(cell) !== textOf(list[0]));
+    if (differ && !matcher.takesList(field)) {
       return { problem: `Two columns are named \`${field}\`, and they differ here. Rename the one that is not meant.` };
     }
-    values.set(field, cell);
+    setMember(record, field, differ ? list : list.at(-1)!);
   }
-  return { record: Object.fromEntries(values) };
+  return { record };
 }
 
 function isTotals(cells: Json[]): boolean {

@@ -11,6 +11,12 @@ export interface FileHints extends Splitting {
   types: Record<string, string>;
   /** The field that identifies a record, whose digits a spreadsheet may have spoilt. */
   id?: string | undefined;
+  /** The paths of the pipeline's `text`, `metadata` and `redact.fields`. */
+  text?: string[] | undefined;
+  metadata?: string[] | undefined;
+  redacted?: string[] | undefined;
+  /** The heading of a field's column, where their names differ. */
+  headings?: Record<string, string> | undefined;
   encoding?: string | undefined;
   delimiter?: string | undefined;
   dateOrder?: 'dmy' | 'mdy' | undefined;

@@ -1,4 +1,5 @@
 import { BadInput, foldCase, type Json } from '#platform/core';
+import { ColumnMatcher } from './column-matcher.js';
 import { findHeader, requireHeader, type TableHeader } from './header.js';
 import { tableRecords } from './table.js';
 import type { FileHints, RecordFile, TableRow } from './types.js';
@@ -10,9 +11,10 @@ const MAX_COLUMNS = 16_384;
 /** Opens the sheet that was asked for, or else the one that has the pipeline's columns. */
 export async function openSheet(name: string, book: Workbook, hints: FileHints): Promise<RecordFile> {
   const sheets = hints.sheet === undefined ? book.sheets.filter(({ hidden }) => !hidden) : [named(book, hints.sheet)];
+  const matcher = new ColumnMatcher(hints);
   const tables: { sheet: Sheet; header: TableHeader; score: number }[] = [];
   for (const sheet of sheets) {
-    const header = await findHeader(sheetRows(book, sheet), hints.columns);
+    const header = await findHeader(sheetRows(book, sheet), matcher);
     if (header) tables.push({ sheet, header, score: header.pipelineFields * 2 + (header.names.length > 1 ? 1 : 0) });
   }
   const [best, ...others] = tables.sort((a, b) => b.score - a.score);
@@ -23,7 +25,7 @@ export async function openSheet(name: string, book: Workbook, hints: FileHints):
     const message = `${name} has several sheets that could hold the records: ${listed([sheet, ...ties])}.`;
     throw new BadInput('ambiguous_sheet', message, { remedy: 'Choose one with --sheet.' });
   }
-  return { rows: () => tableRecords(sheetRows(book, sheet), header, hints.columns) };
+  return { rows: () => tableRecords(sheetRows(book, sheet), header, matcher) };
 }
 
 const listed = (sheets: Sheet[]): string => sheets.map(({ name }) => `"${name}"`).join(', ');

@@ -81,7 +81,7 @@ export class RagAgent {
 }
 
 function eventIn({ message: { content, model, vector }, header, lane }: Delivery<Stored>): EventToDecide {
-  const { payloadJson, text, occurredAt = header.receivedAt, memoryKey, value } = content!;
+  const { payloadJson, text, fullText, occurredAt = header.receivedAt, memoryKey, value } = content!;
   const vectors = new Map(vector.length > 0 ? [[model, unpackVectors(vector, 1)[0]!]] : []);
   const { id, key, revision } = header;
   return {
@@ -90,6 +90,7 @@ function eventIn({ message: { content, model, vector }, header, lane }: Delivery
     revision,
     payload: parseJson(payloadJson) as JsonObject,
     text,
+    fullText: fullText || undefined,
     occurredAt,
     memoryKey,
     value,

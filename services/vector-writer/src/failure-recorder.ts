@@ -25,7 +25,7 @@ export class FailureRecorder {
       const content = create(ContentSchema, {
         payloadJson,
         title,
-        text: pipeline ? textOfEvent(pipeline, recordOf(header, payloadJson)) : '',
+        text: pipeline ? textOfEvent(pipeline, recordOf(header, payloadJson), 'own') : '',
       });
       const settlement = await this.store.settlements.fail(header, content, `failed-${sequence}`, `${stage}: ${error}`);
       if (!settlement || header.source !== Source.WEBHOOK) return done();

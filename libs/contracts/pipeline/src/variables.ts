@@ -4,6 +4,8 @@ import { decidedFields, isExactNumber, type Decision, type Json, type JsonObject
 export interface ConditionInput {
   payload: JsonObject;
   text: string;
+  /** Takes the place of `text`, if quoted replies or a signature were left out of that. */
+  fullText?: string | undefined;
 }
 
 /** What a condition sees as well once there is a decision, or a draft of one. */
@@ -17,10 +19,10 @@ export type Variables = Record<string, unknown>;
 export const EVENT_VARIABLES = ['payload', 'text'];
 export const DECISION_VARIABLES = ['decision', 'decided', 'status', 'confidence', 'decided_by'];
 
-export function eventVariables({ payload, text }: ConditionInput): Variables {
+export function eventVariables({ payload, text, fullText }: ConditionInput): Variables {
   let converted: unknown;
   return {
-    text,
+    text: fullText ?? text,
     // Many conditions read only the text or the decision, and a payload can be megabytes.
     get payload() {
       return (converted ??= celValue(payload));

@@ -12,6 +12,8 @@ export interface EventToDecide {
   revision: number;
   payload: JsonObject;
   text: string;
+  /** What rules read, if quoted replies or a signature were left out of `text`. */
+  fullText?: string | undefined;
   occurredAt: number;
   memoryKey?: string | undefined;
   value?: number | undefined;

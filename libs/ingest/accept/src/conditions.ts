@@ -11,9 +11,10 @@ export function meetsCondition(pipeline: Pipeline, condition: string | undefined
 }
 
 /** Empty for a payload that the pipeline no longer accepts, which may be why the event failed. */
-export function textOfEvent(pipeline: Pipeline, { payload, id }: EventRecord): string {
+export function textOfEvent(pipeline: Pipeline, { payload, id }: EventRecord, part: 'full' | 'own' = 'full'): string {
   try {
-    return prepareEvent(pipeline, payload, id).text;
+    const { text, fullText = text } = prepareEvent(pipeline, payload, id);
+    return part === 'own' ? text : fullText;
   } catch (error) {
     if (error instanceof BadInput) return '';
     throw error;

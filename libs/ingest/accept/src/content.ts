@@ -10,9 +10,18 @@ export function prepareArchivedEvent(pipeline: Pipeline, { id }: Pick<Header, 'i
 }
 
 export function toContentMessage(pipeline: Pipeline, event: PreparedEvent): Content {
-  const { payload, text, occurredAt, memoryKey, value } = event;
+  const { payload, text, fullText, formerText, occurredAt, memoryKey, value } = event;
   const metadata = pipeline.metadata.length > 0 ? event.metadata : shortFields(pipeline, payload);
-  return create(ContentSchema, { payloadJson: JSON.stringify(payload), text, metadata, occurredAt, memoryKey, value });
+  return create(ContentSchema, {
+    payloadJson: JSON.stringify(payload),
+    text,
+    fullText,
+    formerText,
+    metadata,
+    occurredAt,
+    memoryKey,
+    value,
+  });
 }
 
 /** The default metadata, for a pipeline that names none: its short top-level values. */

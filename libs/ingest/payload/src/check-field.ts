@@ -1,5 +1,6 @@
 import type { PayloadField } from '#contracts/pipeline';
 import { AMBIGUOUS, parseNumberDetailed, parseTimeDetailed, toDouble } from '#ingest/formats';
+import { adfToText, isAdf } from '#ingest/text';
 import { canonicalSpelling, isJsonObject, memberAt, textOf, type Json, type JsonObject } from '#platform/core';
 import { fieldError, isBlank, unlistedValueError } from './field-errors.js';
 import { containsPseudonym } from './pseudonym.js';
@@ -7,7 +8,7 @@ import { containsPseudonym } from './pseudonym.js';
 /** Converts one declared field in place, removes it if it is blank, or refuses it. No message quotes the value. */
 export function checkField(payload: JsonObject, path: string, field: PayloadField, redacts: boolean): void {
   const member = memberAt(payload, path);
-  if (!member || isBlank(member.value)) {
+  if (!member || isBlank(isAdf(member.value) ? adfToText(member.value) : member.value)) {
     if (field.required)
       throw fieldError('missing_field', path, member ? 'is blank' : 'is missing', 'Send it with a value.');
     if (member && !Array.isArray(member.parent)) delete member.parent[member.key];
@@ -29,7 +30,7 @@ const BOOLEANS = new Map([
 
 const CONVERTERS: Record<PayloadField['type'], (value: Json, path: string, field: PayloadField) => Json> = {
   string(value, path) {
-    if (!Array.isArray(value) && !isJsonObject(value)) return value;
+    if (isAdf(value) || (!Array.isArray(value) && !isJsonObject(value))) return value;
     throw fieldError('wrong_type', path, `is ${Array.isArray(value) ? 'a list' : 'an object'}`, 'Send it as text.');
   },
 

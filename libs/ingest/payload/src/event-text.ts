@@ -24,6 +24,8 @@ export function buildEventText(payload: JsonObject, paths: string[], redactor: R
   return LONG_MARK_RUN.test(text) ? text : text.normalize('NFC');
 }
 
+export const holdsText = (value: Json): boolean => VISIBLE.test(plainTextOf(value, undefined));
+
 function plainTextOf(value: Json | undefined, redactor: Redactor | undefined): string {
   if (Array.isArray(value)) return linesOf(value.map((item) => plainTextOf(item, redactor)));
   if (isJsonObject(value)) {

@@ -3,3 +3,4 @@ export { checkLabels, splitLabels } from './labels.js';
 export { prepareEvent, type PreparedEvent } from './prepare-event.js';
 export { stripPseudonymHashes } from './pseudonym.js';
 export { Redactor } from './redactor.js';
+export { textFieldsOf } from './text-fields.js';

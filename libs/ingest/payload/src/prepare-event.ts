@@ -3,20 +3,19 @@ import { parseNumber, parseTime } from '#ingest/formats';
 import { digest, setMember, textOf, valueAt, type Json, type JsonObject } from '#platform/core';
 import { checkField } from './check-field.js';
 import { MAX_ID_LENGTH, parseEventId } from './event-id.js';
-import { buildEventText } from './event-text.js';
 import { fingerprintOf } from './fingerprint.js';
 import { addMappedFields } from './mapped-fields.js';
 import { normaliseKeys } from './normalise-keys.js';
 import { payloadSchemaOf } from './payload-schema.js';
 import { Redactor } from './redactor.js';
 import { removeSecret } from './remove-secret.js';
+import { buildEventTexts, type EventTexts } from './text-fields.js';
 
-export interface PreparedEvent {
+export interface PreparedEvent extends EventTexts {
   id: string;
   /** Digest of the canonical payload: equal for a duplicate, different for a revision. */
   fingerprint: string;
   payload: JsonObject;
-  text: string;
   metadata: Record<string, string>;
   /** Milliseconds since 1970, from the pipeline's `time` field. */
   occurredAt?: number;
@@ -46,13 +45,13 @@ export function prepareEvent(
   const { payload, sent } = addMappedFields(pipeline, redactor ? redactor.object(checked) : checked, redactor);
   const at = (path: string | undefined): Json => (path === undefined ? null : (valueAt(payload, path) ?? null));
   const ownId = parseEventId(at(pipeline.id), pipeline.id ?? 'id');
-  const text = buildEventText(payload, pipeline.text, redactor);
+  const texts = buildEventTexts(pipeline, payload, redactor);
   const fingerprint = fingerprintOf(sent, pipeline.id, ownId);
   const id =
     ownId ??
     parseEventId(deliveryId && (redactor?.text(deliveryId, 'id') ?? deliveryId), 'Idempotency-Key') ??
     fingerprint;
-  const event: PreparedEvent = { id, fingerprint, payload, text, metadata: metadataOf(payload, pipeline.metadata) };
+  const event: PreparedEvent = { id, fingerprint, payload, ...texts, metadata: metadataOf(payload, pipeline.metadata) };
 
   const occurredAt = parseTime(at(pipeline.time));
   if (occurredAt !== undefined) event.occurredAt = occurredAt;

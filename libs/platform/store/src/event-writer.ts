@@ -5,7 +5,7 @@ import { searchTerms } from '#retrieval/lexical';
 import { caseVector, isSemantic } from './cases.js';
 import type { Database } from './database.js';
 import { quantizeExactly, sketchLiteral, tagOf, termsOf, vectorLiteral } from './encoding.js';
-import { eventColumns, revisionOf } from './rows.js';
+import { eventColumns, historyOf, revisionOf } from './rows.js';
 
 export interface EventToWrite {
   header: Header;
@@ -54,7 +54,7 @@ function eventItem(event: EventToWrite): object {
     total: event.chunks.length,
     chunks,
     decision: decision && JSON.stringify(decision),
-    history: header.run?.history,
+    history: historyOf(header, content),
     // Sent for every event, since only the database knows whether it is a confirmed case.
     mean: chunks[0] && meanItem(event, chunks[0]),
   };

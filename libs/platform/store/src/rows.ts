@@ -1,3 +1,4 @@
+import { hash } from 'node:crypto';
 import { sourceName, type Content, type Header, type SourceName } from '#contracts/messages';
 import { truncate, type DecidedBy, type Fields, type Status } from '#platform/core';
 
@@ -33,6 +34,22 @@ export function revisionOf({ pipeline, key, revision }: Revision): Revision {
   return { pipeline, key, revision };
 }
 
+const textDigest = (text: string): string => hash('md5', truncate(text, TEXT_KEPT));
+
+/** Earlier versions stored the text uncut, and that is the same text as far as a person's answer goes. */
+function formerDigestOf({ formerText, fullText }: Content): string | undefined {
+  const former = formerText || fullText;
+  return former ? textDigest(former) : undefined;
+}
+
+/** The settlements that a replay restores. An answer to the uncut text is an answer to the text as it is stored now. */
+export function historyOf({ run }: Header, content: Content): object[] | undefined {
+  const former = run && formerDigestOf(content);
+  return run?.history.map((item) =>
+    item.textDigest === former ? { ...item, textDigest: textDigest(content.text) } : item,
+  );
+}
+
 /** The columns that come from the event itself. */
 export function eventColumns(header: Header, content: Content): Record<string, unknown> {
   return {
@@ -41,6 +58,7 @@ export function eventColumns(header: Header, content: Content): Record<string, u
     source: sourceName(header.source),
     payload: content.payloadJson,
     text: truncate(content.text, TEXT_KEPT),
+    former_digest: formerDigestOf(content),
     title: content.title || undefined,
     metadata: content.metadata,
     memory_key: content.memoryKey,

@@ -4,7 +4,7 @@ import { coalesce, type Decision, type DecisionResult, type Fields } from '#plat
 import { caseVector } from './cases.js';
 import type { Database } from './database.js';
 import { storableJson } from './encoding.js';
-import { eventColumns, revisionOf, type EventKey, type EventRow } from './rows.js';
+import { eventColumns, historyOf, revisionOf, type EventKey, type EventRow } from './rows.js';
 
 /** `open` when the revision should be decided; `settlement` is one that this delivery may have yet to announce. */
 export interface SettlementState {
@@ -39,7 +39,12 @@ export class Settlements {
 
   /** `name` tells one failure from the next, so that the same dead letter counts once. */
   fail(header: Header, content: Content, name: string, note: string): Promise<SettlementData | null> {
-    return this.database.call('fail', { ...eventColumns(header, content), name, note, history: header.run?.history });
+    return this.database.call('fail', {
+      ...eventColumns(header, content),
+      name,
+      note,
+      history: historyOf(header, content),
+    });
   }
 
   /** Records a person's answer and makes the event a case. Null if the event has changed since it was read. */

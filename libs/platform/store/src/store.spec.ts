@@ -329,6 +329,25 @@ describe.each(Object.keys(TRANSPORTS))('the store over %s', (transport) => {
     expect(await nearest('card')).toMatchObject([{ id: 'a', fields: { team: 'Cards' } }]);
   });
 
+  test.each(['fullText', 'formerText'])(
+    'an answer outlives the cutting of a text that was stored as its %s',
+    async (kind) => {
+      const [uncut, own] = [`my card is lost\n> ${'é'.repeat(3000)}`, 'my card is lost'];
+      const item = event('a', uncut);
+      await write(item);
+      const history = [await confirm(item, { team: 'Cards' })];
+      const { casesVersion } = await store.pipelines.get(pipeline);
+
+      await write(event('a', own, { [kind]: uncut }));
+      expect(await nearest('card')).toMatchObject([{ text: own, fields: { team: 'Cards' } }]);
+      expect(await store.pipelines.get(pipeline)).toMatchObject({ cases: 1, casesVersion: casesVersion + 1 });
+
+      pipeline = `p${++serial}`;
+      await write(event('a', own, { [kind]: uncut, run: { id: 'r', history } }));
+      expect(await nearest('card')).toMatchObject([{ text: own, fields: { team: 'Cards' } }]);
+    },
+  );
+
   test('what is erased stays erased, while a later event under its id is new', async () => {
     const item = event('a', 'secret text', { labels: { team: 'x' } });
     await write(item, event('b', 'other text'));

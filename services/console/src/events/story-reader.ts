@@ -43,7 +43,13 @@ export class StoryReader {
         settled_at: new Date(settledAt).toISOString(),
       }),
     );
-    return { event, text, revisions, settlements, neighbours: await this.neighbours(pipeline, event, text) };
+    return {
+      event,
+      text,
+      revisions,
+      settlements,
+      neighbours: await this.neighbours(pipeline, event, textOfEvent(pipeline, event, 'own')),
+    };
   }
 
   private async neighbours(

@@ -81,8 +81,9 @@ begin
   return null;
 end $$;
 
-create or replace trigger case_changed after update of confirmed on precedent.events
-for each row when (old.confirmed is distinct from new.confirmed) execute function precedent.count_labels();
+create or replace trigger case_changed after update of confirmed, text on precedent.events
+for each row when (old.confirmed is distinct from new.confirmed or (new.confirmed is not null and old.text <> new.text))
+execute function precedent.count_labels();
 create or replace trigger case_erased after delete on precedent.events
 for each row when (old.confirmed is not null) execute function precedent.count_labels();
 

@@ -37,8 +37,8 @@ begin
 
   if e.revision < new_.revision then
     delete from chunks where event = e.ref;
-    -- A confirmed answer stays valid only while the text is unchanged.
-    if e.text <> new_.text then
+    -- A confirmed answer stays valid only while the text is unchanged. Version 0.1.0 stored that text uncut.
+    if e.text <> new_.text and md5(e.text) is distinct from item->>'former_digest' then
       delete from cases where event = e.ref;
       e.confirmed := null;
     end if;

@@ -27,7 +27,14 @@ const submission = {
   body: 'events',
   responses: [
     [202, z.union([events.receipt, events.batchReceipt])],
-    [200, z.union([events.eventRecord, events.receipt, events.batchReceipt])],
+    [
+      200,
+      z
+        .union([events.eventRecord, events.batchReceipt])
+        .describe(
+          "With a pipeline's `success_status: 200`, the webhook sends what is listed under 202 with this status too.",
+        ),
+    ],
     [207, events.batchReceipt],
   ],
 } satisfies Partial<Route>;

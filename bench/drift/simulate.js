@@ -1,3 +1,5 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { startSystem } from '#testing/system';
 import { randomFrom } from '../lib/random.js';
 import { assignTeams, SCENARIOS } from './desk.js';
@@ -29,8 +31,10 @@ export async function simulate(name, messages, { seed, history: historySize, tar
   });
   try {
     const records = history.map(({ text, topic }) => ({ text, team: before.get(topic) }));
-    while (records.length > 1000) await system.api('POST', `${PATH}/cases`, { records: records.splice(0, 1000) });
-    await system.teach('desk', records);
+    const file = join(system.folder, 'history.json');
+    writeFileSync(file, JSON.stringify(records));
+    const { code, output } = await system.cli('import', 'desk', file);
+    if (code !== 0) throw new Error(output);
     const alerts = await runDesk(system, stream);
     return {
       cases: history.length,

@@ -1,5 +1,5 @@
 /** An ideograph or a symbol such as an emoji is a word by itself. A silent character neither counts nor splits a word. */
-export const Role = { Gap: 1, OutgoingMessage: 2, Digit: 3, Word: 4, Silent: 5 } as const;
+export const Role = { Gap: 1, Letter: 2, Digit: 3, Word: 4, Silent: 5 } as const;
 
 const basicPlane = new Uint8Array(0x10000);
 
@@ -12,7 +12,7 @@ function classify(code: number): number {
   if (/['’\p{Default_Ignorable_Code_Point}]/u.test(character)) return Role.Silent;
   if (/[\p{Ideographic}\p{So}\p{Sc}]/u.test(character)) return Role.Word;
   if (/\p{N}/u.test(character)) return Role.Digit;
-  return /[\p{L}\p{M}]/u.test(character) ? Role.OutgoingMessage : Role.Gap;
+  return /[\p{L}\p{M}]/u.test(character) ? Role.Letter : Role.Gap;
 }
 
 /** Letter case and compatibility forms, such as full-width digits, do not count. */

@@ -22,8 +22,9 @@ export class QualityMetrics {
         ...(await this.reporter.report(pipeline)),
       })),
     );
-    // A decider whose checks have aged out must lose its series.
-    for (const gauge of Object.values(ESTIMATES)) gauge.reset();
+    // What is no longer reported must lose its series, or its last value would go on raising alerts.
+    for (const gauge of [...Object.values(ESTIMATES), metrics.accuracyVerified, metrics.spotChecks, metrics.suspended])
+      gauge.reset();
     for (const { pipeline, live, set_aside, suspended } of reports) {
       if (live.status === 'off') continue;
       for (const { field, decided_by, ...estimate } of live.fields)

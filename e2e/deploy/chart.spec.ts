@@ -16,7 +16,10 @@ name: orders
 text: note
 signature: { scheme: github, secret_env: ORDERS_SIGNATURE }
 tools: [{ name: stock, token_env: STOCK_TOKEN }]
-actions: [{ name: call, webhook: { secret_env: CALL_SECRET } }, { name: tell, slack: { channel: x } }]
+actions:
+  - { name: call, webhook: { secret_env: CALL_SECRET } }
+  - { name: tell, slack: { channel: x } }
+  - { name: assign, on: change, http: { token_env: DESK_TOKEN } }
 `;
 
 const VARIANTS = {
@@ -145,6 +148,7 @@ describeUnless(missing.tools, 'the chart', () => {
       ORDERS_SIGNATURE: 'ingest-webhook',
       STOCK_TOKEN: 'console rag-agent',
       CALL_SECRET: 'alerter',
+      DESK_TOKEN: 'alerter',
     });
   });
 

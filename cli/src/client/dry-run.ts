@@ -2,6 +2,7 @@ import { basename } from 'node:path';
 import type { Preview } from '#contracts/api';
 import { decodeTextFile } from '#ingest/formats';
 import { parseDuration, type Fields } from '#platform/core';
+import { describeAction } from '../describe-action.js';
 import type { Client } from './client.js';
 import { bytesOf } from './record-file.js';
 import { count, describeFields, number, table } from './text.js';
@@ -66,6 +67,8 @@ function describe({ total, skipped, changed, feedback }: Totals): string {
     return [id, side(before, after, was), side(after, before, becomes)];
   });
   if (rows.length > 0) lines.push('', table(['Event', 'Before', 'After'], rows));
+  for (const { id, actions = [] } of changed.slice(0, SHOWN))
+    lines.push(...actions.flatMap((action) => ['', `${id}, ${describeAction(action)}`]));
   if (changed.length > SHOWN) lines.push(`and ${number(changed.length - SHOWN)} more; --json lists all.`);
   return lines.join('\n');
 }

@@ -28,7 +28,8 @@ export function checksFor(settings: Settings): Record<string, () => string | Pro
         checkSecrets(settings, pipeline, outputs);
         await checkExamples(pipeline);
       }
-      return all.map(({ name }) => name).join(', ');
+      const { describeSampleRequests } = await import('./sample-requests.js');
+      return [all.map(({ name }) => name).join(', '), ...all.flatMap(describeSampleRequests)].join('\n');
     },
     async bus() {
       if (settings.NATS_URL.length === 0) return `Embedded: ${natsBinary(settings)}`;

@@ -60,7 +60,7 @@ The secrets of one component, as YAML that maps each variable to whether it is r
     {{- $names = append $names ($pipeline.signature).secret_env }}
   {{- else if eq $service "alerter" }}
     {{- range $pipeline.actions }}
-      {{- range . }}{{ if kindIs "map" . }}{{ $names = append $names .secret_env }}{{ end }}{{ end }}
+      {{- range . }}{{ if kindIs "map" . }}{{ $names = concat $names (list .secret_env .token_env) }}{{ end }}{{ end }}
     {{- end }}
   {{- else if has $service (list "rag-agent" "console") }}
     {{- range $pipeline.tools }}{{ $names = append $names .token_env }}{{ end }}

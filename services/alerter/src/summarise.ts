@@ -3,7 +3,7 @@ import { truncate } from '#platform/core';
 
 const LINES_OF_A_KIND = 5;
 
-/** One message for any number of alerts: each outage's latest state, each change in accuracy, and a few failed events. */
+/** One message for any number of alerts: each outage's latest state, each change in accuracy, and a few loops and failed events. */
 export function summarise(alerts: Alert[]): string {
   const outages = Map.groupBy(
     alerts.filter(({ dependency }) => dependency),
@@ -18,6 +18,10 @@ export function summarise(alerts: Alert[]): string {
     if (stage === 'monitor')
       lines.push(`${kind === 'drift' ? 'Accuracy' : 'Recovered'} (pipeline ${pipeline}): ${message}`);
 
+  const loops = alerts.filter(({ kind }) => kind === 'loop');
+  lines.push(...loops.slice(0, LINES_OF_A_KIND).map(lineOf));
+  if (loops.length > LINES_OF_A_KIND) lines.push(`${loops.length - LINES_OF_A_KIND} more events are in a loop.`);
+
   const dead = alerts.filter(({ kind }) => kind === 'dead_letter');
   lines.push(...dead.slice(0, LINES_OF_A_KIND).map(lineOf));
   if (dead.length > LINES_OF_A_KIND)
@@ -29,5 +33,6 @@ function lineOf({ kind, stage, dependency, pipeline, event_id, trace_id, message
   const about = pipeline ? ` (pipeline ${pipeline}, event ${truncate(event_id ?? '', 100)}, trace ${trace_id})` : '';
   if (kind === 'recovery') return `Recovered: ${stage} can reach ${dependency}. ${message}`;
   if (kind === 'outage') return `Outage: ${stage} is waiting for ${dependency}. ${message}${about}`;
+  if (kind === 'loop') return `Loop: ${message}${about}`;
   return `Failed: ${stage} gave up on an event. ${truncate(message, 400)}${about}`;
 }

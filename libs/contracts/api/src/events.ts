@@ -64,6 +64,8 @@ export const eventRecord = z
   })
   .meta({ id: 'Event' });
 export type EventRecord = z.output<typeof eventRecord>;
+/** The part of a record that conditions and templates read. */
+export type EventOutcome = Pick<EventRecord, 'id' | 'payload' | 'status' | 'decision'>;
 
 export const receipt = z.object({ id: z.string(), status: z.literal('accepted'), duplicate: z.boolean() });
 export type Receipt = z.output<typeof receipt>;

@@ -24,6 +24,21 @@ export const previewRequest = z.strictObject({
 });
 export type PreviewRequest = z.output<typeof previewRequest>;
 
+const requestPreview = z.object({
+  method: z.string(),
+  url: z.string(),
+  headers: z.record(z.string(), z.string()),
+  body: z.string().optional(),
+});
+export type RequestPreview = z.output<typeof requestPreview>;
+
+const actionPreview = z.object({
+  action: z.string(),
+  request: requestPreview.optional().describe('With `***` for the secret.'),
+  error: z.string().optional().describe('Why the request cannot be made.'),
+});
+export type ActionPreview = z.output<typeof actionPreview>;
+
 export const preview = z.object({
   total: z.int().describe('Events on this page. Add up the pages until `next` is null.'),
   skipped: z.int().describe('Of those, the ones that only the agent could decide.'),
@@ -35,6 +50,7 @@ export const preview = z.object({
       status_before: z.enum(STATUSES),
       status_after: z.enum(STATUSES),
       reason: z.string(),
+      actions: z.array(actionPreview).optional().describe('What its `http` actions would send, if anything.'),
     }),
   ),
   feedback: z
@@ -84,7 +100,7 @@ export const deadSelection = z.strictObject({
 export type DeadSelection = z.output<typeof deadSelection>;
 
 export const alert = z.object({
-  kind: z.enum(['outage', 'recovery', 'dead_letter', 'action', 'drift']),
+  kind: z.enum(['outage', 'recovery', 'dead_letter', 'action', 'drift', 'loop']),
   stage: z.string(),
   dependency: z.string().optional(),
   pipeline: z.string().optional(),

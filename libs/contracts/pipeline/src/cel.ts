@@ -14,9 +14,24 @@ const ARITHMETIC: Record<string, (a: number, b: number) => number> = {
 };
 
 let environment: Environment | undefined;
+let templateEnvironment: Environment | undefined;
 
 export function parseCondition(condition: string): ParseResult {
-  const program = (environment ??= createEnvironment()).parse(condition);
+  return parse((environment ??= createEnvironment()), condition);
+}
+
+/** A template has more variables than a condition, and CEL's optional fields. */
+export function parseTemplateExpression(source: string): ParseResult {
+  templateEnvironment ??= createEnvironment()
+    .clone({ enableOptionalTypes: true })
+    .registerVariable('id', 'string')
+    .registerVariable('reason', 'string')
+    .registerVariable('lookup', 'map');
+  return parse(templateEnvironment, source);
+}
+
+function parse(within: Environment, source: string): ParseResult {
+  const program = within.parse(source);
   for (const node of nodesOf(program.ast)) {
     if (node.op === 'rcall' && node.args[0] === 'matches') node.args[0] = MATCHES;
   }
@@ -62,7 +77,7 @@ function createEnvironment(): Environment {
 /** `payload.order['id']` as its three names. */
 export function pathOf(node: ASTNode): string[] | undefined {
   if (node.op === 'id') return [node.args];
-  if (node.op !== '.' && node.op !== '[]') return undefined;
+  if (node.op !== '.' && node.op !== '[]' && node.op !== '.?' && node.op !== '[?]') return undefined;
   const [parent, step] = node.args;
   const name = typeof step === 'string' ? step : step.op === 'value' && step.args;
   const path = pathOf(parent);

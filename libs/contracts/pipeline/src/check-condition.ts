@@ -23,7 +23,11 @@ export function checkCondition(pipeline: Pipeline, condition: string, seesDecisi
   if (!valid) return [notCel(error)];
   if (type !== 'bool' && type !== 'dyn') return [`gives a ${type}, not true or false. Compare it with something.`];
 
-  return nodesOf(program.ast).flatMap(
+  return checkNodes(pipeline, nodesOf(program.ast), seesDecision);
+}
+
+export function checkNodes(pipeline: Pipeline, nodes: ASTNode[], seesDecision: boolean): string[] {
+  return nodes.flatMap(
     (node) =>
       (seesDecision ? undefined : earlyVariable(node)) ??
       unknownField(pipeline, node) ??

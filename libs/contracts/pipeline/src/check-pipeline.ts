@@ -5,6 +5,7 @@ import { checkCondition } from './check-condition.js';
 import { checkMapping } from './check-mapping.js';
 import { checkPaths } from './check-paths.js';
 import { resolvePipelineFile } from './files.js';
+import { checkLookup } from './lookup.js';
 import { formatPath, suggest, type Path, type Problem } from './problem.js';
 import type { HttpTool, Pipeline, Rule } from './schema.js';
 
@@ -35,6 +36,7 @@ export function* checkPipeline(pipeline: Pipeline): Problems {
   yield* checkPaths(pipeline);
   yield* checkDecision(pipeline);
   yield* checkSeries(pipeline);
+  yield* checkLookup(pipeline);
   for (const [index, rule] of rules.entries()) yield* checkRule(pipeline, rule, ['rules', index]);
   for (const [index, tool] of tools.entries()) yield* checkTool(tool, ['tools', index]);
 

@@ -1,4 +1,5 @@
 export { resolvePipelineFile, eventFieldPaths, fileHintsFor, secretFieldOf } from './files.js';
+export { checkTemplate } from './check-template.js';
 export { pipelineJsonSchema } from './json-schema.js';
 export { loadPipelines } from './load-pipelines.js';
 export { mappingsOf, type Mapping } from './mappings.js';
@@ -6,3 +7,5 @@ export { parsePipeline } from './parse-pipeline.js';
 export { Pipelines } from './pipelines.js';
 export { droppedBy, conditionHolds, rulesAfter, rulesBefore } from './rules.js';
 export * from './schema.js';
+export { valuesWithId } from './lookup.js';
+export { parseTemplate, TemplateScope, type Expression } from './template.js';

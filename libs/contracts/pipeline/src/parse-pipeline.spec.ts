@@ -138,7 +138,7 @@ describe('problems', () => {
     ['decision:\n  fields: { a: open }\n  target_accuracy: 0,97', 'cannot be "0,97"'],
     ['decision: { fields: { v: [approved, rejected, needs_review] }, series: { value: p, field: v } }', 'memory.key'],
     ['memory: { key: s }\ndecision: { fields: { v: [approved] }, series: { value: p, field: v } }', 'needs_review]'],
-    ['actions: [{ name: a }]', 'either slack or webhook'],
+    ['actions: [{ name: a }]', 'either http or slack or webhook'],
     ['actions: [{ name: a, slack: { channel: c }, webhook: { url: "https://a.test", secret_env: S } }]', 'either'],
     [`tools: [{ ${TOOL}, url: "https://{id}.a.test/" }]`, 'placeholder in its host'],
     [`tools: [{ ${TOOL}, url: "https://a.test{id}" }]`, 'placeholder in its host'],

@@ -1,4 +1,4 @@
-import { parseDuration } from '#platform/core';
+import { isJsonObject, parseDuration } from '#platform/core';
 import { z } from 'zod';
 
 const name = z.string().regex(/^[a-z0-9][a-z0-9_-]{0,62}$/i, 'Use up to 63 letters, digits, hyphens and underscores.');
@@ -84,9 +84,18 @@ const tool = z.strictObject({
   timeout: duration.prefault('10s'),
 });
 
+// Unknown, so that a number stays a number with all its digits, and `007` stays text.
+const deskId = z
+  .unknown()
+  .refine((id) => id !== null && !Array.isArray(id) && !isJsonObject(id), 'Write a number or text.');
+
 const action = z.strictObject({
   name,
   when: condition.optional().describe('A CEL condition on `payload`, `text`, `decision` and `status`.'),
+  on: z
+    .enum(['change', 'settlement', 'once'])
+    .optional()
+    .describe('When it fires again for an event. The default is `change` for http, and otherwise `settlement`.'),
   give_up_after: duration.prefault('24h').describe('How long delivery is retried before it is dead-lettered.'),
 });
 
@@ -157,11 +166,21 @@ export const pipelineSchema = z.strictObject({
     ])
     .prefault({})
     .describe('Where settled events are logged; false logs nothing.'),
-  actions: z.array(action).default([]).describe('Slack messages and webhooks sent when an event settles.'),
+  lookup: z
+    .record(z.string(), z.record(z.string(), deskId))
+    .optional()
+    .describe("For a decision field, the help desk's id of each value."),
+  actions: z.array(action).default([]).describe('Requests, webhooks and Slack messages sent when an event settles.'),
   retention: duration.optional().describe('Events older than this are erased. Unset keeps them.'),
 });
 
 export type PipelineSchema = typeof pipelineSchema;
+
+/** What is wrong with a key, as the rest of a sentence and a remedy. */
+export interface KeyProblem {
+  path: PropertyKey[];
+  complaint: string;
+}
 
 /** Adds a key of an action for each of its kinds, and the names and keys of the signature schemes. */
 export function pipelineSchemaWith(
@@ -191,4 +210,5 @@ export type SeriesSpec = z.output<typeof series>;
 export type Rule = z.output<typeof rule>;
 export type HttpTool = z.output<typeof tool>;
 export type Signature = z.output<typeof signature> & Record<string, unknown>;
+export type ActionTrigger = NonNullable<Action['on']>;
 export type Action = z.output<typeof action> & Record<string, unknown>;

@@ -6,7 +6,7 @@ export { decodeTextFile } from './files/encoding.js';
 export { pathError } from './files/input.js';
 export { readRecords } from './files/read-records.js';
 export type { FileHints, FileRow, FileSource } from './files/types.js';
-export { listIn } from './split-record.js';
+export { listIn, splitRecord } from './split-record.js';
 export { parseNumber, parseNumberDetailed, toDouble } from './values/parse-number.js';
 export { AMBIGUOUS } from './values/parse-result.js';
 export { parseTime, parseTimeDetailed } from './values/parse-time.js';

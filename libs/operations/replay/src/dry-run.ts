@@ -1,14 +1,24 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Preview, PreviewRequest } from '#contracts/api';
+import type { ActionPreview, Preview, PreviewRequest } from '#contracts/api';
 import { eventKey, parseDecision } from '#contracts/messages';
 import { parsePipeline, type Pipeline } from '#contracts/pipeline';
 import { eventToDecide, Ladder } from '#decision/flow';
 import { prepareArchivedEvent } from '#ingest/accept';
-import { BadInput, explain, truncate, type DecisionResult, type Fields } from '#platform/core';
+import { ActionRecords, Bus } from '#platform/bus';
+import {
+  BadInput,
+  explain,
+  parseJson,
+  truncate,
+  type DecisionResult,
+  type Fields,
+  type JsonObject,
+} from '#platform/core';
 import { Store, TEXT_KEPT, type EventRow } from '#platform/store';
 import { fullPipelineSchema } from '#providers/registry';
 import { Injectable } from '@nestjs/common';
 import pLimit from 'p-limit';
+import { previewRequests } from './preview-requests.js';
 
 const [PAGE, AT_ONCE] = [100, 16];
 
@@ -18,6 +28,7 @@ export class DryRun {
   constructor(
     private readonly store: Store,
     private readonly ladder: Ladder,
+    private readonly bus: Bus,
   ) {}
 
   async preview(current: Pipeline, request: PreviewRequest): Promise<Preview> {
@@ -39,7 +50,9 @@ export class DryRun {
       if (!result) preview.skipped++;
       // A replay never overrules a person, so their answers are scored against and never listed as changes.
       else if (row.decided_by === 'human') await this.score(row, result, preview.feedback);
-      else preview.changed.push(...changeOf(row, result));
+      else
+        for (const change of changeOf(row, result))
+          preview.changed.push({ ...change, ...(await this.actionsOf(pipeline, row, result)) });
     }
     return preview;
   }
@@ -63,6 +76,21 @@ export class DryRun {
       if (error instanceof BadInput) return { status: 'failed', decision: null, note: explain(error) };
       throw error;
     }
+  }
+
+  private async actionsOf(
+    pipeline: Pipeline,
+    row: EventRow,
+    result: DecisionResult,
+  ): Promise<{ actions?: ActionPreview[] }> {
+    if (result.dropped || pipeline.actions.length === 0) return {};
+    const payload =
+      result.status === 'failed'
+        ? (parseJson(row.payload) as JsonObject)
+        : prepareArchivedEvent(pipeline, row, row.payload).payload;
+    const event = { id: row.id, payload, ...result };
+    const actions = previewRequests(pipeline, event, await new ActionRecords(this.bus).get(row));
+    return actions.length > 0 ? { actions } : {};
   }
 
   private async score(row: EventRow, after: DecisionResult, tally: Preview['feedback']): Promise<void> {

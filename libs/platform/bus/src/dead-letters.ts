@@ -4,9 +4,22 @@ import { BadInput } from '#platform/core';
 import type { StoredMsg } from '@nats-io/jetstream';
 import { waitForConsumer } from './backlog.js';
 import { withBusErrors } from './bus-fault.js';
-import { headerOf, rawMessageOf, type MessageStore } from './message-store.js';
+import { headerOf, outgoingMessage, rawMessageOf, type MessageStore, type OutgoingMessage } from './message-store.js';
+import { noticeMessage } from './notices.js';
 import { ALL_STAGES, stages } from './stages.js';
 import { STREAMS, subjects } from './streams.js';
+
+/** A dead letter and its alert. A second dead letter from the same `origin` is refused. */
+export function deadLetterMessages(
+  dead: Pick<DeadLetter, 'stage' | 'error' | 'original'> & { header: Header },
+  origin: string,
+): OutgoingMessage[] {
+  const { header, stage, error } = dead;
+  return [
+    outgoingMessage(subjects.dead(header, origin), DeadLetterSchema, dead, true),
+    noticeMessage('dead_letter', stage, error, { header }),
+  ];
+}
 
 /** Messages that a stage could not handle. They stay until they are retried, dropped or erased. */
 export class DeadLetters {

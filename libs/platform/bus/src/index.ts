@@ -1,14 +1,23 @@
+export { ActionRecords, type ActionRecord, type ActionState, type EchoRun } from './action-records.js';
 export { Archive, type ArchivedEvent } from './archive.js';
 export { backlogOf, bulkBacklog, waitForBulkLane } from './backlog.js';
-export { busFault, StreamFull } from './bus-fault.js';
+export { busFault, StreamFull, withBusErrors } from './bus-fault.js';
 export { Bus } from './bus.js';
-export { DeadLetters } from './dead-letters.js';
+export { deadLetterMessages, DeadLetters } from './dead-letters.js';
 export { settlementMessage, DecisionLog } from './decision-log.js';
 export { withLease } from './lease.js';
 export { migrateBus } from './migrate.js';
 export { alertOf, latestAlerts, noticeMessage } from './notices.js';
 export { OutageTracker } from './outage-tracker.js';
-export { headerOf, outgoingMessage, bodyNameOf, MessageStore, sizeOf, type OutgoingMessage } from './message-store.js';
+export {
+  headerOf,
+  outgoingMessage,
+  bodyNameOf,
+  MessageStore,
+  rawMessageOf,
+  sizeOf,
+  type OutgoingMessage,
+} from './message-store.js';
 export { answerPings, respondsToPing } from './ping.js';
 export { purgeEvent } from './purge.js';
 export { KeyValueStore } from './key-value-store.js';

@@ -1,3 +1,4 @@
+import { ActionRecords } from './action-records.js';
 import { headerOf, rawMessageOf, type MessageStore } from './message-store.js';
 import { LANES, QUEUES, STREAMS, subjects, type EventRef } from './streams.js';
 
@@ -23,5 +24,6 @@ export async function purgeEvent(messageStore: MessageStore, event: EventRef & {
     }
   };
   await Promise.all(places.map(([stream, filter]) => clear(stream, filter)));
+  await new ActionRecords(messageStore.bus).erase(event);
   await clear(STREAMS.received, subjects.received('*', event, '*'));
 }

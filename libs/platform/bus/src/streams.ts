@@ -23,9 +23,9 @@ export const STREAMS = {
 };
 
 export const BUCKETS = {
-  /** A few long-lived records: the sheet's write position, quotas, outages. */
+  /** Long-lived records: the sheet's write position, quotas, outages, and what each event's actions have done. */
   state: 'precedent_state',
-  /** Records that expire after a week: jobs, crash counts, actions already taken. */
+  /** Records that expire after a week: jobs, crash counts. */
   expiring: 'precedent_marks',
   /** Records that expire within seconds unless they are renewed. */
   leases: 'precedent_leases',

@@ -1,12 +1,4 @@
-import { DeadLetterSchema } from '#contracts/messages';
-import {
-  noticeMessage,
-  outgoingMessage,
-  StreamFull,
-  subjects,
-  type MessageStore,
-  type OutgoingMessage,
-} from '#platform/bus';
+import { deadLetterMessages, StreamFull, type MessageStore, type OutgoingMessage } from '#platform/bus';
 import { backoff, explain, pause, truncate } from '#platform/core';
 import { log } from '#platform/telemetry';
 import type { HandoffRouter } from './handoff.js';
@@ -35,12 +27,8 @@ export class Acknowledger {
       `Gave up on an event: ${error}`,
     );
     if (stage.retrySubject) {
-      const subject = subjects.dead(header, `${input.consumer}-${jsMsg.seq}`);
       const dead = { header, stage: stage.name, error, original: message.original };
-      const outgoing = [
-        outgoingMessage(subject, DeadLetterSchema, dead, true),
-        noticeMessage('dead_letter', stage.name, error, { header }),
-      ];
+      const outgoing = deadLetterMessages(dead, `${input.consumer}-${jsMsg.seq}`);
       for (const next of outgoing) if (!(await this.publish(message, next))) return this.nak(message, 0);
     }
     await this.acknowledge(message);

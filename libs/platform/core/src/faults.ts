@@ -19,6 +19,8 @@ export interface OutageOptions {
   /** True when an operator has to fix it: a bad key, a missing migration. */
   setup?: boolean;
   retryAfterMs?: number | undefined;
+  /** True when the call is known to have had no effect, so that repeating it cannot double one. */
+  notApplied?: boolean;
   cause?: unknown;
 }
 
@@ -27,6 +29,7 @@ export class Outage extends Error {
   readonly remedy: string;
   readonly setup: boolean;
   readonly retryAfterMs: number | undefined;
+  readonly notApplied: boolean;
 
   constructor(
     readonly dependency: Dependency,
@@ -37,6 +40,7 @@ export class Outage extends Error {
     this.remedy = options.remedy;
     this.setup = options.setup ?? false;
     this.retryAfterMs = options.retryAfterMs;
+    this.notApplied = options.notApplied ?? false;
   }
 }
 

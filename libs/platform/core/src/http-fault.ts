@@ -10,6 +10,8 @@ export interface HttpFailure {
   detail?: string | undefined;
   /** The `Retry-After` header: seconds or an HTTP date. */
   retryAfter?: string | null | undefined;
+  /** Set when this provider's status means "try again later", though it does not elsewhere. */
+  transient?: boolean;
   /** What to check when the key, model or address is refused. */
   setupRemedy: string;
   cause?: unknown;
@@ -28,11 +30,24 @@ export function httpFault(failure: HttpFailure): Outage | BadInput {
     const remedy = 'Correct the event and send it again, or retry it with `precedent dead retry`.';
     return new BadInput('refused_by_provider', message, { remedy, cause });
   }
-  if (status === undefined || status >= 500 || TRANSIENT_STATUSES.has(status)) {
+  const notApplied = status === undefined ? neverConnected(cause) : status === 503 || (status >= 400 && status < 499);
+  if (status === undefined || status >= 500 || failure.transient || TRANSIENT_STATUSES.has(status)) {
     const remedy = `Events wait and are retried. If it lasts, check the status and quota of ${provider} and the network path to it.`;
-    return new Outage(dependency, message, { remedy, retryAfterMs: parseRetryAfter(failure.retryAfter), cause });
+    return new Outage(dependency, message, {
+      remedy,
+      retryAfterMs: parseRetryAfter(failure.retryAfter),
+      notApplied,
+      cause,
+    });
   }
-  return new Outage(dependency, message, { remedy: failure.setupRemedy, setup: true, cause });
+  return new Outage(dependency, message, { remedy: failure.setupRemedy, setup: true, notApplied, cause });
+}
+
+/** Node gathers the errors of a name's several addresses, and an SDK wraps the error that it got. */
+function neverConnected(error: unknown): boolean {
+  const { syscall, errors, cause } = (error ?? {}) as { syscall?: string; errors?: unknown[]; cause?: unknown };
+  if (syscall === 'connect' || syscall === 'getaddrinfo') return true;
+  return Array.isArray(errors) ? errors.every(neverConnected) : cause !== undefined && neverConnected(cause);
 }
 
 /** Reads a `Retry-After` header, which is seconds or an HTTP date. */

@@ -9,7 +9,7 @@ export async function post<Json extends object>(
 ): Promise<HttpReply & { json: Partial<Json> }> {
   const headers = { 'content-type': 'application/json', ...request.headers };
   const reply = await send(url, { ...request, method: 'POST', headers }).catch((error: unknown) => {
-    throw httpFault({ ...failure, status: undefined, detail: messageOf(error) });
+    throw httpFault({ ...failure, status: undefined, detail: messageOf(error), cause: error });
   });
   try {
     return { ...reply, json: (JSON.parse(reply.text) as Json | null) ?? {} };

@@ -1,12 +1,11 @@
 import type { Action } from '#contracts/pipeline';
 import { chooseProvider, type Provider, type Settings } from '#contracts/settings';
-import type { ActionKind, ActionOutput, ActionSender } from './actions/action-kind.js';
-import * as actionKinds from './actions/registered.js';
+import type { ActionOutput, ActionSender } from './actions/action-kind.js';
+import { ACTION_KINDS, kindOf } from './actions/triggers.js';
 import * as rowLogs from './log/registered.js';
 import type { RowLog } from './log/row-log.js';
 
 export const ROW_LOGS: Provider<RowLog>[] = Object.values(rowLogs);
-export const ACTION_KINDS: ActionKind[] = Object.values(actionKinds);
 
 export async function createRowLog(settings: Settings): Promise<RowLog> {
   return chooseProvider(ROW_LOGS, settings)!.create(settings);
@@ -24,7 +23,7 @@ export class ActionOutputs extends Map<string, ActionOutput> {
 
   /** `sender` is undefined when the action's kind is not set up. */
   resolve(action: Action, owner = `the action ${action.name}`): { kind: string; sender: ActionSender | undefined } {
-    const kind = ACTION_KINDS.find(({ provider }) => provider.name in action)!.provider.name;
+    const kind = kindOf(action).provider.name;
     return { kind, sender: this.get(kind)?.senderFor(action.name, action[kind], owner) };
   }
 

@@ -1,3 +1,4 @@
-export { ACTION_KINDS, ActionOutputs, createRowLog, ROW_LOGS } from './create.js';
+export { ACTION_KINDS, kindOf, outcomeDigest, previewOf, requestDigest, triggerOf } from './actions/triggers.js';
+export { ActionOutputs, createRowLog, ROW_LOGS } from './create.js';
 export { rowHash, type Cell } from './log/cells.js';
 export type { LogTable, RowLog } from './log/row-log.js';

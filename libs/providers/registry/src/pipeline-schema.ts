@@ -1,9 +1,18 @@
-import { pipelineSchemaWith } from '#contracts/pipeline';
+import { pipelineSchemaWith, type Action, type Pipeline } from '#contracts/pipeline';
 import { SIGNATURE_SCHEMES } from '#ingest/auth';
-import { ACTION_KINDS } from '#providers/outputs';
+import { ACTION_KINDS, kindOf } from '#providers/outputs';
 
 /** The keys of a pipeline file, with those of every registered action kind and signature scheme. */
 export const fullPipelineSchema = pipelineSchemaWith(
   Object.fromEntries(ACTION_KINDS.map(({ provider, keys }) => [provider.name, keys.optional()])),
   SIGNATURE_SCHEMES,
-);
+).check(({ value, issues }) => {
+  // The kinds' checks need every key to have the right shape.
+  if (issues.length > 0) return;
+  for (const [index, action] of value.actions.entries()) {
+    const kind = kindOf(action);
+    const { name } = kind.provider;
+    for (const { path, complaint } of kind.checkKeys?.((action as Action)[name], value as Pipeline) ?? [])
+      issues.push({ code: 'custom', input: action, path: ['actions', index, name, ...path], params: { complaint } });
+  }
+});

@@ -14,6 +14,7 @@ const KINDS: Record<Alert['kind'], [Tone, string]> = {
   recovery: ['good', 'Recovered'],
   dead_letter: ['bad', 'Dead letter'],
   action: ['plain', 'Action'],
+  loop: ['warn', 'Loop'],
   drift: ['warn', 'Drift'],
 };
 

@@ -1,4 +1,4 @@
-import type { PipelineSummary, Preview } from '#contracts/api';
+import type { ActionPreview, PipelineSummary, Preview } from '#contracts/api';
 import { truncate, type Fields, type Status } from '#platform/core';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
@@ -46,7 +46,14 @@ export function Diff({ pipeline, preview }: { pipeline: PipelineSummary; preview
             Event: ({ id }) => <EventLink pipeline={pipeline.name} id={id} />,
             Before: ({ before, status_before }) => <Outcome fields={before} status={status_before} />,
             After: ({ after, status_after }) => <Outcome fields={after} status={status_after} />,
-            Why: ({ reason }) => truncate(reason, 400),
+            Why: ({ reason, actions = [] }) => (
+              <>
+                {truncate(reason, 400)}
+                {actions.map((action) => (
+                  <ActionRequest key={action.action} {...action} />
+                ))}
+              </>
+            ),
           }}
         />
       )}
@@ -56,6 +63,17 @@ export function Diff({ pipeline, preview }: { pipeline: PipelineSummary; preview
         </button>
       )}
     </Card>
+  );
+}
+
+function ActionRequest({ action, request, error }: ActionPreview): VNode {
+  if (!request) return <p>{`The action ${action} would fail. ${error}`}</p>;
+  const headers = Object.entries(request.headers).map(([name, value]) => `${name}: ${value}`);
+  return (
+    <details class="text">
+      <summary>The action {action} would send a request</summary>
+      <div>{[`${request.method} ${request.url}`, ...headers, '', request.body].join('\n')}</div>
+    </details>
   );
 }
 

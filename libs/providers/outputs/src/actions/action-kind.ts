@@ -1,10 +1,12 @@
-import type { EventRecord } from '#contracts/api';
+import type { EventOutcome, EventRecord, RequestPreview } from '#contracts/api';
+import type { ActionTrigger, KeyProblem, Pipeline } from '#contracts/pipeline';
 import type { Provider } from '#contracts/settings';
 import type { z } from 'zod';
 
 export interface ActionMessage {
   /** The same on every try, so that the receiver can ignore a repeat. */
   deliveryId: string;
+  pipeline: Pipeline;
   record: EventRecord;
   /** The event and its decision in a few plain lines. */
   summary: () => string;
@@ -30,4 +32,10 @@ export interface ActionOutput<Keys = unknown> {
 export interface ActionKind<Keys = unknown> {
   keys: z.ZodType<Keys>;
   provider: Provider<ActionOutput<Keys>>;
+  /** When an action with no `on` fires; `settlement` unless set. */
+  on?: ActionTrigger;
+  /** What is wrong with the keys in view of the rest of the pipeline. Paths start at the keys. */
+  checkKeys?(keys: Keys, pipeline: Pipeline): Iterable<KeyProblem>;
+  /** The request for an event, made without the secret. `on: change` compares it, and `check` and dry runs show it. */
+  preview?(keys: Keys, pipeline: Pipeline, record: EventOutcome): RequestPreview;
 }

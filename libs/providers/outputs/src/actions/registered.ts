@@ -1,2 +1,3 @@
+export { http } from './http.js';
 export { slack } from './slack.js';
 export { webhook } from './webhook.js';

@@ -119,7 +119,7 @@ function faultOf(error: unknown, channel?: string): Error {
   if (error instanceof sdk.WebAPIHTTPError) {
     return httpFault({ ...FAILURE, status: error.statusCode, retryAfter: error.headers['retry-after'] });
   }
-  return httpFault({ ...FAILURE, status: undefined, detail: messageOf(error) });
+  return httpFault({ ...FAILURE, status: undefined, detail: messageOf(error), cause: error });
 }
 
 /** Slack refuses with status 200 and a name. A name that is not known to be transient needs a person. */
@@ -133,12 +133,14 @@ function refusalOf(given: string | undefined, channel: string | undefined): Erro
   if (TRANSIENT.test(name)) {
     return new Outage('slack', message, {
       remedy: 'Messages wait and are retried. If it lasts, check the status of Slack.',
+      // Slack says that a call may have succeeded before one of these.
+      notApplied: !/^(internal|fatal)_error$/.test(name),
     });
   }
   const remedy = BAD_CHANNEL.test(name)
     ? `Check that ${channel} exists and is not archived, and invite the bot to it.`
     : FAILURE.setupRemedy;
-  return new Outage('slack', message, { remedy, setup: true });
+  return new Outage('slack', message, { remedy, setup: true, notApplied: name === given });
 }
 
 /** Text in which `<!channel>` and links stay text. The length counts after escaping. */

@@ -1,0 +1,28 @@
+import type { ActionPreview, EventOutcome } from '#contracts/api';
+import type { Pipeline } from '#contracts/pipeline';
+import { meetsCondition } from '#ingest/accept';
+import type { ActionRecord } from '#platform/bus';
+import { BadInput, explain, getMember } from '#platform/core';
+import { previewOf, requestDigest, triggerOf } from '#providers/outputs';
+
+/** The requests that this settlement would send, given what the event's actions have done so far. */
+export function previewRequests(
+  pipeline: Pipeline,
+  record: EventOutcome,
+  past: ActionRecord | undefined,
+): ActionPreview[] {
+  return pipeline.actions.flatMap((action): ActionPreview[] => {
+    const { sent, calledBy } = getMember(past?.actions ?? {}, action.name) ?? {};
+    const trigger = triggerOf(action);
+    if (!meetsCondition(pipeline, action.when, record)) return [];
+    if (trigger === 'once' && (sent ?? calledBy) !== undefined) return [];
+    try {
+      const request = previewOf(action, pipeline, record);
+      if (!request || (trigger === 'change' && sent === requestDigest(action, pipeline, record))) return [];
+      return [{ action: action.name, request }];
+    } catch (error) {
+      if (error instanceof BadInput) return [{ action: action.name, error: explain(error) }];
+      throw error;
+    }
+  });
+}

@@ -1,0 +1,81 @@
+import { withBusErrors } from './bus-fault.js';
+import type { Bus } from './bus.js';
+import { KeyValueStore } from './key-value-store.js';
+import { BUCKETS, type EventRef } from './streams.js';
+
+/** What one action has done for one event. Times are in milliseconds since 1970. */
+export interface ActionState {
+  /** The stream sequence of the last message that it has finished with. */
+  finished?: number;
+  /** The time and revision of the newest settlement that it has acted on. */
+  newest?: [settledAt: number, revision: number];
+  /** A digest of what the receiver is known to have got last. */
+  sent?: string | undefined;
+  /** With `on: once`, the sequence of the message that may have made the call. */
+  calledBy?: number | undefined;
+  /** When the next message in line is due, and how often it has failed. */
+  dueAt?: number | undefined;
+  failures?: number | undefined;
+  echoes?: EchoRun | undefined;
+}
+
+/** Deliveries of one text and decision, each followed closely by another update. */
+export interface EchoRun {
+  digest: string;
+  startedAt: number;
+  lastSentAt: number;
+  /** A round begins with the delivery of an update that arrived after the round before had begun. */
+  rounds: number;
+  roundAt: number;
+  deliveries: number;
+  /** The deliveries before which the action does not pause to see whether the updates stop too. */
+  pauseAt: number;
+  pausedUntil?: number | undefined;
+  /** Set when updates stopped during the pause, but some were still waiting. */
+  suspect?: boolean | undefined;
+  stoppedUntil?: number;
+}
+
+/** It holds only digests and numbers. */
+export interface ActionRecord {
+  /** The newest revision that it knows of, which an erasure is compared with. */
+  revision: number;
+  actions: Record<string, ActionState>;
+  loopAlertAt?: number;
+}
+
+const PREFIX = 'acted';
+
+/** One record for each event that an action has fired for. It is kept until the event is erased. */
+export class ActionRecords {
+  private readonly records: KeyValueStore<ActionRecord>;
+
+  constructor(private readonly bus: Bus) {
+    this.records = new KeyValueStore(bus, 'state', PREFIX);
+  }
+
+  async get(event: EventRef): Promise<ActionRecord | undefined> {
+    return (await this.records.get(keyOf(event)))?.value;
+  }
+
+  async update(
+    event: EventRef,
+    change: (current: ActionRecord | undefined) => ActionRecord | undefined,
+  ): Promise<void> {
+    await this.records.update(keyOf(event), change);
+  }
+
+  /** Purges the subject, since a deletion would leave a marker in NATS's memory for ever. */
+  async erase(event: EventRef & { revision: number }): Promise<void> {
+    const record = await this.records.get(keyOf(event));
+    if (!record || record.value.revision > event.revision) return;
+    const filter = `$KV.${BUCKETS.state}.${PREFIX}.${keyOf(event)}`;
+    await withBusErrors(() =>
+      this.bus.connection.jsm.streams.purge(`KV_${BUCKETS.state}`, { filter, seq: record.version + 1 }),
+    );
+  }
+}
+
+function keyOf({ pipeline, key }: EventRef): string {
+  return `${pipeline}.${key}`;
+}

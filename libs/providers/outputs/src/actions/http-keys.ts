@@ -1,0 +1,96 @@
+import {
+  checkTemplate,
+  parseTemplate,
+  secretName,
+  type Expression,
+  type KeyProblem,
+  type Pipeline,
+} from '#contracts/pipeline';
+import { isJsonObject } from '#platform/core';
+import { z } from 'zod';
+
+export const httpKeys = z.strictObject({
+  method: z.enum(['GET', 'POST', 'PUT', 'PATCH', 'DELETE']).default('POST'),
+  url: z.string().min(1).describe('The host is fixed; `${…}` in the path or query takes a CEL value.'),
+  token_env: secretName.optional().describe('The variable that holds a bearer token, or whatever `${token}` takes.'),
+  basic: z.string().optional().describe('`user:password` for Basic authentication, with `${token}` for the secret.'),
+  headers: z.record(z.string(), z.string()).default({}).describe('Templates, by the name of the header.'),
+  body: z.unknown().optional().describe('Sent as JSON. Each text in it is a template.'),
+  form: z.record(z.string(), z.string()).optional().describe('Templates, sent URL-encoded in place of `body`.'),
+});
+export type HttpKeys = z.output<typeof httpKeys>;
+
+type Path = KeyProblem['path'];
+
+export const ORIGIN = /^https?:\/\/[^/?#\\]+/i;
+const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
+const TRANSPORT_HEADERS = /^(host|content-length|transfer-encoding|connection|upgrade|expect|trailer)$/i;
+
+/** `${token}` is no CEL variable. It is filled in apart, so no expression can read the secret. */
+export const isToken = (part: string | Expression): boolean =>
+  typeof part !== 'string' && part.source.trim() === 'token';
+
+const hasToken = (text: string): boolean => parseTemplate(text).some(isToken);
+
+/** Whether the keys say where the secret goes. Otherwise it is a bearer token. */
+export function placesToken({ url, basic = '', headers }: HttpKeys): boolean {
+  return [url, basic, ...Object.values(headers)].some(hasToken);
+}
+
+export function* checkHttpKeys(keys: HttpKeys, pipeline: Pipeline): Generator<KeyProblem> {
+  const { url, basic, headers, body, form } = keys;
+  const templates = [...textsIn({ url, basic, headers, body, form }, [])];
+  const problems = templates.flatMap(([path, text]) =>
+    checkTemplate(pipeline, text, isToken).map((complaint) => ({ path, complaint })),
+  );
+  if (problems.length > 0) return yield* problems;
+
+  for (const [path] of templates.filter(([, text]) => hasToken(text))) {
+    if (path[0] === 'body' || path[0] === 'form')
+      yield { path, complaint: 'holds ${token}, which may stand only in url, headers and basic. Move it there.' };
+    else if (!keys.token_env) yield { path, complaint: 'holds ${token}. Name its variable in token_env.' };
+  }
+  const urlProblem = checkUrl(url);
+  if (urlProblem) yield { path: ['url'], complaint: urlProblem };
+  yield* checkHeaders(keys);
+
+  if (
+    basic !== undefined &&
+    parseTemplate(basic)
+      .filter((part) => typeof part !== 'string')
+      .map(isToken)
+      .join() !== 'true'
+  )
+    yield { path: ['basic'], complaint: "takes text and one ${token}. Write 'user:${token}' or '${token}:password'." };
+  if (body !== undefined && form) yield { path: ['form'], complaint: 'cannot be sent beside body. Keep one of them.' };
+  if (keys.method === 'GET' && (body !== undefined || form))
+    yield { path: ['method'], complaint: 'is GET, which has no body. Put the values in the query.' };
+}
+
+function checkUrl(url: string): string | undefined {
+  const origin = ORIGIN.exec(url)?.[0];
+  if (url.startsWith('${') || origin?.includes('${')) return 'computes its host. Keep ${…} to the path and the query.';
+  if (!origin || !URL.canParse(origin)) return 'is not a URL. Write one that starts with https:// or http://.';
+  if (origin.includes('@')) return 'holds a user name or password. Use basic and token_env.';
+  if (parseTemplate(url).some((part) => typeof part === 'string' && /[#\\]/.test(part)))
+    return 'holds # or a backslash. Write %23 or %5C.';
+  return undefined;
+}
+
+function* checkHeaders(keys: HttpKeys): Generator<KeyProblem> {
+  const authorized = keys.basic !== undefined || (keys.token_env !== undefined && !placesToken(keys));
+  for (const name of Object.keys(keys.headers)) {
+    const path = ['headers', name];
+    if (!HEADER_NAME.test(name))
+      yield { path, complaint: 'is not the name of a header. Use letters, digits and hyphens.' };
+    if (TRANSPORT_HEADERS.test(name)) yield { path, complaint: 'is set by the connection. Remove it.' };
+    if (authorized && name.toLowerCase() === 'authorization')
+      yield { path, complaint: 'is already set by basic or token_env. Remove it, or write ${token} in it.' };
+  }
+}
+
+function* textsIn(value: unknown, path: Path): Generator<[Path, string]> {
+  if (typeof value === 'string') yield [path, value];
+  else if (Array.isArray(value)) for (const [index, item] of value.entries()) yield* textsIn(item, [...path, index]);
+  else if (isJsonObject(value)) for (const [key, item] of Object.entries(value)) yield* textsIn(item, [...path, key]);
+}

@@ -1,0 +1,93 @@
+import { defineProvider, required } from '#contracts/settings';
+import { BadInput, httpFault, messageOf, truncate } from '#platform/core';
+import { send, type HttpReply } from '#platform/http-client';
+import { observeCall } from '#platform/telemetry';
+import type { ActionKind, ActionSender } from './action-kind.js';
+import { checkHttpKeys, httpKeys, type HttpKeys } from './http-keys.js';
+import { basicCredentials, renderRequest } from './http-request.js';
+import { maskSecrets } from './mask-secrets.js';
+
+const [TIMEOUT_MS, MAX_REPLY_BYTES, MAX_QUOTED] = [15_000, 8192, 600];
+
+/** The 4xx replies that are not this event's fault: a refused key, a time-out, a concurrent write or a rate limit. */
+const RETRIED_STATUSES = new Set([401, 407, 408, 409, 423, 425, 429, 499]);
+
+export const http: ActionKind<HttpKeys> = {
+  keys: httpKeys,
+  on: 'change',
+  checkKeys: checkHttpKeys,
+  preview(keys, pipeline, record) {
+    const { method, origin, path, headers, body } = renderRequest(keys, pipeline, record);
+    return { method, url: origin + path, headers, body };
+  },
+  provider: defineProvider({
+    name: 'http',
+    variables: {},
+    describe: () => 'HTTP requests',
+    create: (settings) => ({
+      senderFor(action, keys, owner) {
+        const variable = keys.token_env;
+        return sender(action, keys, variable && checkToken(variable, required(settings, variable, owner).trim()));
+      },
+    }),
+  }),
+};
+
+function checkToken(variable: string, token: string): string {
+  if (/^[ -~]+$/.test(token)) return token;
+  throw new BadInput('invalid_setting', `${variable} holds a line break or a character that is not ASCII.`, {
+    field: variable,
+    remedy: 'Copy the secret again.',
+  });
+}
+
+/** A redirect is not followed, since it would take the secret elsewhere. Messages name the action, never its URL. */
+function sender(action: string, keys: HttpKeys, token: string | undefined): ActionSender {
+  const secrets = token ? [token, btoa(token), ...(keys.basic ? [basicCredentials(keys.basic, token)] : [])] : [];
+  const quote = (text: string): string =>
+    truncate(
+      maskSecrets(text, secrets)
+        .replace(/[\s\p{Cc}]+/gu, ' ')
+        .trim(),
+      MAX_QUOTED,
+    );
+  const failure = {
+    dependency: 'http',
+    provider: `The receiver of action ${action}`,
+    setupRemedy: `Check ${keys.token_env ?? 'token_env'} and how the action sends it.`,
+  };
+
+  function faultOf(reply: HttpReply): Error {
+    const { status } = reply;
+    const [detail, retryAfter] = [quote(reply.text), retryAfterOf(reply)];
+    // GitHub answers 403 at its rate limits.
+    const throttled = status === 423 || (status === 403 && retryAfter !== undefined);
+    if (throttled || status >= 500 || RETRIED_STATUSES.has(status))
+      return httpFault({ ...failure, status, detail, retryAfter, transient: throttled });
+    const remedy =
+      status < 400
+        ? 'Redirects are not followed. Give the action the final url, then run `precedent dead retry`.'
+        : 'Mend the cause, then run `precedent dead retry`.';
+    const quoted = detail && `: ${detail.replace(/\.$/, '')}`;
+    return new BadInput('refused_by_provider', `${failure.provider} answered ${status}${quoted}.`, { remedy });
+  }
+
+  return {
+    async send({ pipeline, record }) {
+      const { origin, headers, body, ...request } = renderRequest(keys, pipeline, record, token);
+      if (body !== undefined) headers['content-length'] = String(Buffer.byteLength(body));
+      await observeCall({ provider: 'http', operation: request.method.toLowerCase() }, async () => {
+        const limits = { timeoutMs: TIMEOUT_MS, maxBytes: MAX_REPLY_BYTES };
+        const reply = await send(origin, { ...request, headers, body, ...limits }).catch((cause: unknown) => {
+          throw httpFault({ ...failure, status: undefined, detail: quote(messageOf(cause)), cause });
+        });
+        if (reply.status >= 300) throw faultOf(reply);
+      });
+    },
+  };
+}
+
+function retryAfterOf({ headers }: HttpReply): string | undefined {
+  const reset = headers['x-ratelimit-remaining'] === '0' ? Number(headers['x-ratelimit-reset']) : NaN;
+  return headers['retry-after'] ?? (reset ? new Date(reset * 1000).toUTCString() : undefined);
+}

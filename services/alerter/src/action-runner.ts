@@ -1,0 +1,171 @@
+import { textOfEvent } from '#ingest/accept';
+import { ActionRecords, Bus, KeyValueStore, type ActionState } from '#platform/bus';
+import { backoff, BadInput, decidedFields, digest, explain, Outage, valueAt } from '#platform/core';
+import { log } from '#platform/telemetry';
+import { outcomeDigest, requestDigest, triggerOf } from '#providers/outputs';
+import { Injectable } from '@nestjs/common';
+import { ActionDispatcher, deliveryIdOf, type Task } from './action-dispatcher.js';
+import { EventQueue, isDue, isOlder, positionOf, recordIn } from './event-queue.js';
+import { MAX_RETRY_GAP_MS } from './failing-actions.js';
+import { judgeUpdate, STOP_MS } from './loop-breaker.js';
+import { StoredState } from './stored-state.js';
+
+export const POLL_MS = 500;
+/** Longer than a delivery takes, a wait in Slack's queue included. */
+const OVERDUE_MS = 120_000;
+const MAX_RETRY_AFTER_MS = 24 * 3_600_000;
+
+/** The milliseconds after which to try again, or undefined when the action has finished with the message. */
+export type Wait = number | undefined;
+
+/**
+ * Decides whether an action that is due fires. A message goes only after the event's earlier ones have finished, so an
+ * action has at most one request under way for an event, on any number of replicas.
+ */
+@Injectable()
+export class ActionRunner {
+  private readonly records: ActionRecords;
+  /** Release 0.1.0 marked each delivery here, for a week. */
+  private readonly formerMarks: KeyValueStore<true>;
+
+  constructor(
+    private readonly bus: Bus,
+    private readonly queue: EventQueue,
+    private readonly dispatcher: ActionDispatcher,
+  ) {
+    this.records = new ActionRecords(bus);
+    this.formerMarks = new KeyValueStore(bus, 'expiring', 'action');
+  }
+
+  async run(task: Task): Promise<Wait> {
+    const { action, delivery } = task;
+    const state = await StoredState.read(this.records, delivery.header, action.name);
+    const { finished = 0, newest } = state.before;
+    if (delivery.sequence <= finished) return undefined;
+    const wait = await this.waitForTurn(task, state);
+    if (wait !== undefined) return wait;
+
+    const trigger = triggerOf(action);
+    if (isOlder(positionOf(delivery.message), newest) || (trigger !== 'settlement' && (await this.isOverruled(task)))) {
+      const { pipeline, trace_id } = task.record;
+      log.info(
+        { pipeline, trace_id },
+        `Action ${action.name} is not sent, as a newer settlement has replaced this one.`,
+      );
+      return this.finish(task, state);
+    }
+    try {
+      if (trigger === 'settlement') return await this.onSettlement(task, state);
+      return await (trigger === 'change' ? this.onChange(task, state) : this.once(task, state));
+    } catch (error) {
+      if (!(error instanceof BadInput)) throw error;
+      return this.giveUp(task, state, `failed. ${explain(error)}`);
+    }
+  }
+
+  private async waitForTurn({ action, delivery }: Task, state: StoredState): Promise<Wait> {
+    const { finished, dueAt } = state.before;
+    const earlier = await this.queue.hasEarlier(delivery, action, finished);
+    const now = Date.now();
+    if (dueAt !== undefined && now < dueAt) return dueAt - now + (earlier ? POLL_MS : 0);
+    if (!earlier) return undefined;
+    if (dueAt === undefined)
+      await state.save({ dueAt: now }, (it) => it.finished === finished && it.dueAt === undefined);
+    // An earlier message that stays overdue was acknowledged without this action, as under another pipeline file.
+    return now < (dueAt ?? now) + this.bus.settings.NATS_ACK_WAIT + OVERDUE_MS ? POLL_MS : undefined;
+  }
+
+  /** Whether a person has since corrected the decision, and no later request would carry the correction. */
+  private async isOverruled({ action, record, delivery }: Task): Promise<boolean> {
+    const latest = await this.queue.latestAfter(delivery);
+    const decision = latest && recordIn(latest).decision;
+    if (!latest || decision?.decided_by !== 'human' || isDue(delivery.pipeline, action, latest)) return false;
+    return decidedFields(record).some((field) => decision.fields[field] !== record.decision?.fields[field]);
+  }
+
+  private async onSettlement(task: Task, state: StoredState): Promise<Wait> {
+    const { record, delivery } = task;
+    const sent = deliveryIdOf(task);
+    if (state.before.sent === sent || (await this.formerMarks.get(sent))) return this.finish(task, state);
+
+    const { pipeline, header } = delivery;
+    const value = pipeline.decision?.series && valueAt(record.payload, pipeline.decision.series.value);
+    const content = JSON.stringify([textOfEvent(pipeline, record), outcomeDigest(record), value]);
+    const { verdict, run: echoes } = await judgeUpdate(
+      state.before.echoes,
+      { digest: digest(content), receivedAt: header.receivedAt },
+      Date.now(),
+      async () => (await this.queue.latestAfter(delivery))?.header?.receivedAt,
+    );
+    if (verdict === 'send') return this.send(task, state, { sent, echoes });
+    if (verdict === 'wait') {
+      await state.save({ echoes, dueAt: Date.now() + POLL_MS });
+      return POLL_MS;
+    }
+    if (verdict === 'trip' && (await state.claimLoopAlert(STOP_MS))) await this.dispatcher.reportLoop(task);
+    return this.finish(task, state, { echoes });
+  }
+
+  private async onChange(task: Task, state: StoredState): Promise<Wait> {
+    const { action, record, delivery } = task;
+    const newest = positionOf(delivery.message);
+    const sent = requestDigest(action, delivery.pipeline, record);
+    if (sent === state.before.sent) return this.finish(task, state, { newest });
+    // A request that seems to fail may have landed, so from here on the receiver's state is unknown.
+    const begun = await state.save({ newest, sent: undefined }, ({ finished }) => finished === state.before.finished);
+    return begun ? this.send(task, state, { sent }) : POLL_MS;
+  }
+
+  /** The call is recorded before it is made, so a crash in between loses it and never repeats it. */
+  private async once(task: Task, state: StoredState): Promise<Wait> {
+    const { action, record, delivery } = task;
+    const { calledBy } = state.before;
+    if (state.before.sent !== undefined) return this.finish(task, state);
+    if (calledBy === delivery.sequence)
+      return this.giveUp(task, state, unconfirmed('The service stopped during the call.'));
+    if (calledBy !== undefined && !delivery.message.onlyAction) return this.finish(task, state);
+
+    const sent = requestDigest(action, delivery.pipeline, record);
+    const call = { calledBy: delivery.sequence, newest: positionOf(delivery.message) };
+    const begun = await state.save(call, (it) => it.calledBy === calledBy);
+    return begun ? this.send(task, state, { sent }) : POLL_MS;
+  }
+
+  private async send(task: Task, state: StoredState, onSuccess: ActionState): Promise<Wait> {
+    const { action, delivery } = task;
+    const failures = (state.before.failures ?? 0) + 1;
+    const error = await this.dispatcher.send(task, failures > 1);
+    const newest = positionOf(delivery.message);
+    if (!error) return this.finish(task, state, { ...onSuccess, newest });
+    if (!(error instanceof Outage)) return this.giveUp(task, state, `failed. ${explain(error)}`);
+    if (triggerOf(action) === 'once' && !error.notApplied) return this.giveUp(task, state, unconfirmed(error.message));
+
+    // A request that may have landed counts as sent when it comes to older ones.
+    const change = error.notApplied ? { calledBy: state.before.calledBy } : { newest };
+    if (Date.now() - delivery.queuedAt >= action.give_up_after) {
+      const why = `was given up. ${error.message} Mend the receiver, then run \`precedent dead retry\`.`;
+      return this.giveUp(task, state, why, change);
+    }
+    const asked = Math.min(error.retryAfterMs ?? 0, MAX_RETRY_AFTER_MS);
+    const wait = Math.ceil(Math.max(backoff(failures + 1, MAX_RETRY_GAP_MS), asked));
+    await state.save({ ...change, failures, dueAt: Date.now() + wait });
+    return wait;
+  }
+
+  /** @param why is the rest of a sentence that starts with the action's name, and a remedy. */
+  private async giveUp(task: Task, state: StoredState, why: string, change?: ActionState): Promise<undefined> {
+    await this.dispatcher.deadLetter(task, `Action ${task.action.name} ${why}`);
+    return this.finish(task, state, change);
+  }
+
+  private async finish({ delivery: { sequence } }: Task, state: StoredState, change?: ActionState): Promise<undefined> {
+    const done = { ...change, finished: sequence, dueAt: undefined, failures: undefined };
+    await state.save(done, ({ finished = 0 }) => finished <= sequence);
+    return undefined;
+  }
+}
+
+function unconfirmed(cause: string): string {
+  const remedy = 'Look at the receiver. `precedent dead retry` sends it again, and `precedent dead drop` leaves it.';
+  return `may or may not have been carried out. ${cause} ${remedy}`;
+}

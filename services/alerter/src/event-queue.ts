@@ -1,0 +1,62 @@
+import type { EventRecord } from '#contracts/api';
+import { DecidedSchema, recordOf, type Decided } from '#contracts/messages';
+import type { Action, Pipeline } from '#contracts/pipeline';
+import { meetsCondition } from '#ingest/accept';
+import { MessageStore, rawMessageOf, stages, STREAMS, subjects, withBusErrors } from '#platform/bus';
+import type { Delivery } from '#platform/consumer';
+import { Injectable } from '@nestjs/common';
+
+export function recordIn({ header, payloadJson, settlement }: Decided): EventRecord {
+  return recordOf(header!, payloadJson, settlement);
+}
+
+export function isDue(pipeline: Pipeline, action: Action, message: Decided, record = recordIn(message)): boolean {
+  if (message.settlement?.quiet || (message.onlyAction && message.onlyAction !== action.name)) return false;
+  return meetsCondition(pipeline, action.when, record);
+}
+
+/** Reads an event's other settlements from the stream, which has them in order whichever replica holds them. */
+@Injectable()
+export class EventQueue {
+  constructor(private readonly messageStore: MessageStore) {}
+
+  /** Whether the action is due for an earlier message of the event, after `finished`, that may not be acknowledged. */
+  async hasEarlier({ pipeline, header, sequence }: Delivery, action: Action, finished = 0): Promise<boolean> {
+    let floor: number | undefined;
+    for (const filter of [subjects.decided(header, '*', '*'), subjects.retried(stages.actions.name, header)]) {
+      for (let after = finished; ;) {
+        const stored = await this.messageStore.read(STREAMS.decided, { seq: after + 1, next_by_subj: filter });
+        if (!stored || stored.seq >= sequence) break;
+        floor ??= await this.ackFloor();
+        const message = stored.seq > floor && (await this.messageStore.open(DecidedSchema, rawMessageOf(stored)));
+        if (message && isDue(pipeline, action, message)) return true;
+        after = Math.max(stored.seq, floor);
+      }
+    }
+    return false;
+  }
+
+  /** The event's latest settlement, unless that is this one. */
+  async latestAfter({ header, message }: Delivery<Decided>): Promise<Decided | undefined> {
+    const stored = await this.messageStore.read(STREAMS.decided, { last_by_subj: subjects.decided(header, '*', '*') });
+    const latest = stored ? await this.messageStore.open(DecidedSchema, rawMessageOf(stored)) : undefined;
+    return latest && isOlder(positionOf(message), positionOf(latest)) ? latest : undefined;
+  }
+
+  private async ackFloor(): Promise<number> {
+    const { stream, consumer } = stages.actions.inputs[0]!;
+    const info = await withBusErrors(() => this.messageStore.bus.connection.jsm.consumers.info(stream, consumer));
+    return info.ack_floor.stream_seq;
+  }
+}
+
+type Position = [settledAt: number, revision: number];
+
+/** A dead letter that is retried has a new place in the stream, so age is told by the database's clock. */
+export function positionOf({ header, settlement }: Decided): Position {
+  return [settlement?.settledAt ?? 0, header!.revision];
+}
+
+export function isOlder(a: Position, b: Position | undefined): boolean {
+  return b !== undefined && (a[0] - b[0] || a[1] - b[1]) < 0;
+}

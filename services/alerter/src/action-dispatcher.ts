@@ -40,6 +40,11 @@ export class ActionDispatcher {
     for (const action of pipelines.all.flatMap(({ actions }) => actions)) outputs.resolve(action);
   }
 
+  /** Whether the action's latest call from this replica met an outage. */
+  isFailing(action: Action): boolean {
+    return this.failing.has(action);
+  }
+
   /** @returns the failure, if there is one. */
   async send(task: Task, isRetry: boolean): Promise<Outage | BadInput | undefined> {
     const { action, record, delivery } = task;

@@ -1,3 +1,4 @@
+import type { Action } from '#contracts/pipeline';
 import { textOfEvent } from '#ingest/accept';
 import { ActionRecords, Bus, KeyValueStore, type ActionState } from '#platform/bus';
 import { backoff, BadInput, decidedFields, digest, explain, Outage, valueAt } from '#platform/core';
@@ -9,10 +10,13 @@ import { EventQueue, isDue, isOlder, positionOf, recordIn } from './event-queue.
 import { MAX_RETRY_GAP_MS } from './failing-actions.js';
 import { judgeUpdate, STOP_MS } from './loop-breaker.js';
 import { StoredState } from './stored-state.js';
+import { WorkCounter } from './work-counter.js';
 
 export const POLL_MS = 500;
 /** Longer than a delivery takes, a wait in Slack's queue included. */
 const OVERDUE_MS = 120_000;
+/** A receiver that hangs would otherwise fill every slot of the stage, and hold up the other actions. */
+const MAX_CALLS_WHILE_FAILING = 16;
 const MAX_RETRY_AFTER_MS = 24 * 3_600_000;
 
 /** The milliseconds after which to try again, or undefined when the action has finished with the message. */
@@ -24,6 +28,7 @@ export type Wait = number | undefined;
  */
 @Injectable()
 export class ActionRunner {
+  private readonly firing = new WorkCounter<Action>();
   private readonly records: ActionRecords;
   /** Release 0.1.0 marked each delivery here, for a week. */
   private readonly formerMarks: KeyValueStore<true>;
@@ -54,6 +59,13 @@ export class ActionRunner {
       );
       return this.finish(task, state);
     }
+    if (this.dispatcher.isFailing(action) && this.firing.get(action) >= MAX_CALLS_WHILE_FAILING)
+      return this.retry(state, backoff(delivery.deliveries + 1, MAX_RETRY_GAP_MS));
+    return this.firing.run(action, () => this.fire(task, state));
+  }
+
+  private async fire(task: Task, state: StoredState): Promise<Wait> {
+    const trigger = triggerOf(task.action);
     try {
       if (trigger === 'settlement') return await this.onSettlement(task, state);
       return await (trigger === 'change' ? this.onChange(task, state) : this.once(task, state));
@@ -98,10 +110,7 @@ export class ActionRunner {
       async () => (await this.queue.latestAfter(delivery))?.header?.receivedAt,
     );
     if (verdict === 'send') return this.send(task, state, { sent, echoes });
-    if (verdict === 'wait') {
-      await state.save({ echoes, dueAt: Date.now() + POLL_MS });
-      return POLL_MS;
-    }
+    if (verdict === 'wait') return this.retry(state, POLL_MS, { echoes });
     if (verdict === 'trip' && (await state.claimLoopAlert(STOP_MS))) await this.dispatcher.reportLoop(task);
     return this.finish(task, state, { echoes });
   }
@@ -147,9 +156,13 @@ export class ActionRunner {
       return this.giveUp(task, state, why, change);
     }
     const asked = Math.min(error.retryAfterMs ?? 0, MAX_RETRY_AFTER_MS);
-    const wait = Math.ceil(Math.max(backoff(failures + 1, MAX_RETRY_GAP_MS), asked));
-    await state.save({ ...change, failures, dueAt: Date.now() + wait });
-    return wait;
+    return this.retry(state, Math.max(backoff(failures + 1, MAX_RETRY_GAP_MS), asked), { ...change, failures });
+  }
+
+  /** The time is stored, so that neither another action's retry nor a later message of the event goes before it. */
+  private async retry(state: StoredState, waitMs: number, change?: ActionState): Promise<Wait> {
+    await state.save({ ...change, dueAt: Math.floor(Date.now() + waitMs) });
+    return waitMs;
   }
 
   /** @param why is the rest of a sentence that starts with the action's name, and a remedy. */

@@ -1,14 +1,6 @@
 import { eventKey, HeaderSchema, Source } from '#contracts/messages';
 import { parsePipeline, Pipelines } from '#contracts/pipeline';
-import {
-  ActionRecords,
-  backlogOf,
-  DeadLetters,
-  latestAlerts,
-  purgeEvent,
-  settlementMessage,
-  stages,
-} from '#platform/bus';
+import { ActionRecords, DeadLetters, latestAlerts, purgeEvent, settlementMessage, stages } from '#platform/bus';
 import { Lifecycle, startApplication } from '#platform/runtime';
 import { fullPipelineSchema } from '#providers/registry';
 import { natsBackend } from '#testing/backends';
@@ -94,7 +86,15 @@ async function settle(pipeline, id, teams, decided_by = 'precedent') {
   }
 }
 
-const idle = () => until(async () => (await backlogOf(messageStore, stages.actions.inputs[0])).messages === 0);
+/** The consumer's count of pending messages lags behind the stream, so its position is compared instead. */
+async function idle() {
+  const { jsm } = messageStore.bus.connection;
+  const { stream, consumer } = stages.actions.inputs[0];
+  await until(async () => {
+    const { delivered, num_ack_pending } = await jsm.consumers.info(stream, consumer);
+    return num_ack_pending === 0 && delivered.stream_seq === (await jsm.streams.info(stream)).state.last_seq;
+  });
+}
 const requestsTo = (path) => fakes.receiver.requests.filter((request) => request.path === path);
 const teamIn = ({ body }) => JSON.parse(body).decision?.fields.team ?? JSON.parse(body);
 const landed = (path) =>
@@ -172,6 +172,23 @@ describe('on two replicas', () => {
     await retryDead('several');
     expect(await errors('several')).toHaveLength(1);
     expect(['gone', 'slow', 'fine'].map((name) => requestsTo(`/${name}/i`).length)).toEqual([2, 2, 1]);
+  });
+
+  test('a failing receiver that hangs leaves slots to the other actions', async () => {
+    const hanging = Promise.withResolvers();
+    answer(({ path }) => (path === '/change/down' ? 503 : path.startsWith('/change/') ? hanging.promise : 200));
+    await replicas.pop()();
+    await settle('change', 'down', 'A');
+    await until(() => requestsTo('/change/down').length > 1);
+    for (let n = 0; n < 80; n++) await settle('change', `hang-${n}`, 'A');
+    await settle('automatic', 'free', 'A');
+    await until(() => landed('/automatic/free'));
+    expect(fakes.receiver.requests.filter(({ path }) => path.includes('/hang-')).length).toBeLessThanOrEqual(16);
+    answer(() => 200);
+    hanging.resolve(200);
+    replicas.push(await startReplica());
+    await idle();
+    expect(fakes.receiver.requests.filter(({ path }) => path.includes('/hang-'))).toHaveLength(80);
   });
 
   test('`once` is retried while the receiver has certainly not acted, and never fires again', async () => {

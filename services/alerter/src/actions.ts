@@ -6,6 +6,7 @@ import { Controller } from '@nestjs/common';
 import type { Task } from './action-dispatcher.js';
 import { ActionRunner, POLL_MS, type Wait } from './action-runner.js';
 import { isDue, recordIn } from './event-queue.js';
+import { WorkCounter } from './work-counter.js';
 
 /** Further messages of one event go back to the stream, so that a busy event leaves the stage's slots to others. */
 const MAX_QUEUED = 16;
@@ -15,7 +16,7 @@ const MAX_QUEUED = 16;
 export class Actions {
   /** The order is kept by the runner. This only saves an event's messages from polling for their turn. */
   private readonly mutex = new KeyedMutex();
-  private readonly queued = new Map<string, number>();
+  private readonly queued = new WorkCounter<string>();
 
   constructor(private readonly runner: ActionRunner) {}
 
@@ -38,15 +39,7 @@ export class Actions {
   private async run(task: Task): Promise<Wait> {
     const { pipeline, key } = task.delivery.header;
     const name = `${pipeline} ${key} ${task.action.name}`;
-    const ahead = this.queued.get(name) ?? 0;
-    if (ahead >= MAX_QUEUED) return POLL_MS;
-    this.queued.set(name, ahead + 1);
-    try {
-      return await this.mutex.run(name, () => this.runner.run(task));
-    } finally {
-      const left = this.queued.get(name)! - 1;
-      if (left > 0) this.queued.set(name, left);
-      else this.queued.delete(name);
-    }
+    if (this.queued.get(name) >= MAX_QUEUED) return POLL_MS;
+    return this.queued.run(name, () => this.mutex.run(name, () => this.runner.run(task)));
   }
 }

@@ -11,6 +11,10 @@ export class FailingActions {
     this.failures.set(action, { dependency, at: Date.now() });
   }
 
+  has(action: Action): boolean {
+    return this.failures.has(action);
+  }
+
   remove(action: Action): void {
     this.failures.delete(action);
   }

@@ -38,14 +38,18 @@ test('a desk that echoes each delivery twice is stopped too', () =>
   }));
 
 test('steady updates of one text and decision are all delivered, as they go on during the pause', () =>
-  holds(ms(100_000), fc.integer({ min: 9, max: 200 }), async (gap, length) => {
+  holds(ms(100_000), fc.integer({ min: 1, max: 200 }), async (gap, length) => {
     expect(await simulate(every(gap + 20, length))).toEqual({ send: length, trip: 0, skip: 0 });
   }));
 
 test('a burst or a backlog is delivered whole', () =>
-  holds(ms(20), ms(1000), fc.integer({ min: 9, max: 400 }), ms(5000), async (gap, sendMs, length, startAt) => {
+  holds(ms(20), ms(1000), fc.integer({ min: 1, max: 400 }), ms(5000), async (gap, sendMs, length, startAt) => {
     expect(await simulate(every(gap, length), { sendMs, startAt })).toEqual({ send: length, trip: 0, skip: 0 });
   }));
+
+test('a sender that stops just as the action pauses loses nothing', async () => {
+  expect(await simulate(every(100, 7))).toEqual({ send: 7, trip: 0, skip: 0 });
+});
 
 test('an update some time after a burst is delivered too', async () => {
   expect(await simulate([...every(100, 9), { receivedAt: 20_000 }])).toEqual({ send: 10, trip: 0, skip: 0 });
@@ -56,7 +60,7 @@ test('a text or decision that keeps changing is never held', async () => {
 });
 
 test('once tripped, it skips repeats, passes a change and resets by itself', async () => {
-  const after = (update) => simulate([...every(100, 8), update]);
+  const after = (update) => simulate([...every(100, 7), { receivedAt: 3700 }, update]);
   expect(await after({ receivedAt: 10_000 })).toEqual({ send: 7, trip: 1, skip: 1 });
   expect(await after({ receivedAt: 10_000, digest: 'other' })).toEqual({ send: 8, trip: 1, skip: 0 });
   expect(await after({ receivedAt: 10_000 + STOP_MS })).toEqual({ send: 8, trip: 1, skip: 0 });

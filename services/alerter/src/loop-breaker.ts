@@ -2,7 +2,7 @@ import type { EchoRun } from '#platform/bus';
 
 /** An update later than this after a delivery is not taken for its echo. */
 const ECHO_WINDOW_MS = 60_000;
-const [MIN_ROUNDS, MIN_PAUSE_MS] = [7, 3000];
+const [MIN_ROUNDS, MIN_PAUSE_MS, MIN_ECHO_MS] = [6, 3000, 1000];
 export const STOP_MS = 10 * 60_000;
 
 export interface Update {
@@ -19,7 +19,8 @@ export interface Verdict {
 
 /**
  * Tells a write-back loop from an event that is merely updated often. Both repeat one text and decision, but only a
- * loop depends on our deliveries. So after a few rounds the action pauses, and it is a loop if the updates stop too.
+ * loop depends on our deliveries. So after a few rounds the action pauses, and it is a loop if the updates stop
+ * too, and start again with the next delivery.
  * @param laterArrival gives the time at which the event's latest update arrived, if another follows this one.
  */
 export async function judgeUpdate(
@@ -37,19 +38,18 @@ export async function judgeUpdate(
   // It arrived before this round's deliveries, as in a backlog, so they cannot have caused it.
   if (receivedAt < run.roundAt) return { verdict: 'send', run: sent };
 
-  const next = { ...sent, roundAt: now, rounds: run.rounds + 1, pausedUntil: undefined, suspect: undefined };
+  const next = { ...sent, roundAt: now, rounds: run.rounds + 1, pausedUntil: undefined, echoBy: undefined };
   if (next.rounds < MIN_ROUNDS || run.deliveries < run.pauseAt) return { verdict: 'send', run: next };
 
-  const trip: Verdict = { verdict: 'trip', run: { ...run, stoppedUntil: now + STOP_MS } };
   const independent: Verdict = { verdict: 'send', run: { ...next, pauseAt: 10 * next.rounds } };
+  if (run.echoBy !== undefined)
+    return receivedAt <= run.echoBy ? { verdict: 'trip', run: { ...run, stoppedUntil: now + STOP_MS } } : independent;
+
   // Every echo of a delivery is expected within this time.
   const echoMs = (3 * (run.lastSentAt - run.startedAt)) / run.rounds;
-  if (run.suspect) return receivedAt <= run.roundAt + echoMs ? trip : independent;
-  const later = await laterArrival();
-  if (later !== undefined && later > run.lastSentAt + echoMs) return independent;
-
+  if (((await laterArrival()) ?? 0) > run.lastSentAt + echoMs) return independent;
   const pausedUntil = run.pausedUntil ?? now + Math.max(MIN_PAUSE_MS, 2 * echoMs);
   if (now < pausedUntil) return { verdict: 'wait', run: { ...run, pausedUntil } };
-  // Several waiting updates are a burst that has ended, or several echoes of each delivery. The next round shows which.
-  return later === undefined ? trip : { verdict: 'send', run: { ...next, suspect: true } };
+  // The sender may only have finished, so this one is delivered to see whether the updates start again.
+  return { verdict: 'send', run: { ...next, echoBy: now + Math.max(MIN_ECHO_MS, echoMs) } };
 }

@@ -15,7 +15,7 @@ export function jsonOfCel(value: unknown): Json {
     );
   }
   // An unsigned integer is an object around a bigint.
-  const whole = (value as object | undefined)?.valueOf();
+  const whole = value?.valueOf();
   if (typeof whole === 'bigint') return parseJson(String(whole));
   throw new Error('JSON cannot hold its value');
 }

@@ -31,8 +31,8 @@ export interface EchoRun {
   /** The deliveries before which the action does not pause to see whether the updates stop too. */
   pauseAt: number;
   pausedUntil?: number | undefined;
-  /** Set when updates stopped during the pause, but some were still waiting. */
-  suspect?: boolean | undefined;
+  /** Set after a pause with no updates. One that arrives by this time shows a loop. */
+  echoBy?: number | undefined;
   stoppedUntil?: number;
 }
 

@@ -4,5 +4,8 @@ import type { ActionPreview } from '#contracts/api';
 export function describeAction({ action, request, error }: ActionPreview): string {
   if (!request) return `${action}: ${error}`;
   const headers = Object.entries(request.headers).map(([name, value]) => `${name}: ${value}`);
-  return [`${action}: ${request.method} ${request.url}`, ...headers, request.body ?? []].flat().join('\n  ');
+  const precondition = request.only_if ? `Only if, after a GET: ${request.only_if}` : [];
+  return [`${action}: ${request.method} ${request.url}`, ...headers, request.body ?? [], precondition]
+    .flat()
+    .join('\n  ');
 }

@@ -29,6 +29,7 @@ const requestPreview = z.object({
   url: z.string(),
   headers: z.record(z.string(), z.string()),
   body: z.string().optional(),
+  only_if: z.string().optional().describe('What a GET of the url must show for the request to be sent.'),
 });
 export type RequestPreview = z.output<typeof requestPreview>;
 

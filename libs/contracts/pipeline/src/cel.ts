@@ -26,7 +26,8 @@ export function parseTemplateExpression(source: string): ParseResult {
     .clone({ enableOptionalTypes: true })
     .registerVariable('id', 'string')
     .registerVariable('reason', 'string')
-    .registerVariable('lookup', 'map');
+    .registerVariable('lookup', 'map')
+    .registerVariable('current', 'dyn');
   return parse(templateEnvironment, source);
 }
 

@@ -8,4 +8,4 @@ export { Pipelines } from './pipelines.js';
 export { droppedBy, conditionHolds, rulesAfter, rulesBefore } from './rules.js';
 export * from './schema.js';
 export { valuesWithId } from './lookup.js';
-export { parseTemplate, TemplateScope, type Expression } from './template.js';
+export { parseTemplate, readsCurrent, TemplateScope, type Expression } from './template.js';

@@ -1,6 +1,6 @@
 import { BadInput, isJsonObject, truncate, type Json } from '#platform/core';
 import { Optional, type ParseResult } from '@marcbachmann/cel-js';
-import { parseTemplateExpression, pathOf, summaryOf } from './cel.js';
+import { nodesOf, parseTemplateExpression, pathOf, summaryOf } from './cel.js';
 import { jsonOfCel } from './json-of-cel.js';
 import { idsOf } from './lookup.js';
 import type { Pipeline } from './schema.js';
@@ -24,6 +24,8 @@ export type Template = (string | Expression)[];
 
 export interface TemplateInput extends ConditionInput, ConditionDecision {
   id: string;
+  /** What the receiver holds now, once an action's `only_if` has read it. */
+  current?: Json | undefined;
 }
 
 const parsed = new WeakMap<Pipeline, Map<string, Template>>();
@@ -51,6 +53,12 @@ function expressionAt(text: string, start: number): Expression {
   throw (firstError as Error | undefined) ?? new Error('it has no closing }');
 }
 
+export function readsCurrent(part: string | Expression): boolean {
+  return (
+    typeof part !== 'string' && nodesOf(part.program.ast).some(({ op, args }) => op === 'id' && args === 'current')
+  );
+}
+
 /** Works out a pipeline's templates for one event. A value is never read as a template itself. */
 export class TemplateScope {
   private readonly variables: Variables;
@@ -63,6 +71,7 @@ export class TemplateScope {
       id: input.id,
       reason: input.decision?.reason ?? '',
       lookup: celValue(idsOf(pipeline, input.decision?.fields ?? {})),
+      current: celValue(input.current ?? null),
     });
   }
 
@@ -74,8 +83,12 @@ export class TemplateScope {
     return template;
   }
 
-  /** Undefined for an empty optional, such as `payload.?tier` with no tier. Any other absent field is bad input. */
+  /**
+   * Undefined for an empty optional, such as `payload.?tier` with no tier. Any other absent field is bad input.
+   * Until `current` is read, an expression that needs it stands for itself, so `on: change` does not compare its value.
+   */
   value({ source, program }: Expression): Json | undefined {
+    if (this.input.current === undefined && readsCurrent({ source, program })) return `\${${source}}`;
     try {
       const result: unknown = program(this.variables);
       if (result instanceof Optional && !result.hasValue()) return undefined;
@@ -97,9 +110,10 @@ export class TemplateScope {
         remedy: 'Add it to the pipeline file, restart, and run `precedent dead retry`.',
       });
     }
-    const remedy = ['no_such_key', 'index_out_of_bounds'].includes(code)
-      ? "Have the action's `when` ask for the field, or mark it as optional, as in payload.?tier."
-      : 'Correct the template, restart, and run `precedent dead retry`.';
+    const remedy =
+      root !== 'current' && ['no_such_key', 'index_out_of_bounds'].includes(code)
+        ? "Have the action's `when` ask for the field, or mark it as optional, as in payload.?tier."
+        : 'Correct the template, restart, and run `precedent dead retry`.';
     const cause = truncate(summaryOf(error), 200);
     return new BadInput('template_failed', `\${${source}} could not be worked out (${cause}).`, { remedy });
   }

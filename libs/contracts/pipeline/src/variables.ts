@@ -16,7 +16,7 @@ export interface ConditionDecision {
 
 export type Variables = Record<string, unknown>;
 
-export const TEMPLATE_VARIABLES = ['id', 'reason', 'lookup'];
+export const TEMPLATE_VARIABLES = ['id', 'reason', 'lookup', 'current'];
 export const EVENT_VARIABLES = ['payload', 'text'];
 export const DECISION_VARIABLES = ['decision', 'decided', 'status', 'confidence', 'decided_by'];
 

@@ -72,7 +72,15 @@ function ActionRequest({ action, request, error }: ActionPreview): VNode {
   return (
     <details class="text">
       <summary>The action {action} would send a request</summary>
-      <div>{[`${request.method} ${request.url}`, ...headers, '', request.body].join('\n')}</div>
+      <div>
+        {[
+          `${request.method} ${request.url}`,
+          ...headers,
+          '',
+          request.body,
+          request.only_if && `Only if, after a GET: ${request.only_if}`,
+        ].join('\n')}
+      </div>
     </details>
   );
 }

@@ -1,6 +1,7 @@
 import {
   checkTemplate,
   parseTemplate,
+  readsCurrent,
   secretName,
   type Expression,
   type KeyProblem,
@@ -17,6 +18,11 @@ export const httpKeys = z.strictObject({
   headers: z.record(z.string(), z.string()).default({}).describe('Templates, by the name of the header.'),
   body: z.unknown().optional().describe('Sent as JSON. Each text in it is a template.'),
   form: z.record(z.string(), z.string()).optional().describe('Templates, sent URL-encoded in place of `body`.'),
+  only_if: z
+    .string()
+    .min(1)
+    .optional()
+    .describe('A CEL condition on `current`, the answer to a GET of the url, that is checked before each try.'),
 });
 export type HttpKeys = z.output<typeof httpKeys>;
 
@@ -37,14 +43,25 @@ export function placesToken({ url, basic = '', headers }: HttpKeys): boolean {
   return [url, basic, ...Object.values(headers)].some(hasToken);
 }
 
+/** `only_if` as a template, since it sees what templates see. */
+export const preconditionOf = ({ only_if }: HttpKeys): string | undefined => only_if && `\${${only_if}}`;
+
 export function* checkHttpKeys(keys: HttpKeys, pipeline: Pipeline): Generator<KeyProblem> {
   const { url, basic, headers, body, form } = keys;
-  const templates = [...textsIn({ url, basic, headers, body, form }, [])];
+  const templates = [...textsIn({ url, basic, headers, body, form, only_if: preconditionOf(keys) }, [])];
   const problems = templates.flatMap(([path, text]) =>
-    checkTemplate(pipeline, text, isToken).map((complaint) => ({ path, complaint })),
+    checkTemplate(pipeline, text, (part) => path[0] !== 'only_if' && isToken(part)).map((complaint) => ({
+      path,
+      complaint,
+    })),
   );
   if (problems.length > 0) return yield* problems;
 
+  for (const [path] of templates.filter(([, text]) => parseTemplate(text).some(readsCurrent))) {
+    if (!['body', 'form', 'only_if'].includes(String(path[0])))
+      yield { path, complaint: 'reads current, which may stand only in only_if, body and form. Use payload here.' };
+    else if (!keys.only_if) yield { path, complaint: 'reads current, which is fetched for only_if. Add that key.' };
+  }
   for (const [path] of templates.filter(([, text]) => hasToken(text))) {
     if (path[0] === 'body' || path[0] === 'form')
       yield { path, complaint: 'holds ${token}, which may stand only in url, headers and basic. Move it there.' };

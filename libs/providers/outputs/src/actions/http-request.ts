@@ -2,7 +2,7 @@ import type { EventOutcome } from '#contracts/api';
 import { TemplateScope, type Pipeline } from '#contracts/pipeline';
 import { textOfEvent } from '#ingest/accept';
 import { BadInput, isJsonObject, textOf, type Json } from '#platform/core';
-import { isToken, ORIGIN, placesToken, type HttpKeys } from './http-keys.js';
+import { isToken, ORIGIN, placesToken, preconditionOf, type HttpKeys } from './http-keys.js';
 
 export const MASK = '***';
 
@@ -21,8 +21,9 @@ export function renderRequest(
   pipeline: Pipeline,
   record: EventOutcome,
   token?: string,
+  current?: Json,
 ): RenderedRequest {
-  const scope = new TemplateScope(pipeline, { ...record, text: textOfEvent(pipeline, record) });
+  const scope = scopeOf(pipeline, record, current);
   const origin = ORIGIN.exec(keys.url)![0];
   const path = renderPath(scope, keys.url.slice(origin.length), token ?? MASK);
   const body = keys.form ? renderForm(scope, keys.form) : JSON.stringify(renderJson(scope, keys.body as Json));
@@ -41,6 +42,18 @@ export function renderRequest(
     if (value !== undefined) headers.set(name.toLowerCase(), escapeHeader(textOf(value)));
   }
   return { method: keys.method, origin, path, headers: Object.fromEntries(headers), body };
+}
+
+export function meetsPrecondition(keys: HttpKeys, pipeline: Pipeline, record: EventOutcome, current: Json): boolean {
+  const holds = renderValue(scopeOf(pipeline, record, current), preconditionOf(keys)!);
+  if (typeof holds === 'boolean') return holds;
+  throw new BadInput('template_failed', 'only_if gave something other than true or false.', {
+    remedy: 'Correct it, restart, and run `precedent dead retry`.',
+  });
+}
+
+function scopeOf(pipeline: Pipeline, record: EventOutcome, current: Json | undefined): TemplateScope {
+  return new TemplateScope(pipeline, { ...record, text: textOfEvent(pipeline, record), current });
 }
 
 export function basicCredentials(basic: string, token: string): string {

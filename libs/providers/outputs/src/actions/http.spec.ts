@@ -225,6 +225,47 @@ describe('sending', () => {
     expect(requests).toHaveLength(1);
   });
 
+  describe('only_if', () => {
+    const keys = { method: 'PUT', only_if: '!has(current.t.group)', body: { stamp: '${current.t.stamp}' } };
+    const holding = (body) => (request) => (request.method === 'GET' ? { body } : {});
+
+    test('reads with the same secret, and writes with what it has read', async () => {
+      const { error, requests, shown } = await send(
+        keys,
+        holding({ t: { group: null, stamp: 7, more: 'x'.repeat(9000) } }),
+      );
+      const headers = { authorization: `Bearer ${TOKEN}` };
+      expect(error).toBeUndefined();
+      expect(requests).toMatchObject([
+        { method: 'GET', path: '/t', body: '', headers },
+        { method: 'PUT', path: '/t', body: '{"stamp":7}', headers },
+      ]);
+      expect(shown).toMatchObject({ body: '{"stamp":"${current.t.stamp}"}', only_if: keys.only_if });
+    });
+
+    test.each([
+      ['does not hold', holding({ t: { group: 1 } }), undefined],
+      ['reads an absent field', holding({}), { name: 'BadInput', code: 'template_failed' }],
+      ['gets no JSON', holding('<html>'), { name: 'BadInput', message: expect.stringContaining('JSON') }],
+      ['finds nothing', { status: 404 }, { name: 'BadInput' }],
+      ['meets a 500', { status: 500 }, { name: 'Outage', notApplied: true }],
+      ['is throttled', { status: 429, headers: { 'retry-after': '7' } }, { retryAfterMs: 7000 }],
+    ])('writes nothing if it %s', async (_, reply, expected) => {
+      const { error, requests } = await send(keys, reply);
+      expect(requests.map(({ method }) => method)).toEqual(['GET']);
+      expect({ error }).toMatchObject({ error: expected });
+    });
+
+    test.each([
+      [{ body: '${current.a}' }, 'Add that key'],
+      [{ only_if: 'true', headers: { 'X-A': '${current.a}' } }, 'only in only_if, body and form'],
+      [{ only_if: 'curent.a == 1' }, 'Did you mean "current"'],
+      [{ only_if: 'token', token_env: 'T' }, 'not a variable'],
+    ])('refuses %j at start', (http, message) => {
+      expect(() => parse({ url: 'https://desk.test/', ...http })).toThrow(message);
+    });
+  });
+
   test('tells a refused connection from a lost reply', async () => {
     expect((await send({ url: `http://127.0.0.1:${await freePort()}` })).error).toMatchObject({ notApplied: true });
     fakes.fail('receiver', { drop: true, count: 1 });

@@ -1,13 +1,14 @@
 import { defineProvider, required } from '#contracts/settings';
-import { BadInput, httpFault, messageOf, truncate } from '#platform/core';
+import { BadInput, httpFault, messageOf, Outage, parseJson, truncate, type Json } from '#platform/core';
 import { send, type HttpReply } from '#platform/http-client';
-import { observeCall } from '#platform/telemetry';
+import { log, observeCall } from '#platform/telemetry';
 import type { ActionKind, ActionSender } from './action-kind.js';
 import { checkHttpKeys, httpKeys, type HttpKeys } from './http-keys.js';
-import { basicCredentials, renderRequest } from './http-request.js';
+import { basicCredentials, meetsPrecondition, renderRequest, type RenderedRequest } from './http-request.js';
 import { maskSecrets } from './mask-secrets.js';
 
 const [TIMEOUT_MS, MAX_REPLY_BYTES, MAX_QUOTED] = [15_000, 8192, 600];
+const MAX_CURRENT_BYTES = 10 * 1024 * 1024;
 
 /** The 4xx replies that are not this event's fault: a refused key, a time-out, a concurrent write or a rate limit. */
 const RETRIED_STATUSES = new Set([401, 407, 408, 409, 423, 425, 429, 499]);
@@ -18,7 +19,7 @@ export const http: ActionKind<HttpKeys> = {
   checkKeys: checkHttpKeys,
   preview(keys, pipeline, record) {
     const { method, origin, path, headers, body } = renderRequest(keys, pipeline, record);
-    return { method, url: origin + path, headers, body };
+    return { method, url: origin + path, headers, body, only_if: keys.only_if };
   },
   provider: defineProvider({
     name: 'http',
@@ -72,17 +73,48 @@ function sender(action: string, keys: HttpKeys, token: string | undefined): Acti
     return new BadInput('refused_by_provider', `${failure.provider} answered ${status}${quoted}.`, { remedy });
   }
 
+  function exchange({ origin, headers, body, ...request }: RenderedRequest, maxBytes: number): Promise<string> {
+    if (body !== undefined) headers['content-length'] = String(Buffer.byteLength(body));
+    return observeCall({ provider: 'http', operation: request.method.toLowerCase() }, async () => {
+      const limits = { timeoutMs: TIMEOUT_MS, maxBytes };
+      const reply = await send(origin, { ...request, headers, body, ...limits }).catch((cause: unknown) => {
+        throw httpFault({ ...failure, status: undefined, detail: quote(messageOf(cause)), cause });
+      });
+      if (reply.status >= 300) throw faultOf({ ...reply, text: reply.text.slice(0, MAX_REPLY_BYTES) });
+      return reply.text;
+    });
+  }
+
+  async function read(request: RenderedRequest): Promise<Json> {
+    const text = await exchange(request, MAX_CURRENT_BYTES).catch((error: unknown) => {
+      // However the read fails, nothing has been written, so `on: once` may try again.
+      throw error instanceof Outage
+        ? new Outage(error.dependency, error.message, { ...error, notApplied: true })
+        : error;
+    });
+    try {
+      return parseJson(text);
+    } catch {
+      throw new BadInput('refused_by_provider', `${failure.provider} did not answer the GET for only_if with JSON.`, {
+        remedy: 'Correct the url or remove only_if, then run `precedent dead retry`.',
+      });
+    }
+  }
+
   return {
     async send({ pipeline, record }) {
-      const { origin, headers, body, ...request } = renderRequest(keys, pipeline, record, token);
-      if (body !== undefined) headers['content-length'] = String(Buffer.byteLength(body));
-      await observeCall({ provider: 'http', operation: request.method.toLowerCase() }, async () => {
-        const limits = { timeoutMs: TIMEOUT_MS, maxBytes: MAX_REPLY_BYTES };
-        const reply = await send(origin, { ...request, headers, body, ...limits }).catch((cause: unknown) => {
-          throw httpFault({ ...failure, status: undefined, detail: quote(messageOf(cause)), cause });
-        });
-        if (reply.status >= 300) throw faultOf(reply);
-      });
+      let current: Json | undefined;
+      if (keys.only_if) {
+        current = await read(
+          renderRequest({ ...keys, method: 'GET', body: undefined, form: undefined }, pipeline, record, token),
+        );
+        if (!meetsPrecondition(keys, pipeline, record, current))
+          return log.info(
+            { pipeline: pipeline.name, trace_id: record.trace_id },
+            `Action ${action} is not sent, as its only_if does not hold.`,
+          );
+      }
+      await exchange(renderRequest(keys, pipeline, record, token, current), MAX_REPLY_BYTES);
     },
   };
 }

@@ -15,6 +15,10 @@ export const httpKeys = z.strictObject({
   url: z.string().min(1).describe('The host is fixed; `${…}` in the path or query takes a CEL value.'),
   token_env: secretName.optional().describe('The variable that holds a bearer token, or whatever `${token}` takes.'),
   basic: z.string().optional().describe('`user:password` for Basic authentication, with `${token}` for the secret.'),
+  oauth: z
+    .strictObject({ token_url: z.string().min(1), client_id: z.string().min(1), scope: z.string().optional() })
+    .optional()
+    .describe('Trades the client secret in `token_env` for access tokens, which are sent in its place.'),
   headers: z.record(z.string(), z.string()).default({}).describe('Templates, by the name of the header.'),
   body: z.unknown().optional().describe('Sent as JSON. Each text in it is a template.'),
   form: z.record(z.string(), z.string()).optional().describe('Templates, sent URL-encoded in place of `body`.'),
@@ -70,6 +74,7 @@ export function* checkHttpKeys(keys: HttpKeys, pipeline: Pipeline): Generator<Ke
   const urlProblem = checkUrl(url);
   if (urlProblem) yield { path: ['url'], complaint: urlProblem };
   yield* checkHeaders(keys);
+  yield* checkOauth(keys);
 
   if (
     basic !== undefined &&
@@ -92,6 +97,13 @@ function checkUrl(url: string): string | undefined {
   if (parseTemplate(url).some((part) => typeof part === 'string' && /[#\\]/.test(part)))
     return 'holds # or a backslash. Write %23 or %5C.';
   return undefined;
+}
+
+function* checkOauth({ oauth, token_env }: HttpKeys): Generator<KeyProblem> {
+  if (!oauth) return;
+  if (!token_env) yield { path: ['oauth'], complaint: "needs the client's secret. Name its variable in token_env." };
+  const complaint = oauth.token_url.includes('${') ? 'is no template. Write it out.' : checkUrl(oauth.token_url);
+  if (complaint) yield { path: ['oauth', 'token_url'], complaint };
 }
 
 function* checkHeaders(keys: HttpKeys): Generator<KeyProblem> {

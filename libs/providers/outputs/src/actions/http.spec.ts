@@ -266,6 +266,46 @@ describe('sending', () => {
     });
   });
 
+  describe('oauth', () => {
+    const keys = () => ({ oauth: { token_url: `${fakes.receiver.url}/token`, client_id: 'me', scope: 'read write' } });
+
+    test('keeps an access token until it expires or is refused, and shows it nowhere', async () => {
+      const pipeline = parse({ url: `${fakes.receiver.url}/t`, token_env: 'DESK_TOKEN', ...keys() });
+      const { sender } = (await ActionOutputs.create(readSettings({ DESK_TOKEN: TOKEN }))).resolve(pipeline.actions[0]);
+      const [lives, used] = [[1e-9, 1800, 1800], []];
+      fakes.receiver.requests.length = 0;
+      fakes.receiver.respond = ({ path, headers }) => {
+        if (path === '/token')
+          return { body: { expires_in: lives.shift(), access_token: `access-token-${3 - lives.length}` } };
+        return used.push(headers.authorization) === 4 ? { status: 401, body: headers.authorization } : {};
+      };
+      const once = () => sender.send({ pipeline, record: event() });
+      await once();
+      await Promise.all([once(), once()]);
+      await expect(once()).rejects.toThrow('answered 401: Bearer ***.');
+      await once();
+      expect(used).toEqual([1, 2, 2, 2, 3].map((n) => `Bearer access-token-${n}`));
+      expect(Object.fromEntries(new URLSearchParams(fakes.receiver.requests[0].body))).toEqual({
+        grant_type: 'client_credentials',
+        client_id: 'me',
+        client_secret: TOKEN,
+        scope: 'read write',
+      });
+    });
+
+    test.each([200, 400, 401, 500])('waits, having sent nothing, after a %d with no token', async (status) => {
+      const { error, requests } = await send(keys(), ({ body }) => ({ status, body }));
+      expect(requests).toMatchObject([{ path: '/token' }]);
+      expect(error).toMatchObject({ name: 'Outage', notApplied: true, setup: status < 500 });
+      expect(explain(error)).not.toMatch(/Zq7|Lm|Tt/);
+    });
+
+    test('needs a secret and a URL', () => {
+      const oauth = { token_url: 'desk.test/token', client_id: 'me' };
+      expect(() => parse({ url: 'https://desk.test/', oauth })).toThrow(/token_env[^]*is not a URL/);
+    });
+  });
+
   test('tells a refused connection from a lost reply', async () => {
     expect((await send({ url: `http://127.0.0.1:${await freePort()}` })).error).toMatchObject({ notApplied: true });
     fakes.fail('receiver', { drop: true, count: 1 });

@@ -2,6 +2,7 @@ import { defineProvider, required } from '#contracts/settings';
 import { BadInput, httpFault, messageOf, Outage, parseJson, truncate, type Json } from '#platform/core';
 import { send, type HttpReply } from '#platform/http-client';
 import { log, observeCall } from '#platform/telemetry';
+import { AccessTokens } from './access-tokens.js';
 import type { ActionKind, ActionSender } from './action-kind.js';
 import { checkHttpKeys, httpKeys, type HttpKeys } from './http-keys.js';
 import { basicCredentials, meetsPrecondition, renderRequest, type RenderedRequest } from './http-request.js';
@@ -42,16 +43,69 @@ function checkToken(variable: string, token: string): string {
   });
 }
 
-/** A redirect is not followed, since it would take the secret elsewhere. Messages name the action, never its URL. */
-function sender(action: string, keys: HttpKeys, token: string | undefined): ActionSender {
+function sender(action: string, keys: HttpKeys, secret: string | undefined): ActionSender {
+  const accessTokens = keys.oauth && new AccessTokens(action, keys.oauth, secret!, quoter(keys, secret));
+  return {
+    async send({ pipeline, record }) {
+      const token = accessTokens ? await beforeWriting(accessTokens.get()) : secret;
+      const exchange = exchanger(action, keys, token, () => accessTokens?.forget());
+      let current: Json | undefined;
+      if (keys.only_if) {
+        const look = renderRequest(
+          { ...keys, method: 'GET', body: undefined, form: undefined },
+          pipeline,
+          record,
+          token,
+        );
+        current = parseCurrent(action, await beforeWriting(exchange(look, MAX_CURRENT_BYTES)));
+        if (!meetsPrecondition(keys, pipeline, record, current))
+          return log.info(
+            { pipeline: pipeline.name, trace_id: record.trace_id },
+            `Action ${action} is not sent, as its only_if does not hold.`,
+          );
+      }
+      await exchange(renderRequest(keys, pipeline, record, token, current), MAX_REPLY_BYTES);
+    },
+  };
+}
+
+/** However such a step fails, nothing has been written, so `on: once` may try again. */
+function beforeWriting<T>(step: Promise<T>): Promise<T> {
+  return step.catch((error: unknown) => {
+    throw error instanceof Outage ? new Outage(error.dependency, error.message, { ...error, notApplied: true }) : error;
+  });
+}
+
+function parseCurrent(action: string, text: string): Json {
+  try {
+    return parseJson(text);
+  } catch {
+    const message = `The receiver of action ${action} did not answer the GET for only_if with JSON.`;
+    throw new BadInput('refused_by_provider', message, {
+      remedy: 'Correct the url or remove only_if, then run `precedent dead retry`.',
+    });
+  }
+}
+
+function quoter(keys: HttpKeys, token: string | undefined): (text: string) => string {
   const secrets = token ? [token, btoa(token), ...(keys.basic ? [basicCredentials(keys.basic, token)] : [])] : [];
-  const quote = (text: string): string =>
+  return (text) =>
     truncate(
-      maskSecrets(text, secrets)
+      maskSecrets(text.slice(0, MAX_REPLY_BYTES), secrets)
         .replace(/[\s\p{Cc}]+/gu, ' ')
         .trim(),
       MAX_QUOTED,
     );
+}
+
+/** A redirect is not followed, since it would take the secret elsewhere. Messages name the action, never its URL. */
+function exchanger(
+  action: string,
+  keys: HttpKeys,
+  token: string | undefined,
+  onUnauthorized: () => void,
+): (request: RenderedRequest, maxBytes: number) => Promise<string> {
+  const quote = quoter(keys, token);
   const failure = {
     dependency: 'http',
     provider: `The receiver of action ${action}`,
@@ -73,49 +127,17 @@ function sender(action: string, keys: HttpKeys, token: string | undefined): Acti
     return new BadInput('refused_by_provider', `${failure.provider} answered ${status}${quoted}.`, { remedy });
   }
 
-  function exchange({ origin, headers, body, ...request }: RenderedRequest, maxBytes: number): Promise<string> {
+  return ({ origin, headers, body, ...request }, maxBytes) => {
     if (body !== undefined) headers['content-length'] = String(Buffer.byteLength(body));
     return observeCall({ provider: 'http', operation: request.method.toLowerCase() }, async () => {
       const limits = { timeoutMs: TIMEOUT_MS, maxBytes };
       const reply = await send(origin, { ...request, headers, body, ...limits }).catch((cause: unknown) => {
         throw httpFault({ ...failure, status: undefined, detail: quote(messageOf(cause)), cause });
       });
-      if (reply.status >= 300) throw faultOf({ ...reply, text: reply.text.slice(0, MAX_REPLY_BYTES) });
+      if (reply.status === 401) onUnauthorized();
+      if (reply.status >= 300) throw faultOf(reply);
       return reply.text;
     });
-  }
-
-  async function read(request: RenderedRequest): Promise<Json> {
-    const text = await exchange(request, MAX_CURRENT_BYTES).catch((error: unknown) => {
-      // However the read fails, nothing has been written, so `on: once` may try again.
-      throw error instanceof Outage
-        ? new Outage(error.dependency, error.message, { ...error, notApplied: true })
-        : error;
-    });
-    try {
-      return parseJson(text);
-    } catch {
-      throw new BadInput('refused_by_provider', `${failure.provider} did not answer the GET for only_if with JSON.`, {
-        remedy: 'Correct the url or remove only_if, then run `precedent dead retry`.',
-      });
-    }
-  }
-
-  return {
-    async send({ pipeline, record }) {
-      let current: Json | undefined;
-      if (keys.only_if) {
-        current = await read(
-          renderRequest({ ...keys, method: 'GET', body: undefined, form: undefined }, pipeline, record, token),
-        );
-        if (!meetsPrecondition(keys, pipeline, record, current))
-          return log.info(
-            { pipeline: pipeline.name, trace_id: record.trace_id },
-            `Action ${action} is not sent, as its only_if does not hold.`,
-          );
-      }
-      await exchange(renderRequest(keys, pipeline, record, token, current), MAX_REPLY_BYTES);
-    },
   };
 }
 

@@ -3,7 +3,7 @@ import { textOfEvent } from '#ingest/accept';
 import { ActionRecords, Bus, KeyValueStore, type ActionState } from '#platform/bus';
 import { backoff, BadInput, decidedFields, digest, explain, Outage, valueAt } from '#platform/core';
 import { log } from '#platform/telemetry';
-import { outcomeDigest, requestDigest, triggerOf } from '#providers/outputs';
+import { canFollowItself, outcomeDigest, requestDigest, triggerOf } from '#providers/outputs';
 import { Injectable } from '@nestjs/common';
 import { ActionDispatcher, deliveryIdOf, type Task } from './action-dispatcher.js';
 import { EventQueue, isDue, isOlder, positionOf, recordIn } from './event-queue.js';
@@ -91,7 +91,8 @@ export class ActionRunner {
   private async isOverruled({ action, record, delivery }: Task): Promise<boolean> {
     const latest = await this.queue.latestAfter(delivery);
     const decision = latest && recordIn(latest).decision;
-    if (!latest || decision?.decided_by !== 'human' || isDue(delivery.pipeline, action, latest)) return false;
+    if (!latest || decision?.decided_by !== 'human') return false;
+    if (canFollowItself(action) && isDue(delivery.pipeline, action, latest)) return false;
     return decidedFields(record).some((field) => decision.fields[field] !== record.decision?.fields[field]);
   }
 

@@ -25,6 +25,7 @@ function pipelinesFor(url) {
     brief: [http('brief', { give_up_after: '1ms' })],
     automatic: [http('automatic', { when: "decided_by != 'human'" })],
     once: [http('once', { on: 'once' })],
+    guarded: [{ name: 'guarded', http: { ...http('guarded').http, only_if: 'current.free' } }],
     several: [http('gone'), http('slow'), http('fine')],
     hooks: [webhook('each'), webhook('changed', { on: 'change' })],
     loop: [webhook('echoed'), webhook('watching')],
@@ -154,6 +155,20 @@ describe('on two replicas', () => {
     answer(() => 200);
     await idle();
     expect([landed('/automatic/g'), landed('/automatic/h')]).toEqual(['', 'A']);
+  });
+
+  test("a late request does not shut out a person's correction, where only the first to land counts", async () => {
+    answer(() => ({ status: 429, headers: { 'retry-after': '1' } }));
+    for (const pipeline of ['once', 'guarded']) await settle(pipeline, 'late', 'A');
+    await until(() => requestsTo('/once/late').length > 0 && requestsTo('/guarded/late').length > 0);
+    for (const pipeline of ['once', 'guarded']) await settle(pipeline, 'late', 'B', 'human');
+    const written = { '/once/late': '', '/guarded/late': '' };
+    answer((request) => {
+      if (request.method === 'POST') written[request.path] += teamIn(request);
+      return { status: 200, body: { free: written[request.path] === '' } };
+    });
+    await idle();
+    expect(written).toEqual({ '/once/late': 'B', '/guarded/late': 'B' });
   });
 
   test("one action's failure neither repeats nor holds up another, and Retry-After is kept", async () => {

@@ -36,6 +36,8 @@ export interface ActionKind<Keys = unknown> {
   on?: ActionTrigger;
   /** What is wrong with the keys in view of the rest of the pipeline. Paths start at the keys. */
   checkKeys?(keys: Keys, pipeline: Pipeline): Iterable<KeyProblem>;
+  /** Whether a request is sent only while the receiver is in some state, which an earlier request may have changed. */
+  isConditional?(keys: Keys): boolean;
   /** The request for an event, made without the secret. `on: change` compares it, and `check` and dry runs show it. */
   preview?(keys: Keys, pipeline: Pipeline, record: EventOutcome): RequestPreview;
 }

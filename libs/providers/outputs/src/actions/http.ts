@@ -18,6 +18,7 @@ export const http: ActionKind<HttpKeys> = {
   keys: httpKeys,
   on: 'change',
   checkKeys: checkHttpKeys,
+  isConditional: ({ only_if }) => only_if !== undefined,
   preview(keys, pipeline, record) {
     const { method, origin, path, headers, body } = renderRequest(keys, pipeline, record);
     return { method, url: origin + path, headers, body, only_if: keys.only_if };

@@ -14,6 +14,12 @@ export function triggerOf(action: Action): ActionTrigger {
   return action.on ?? kindOf(action).on ?? 'settlement';
 }
 
+/** False if one request, once it has landed, can keep the event's next from being sent. */
+export function canFollowItself(action: Action): boolean {
+  const kind = kindOf(action);
+  return triggerOf(action) !== 'once' && !kind.isConditional?.(action[kind.provider.name]);
+}
+
 /** Undefined for a kind that has no preview. Throws `BadInput` if the request cannot be made from this event. */
 export function previewOf(action: Action, pipeline: Pipeline, record: EventOutcome): RequestPreview | undefined {
   const kind = kindOf(action);

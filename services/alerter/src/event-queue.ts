@@ -2,7 +2,7 @@ import type { EventRecord } from '#contracts/api';
 import { DecidedSchema, recordOf, type Decided } from '#contracts/messages';
 import type { Action, Pipeline } from '#contracts/pipeline';
 import { meetsCondition } from '#ingest/accept';
-import { MessageStore, rawMessageOf, stages, STREAMS, subjects, withBusErrors } from '#platform/bus';
+import { DecisionLog, MessageStore, rawMessageOf, stages, STREAMS, subjects, withBusErrors } from '#platform/bus';
 import type { Delivery } from '#platform/consumer';
 import { Injectable } from '@nestjs/common';
 
@@ -11,14 +11,18 @@ export function recordIn({ header, payloadJson, settlement }: Decided): EventRec
 }
 
 export function isDue(pipeline: Pipeline, action: Action, message: Decided, record = recordIn(message)): boolean {
-  if (message.settlement?.quiet || (message.onlyAction && message.onlyAction !== action.name)) return false;
+  const { quiet, noActions } = message.settlement ?? {};
+  if (quiet || noActions || (message.onlyAction && message.onlyAction !== action.name)) return false;
   return meetsCondition(pipeline, action.when, record);
 }
 
 /** Reads an event's other settlements from the stream, which has them in order whichever replica holds them. */
 @Injectable()
 export class EventQueue {
-  constructor(private readonly messageStore: MessageStore) {}
+  constructor(
+    private readonly messageStore: MessageStore,
+    private readonly decisions: DecisionLog,
+  ) {}
 
   /** Whether the action is due for an earlier message of the event, after `finished`, that may not be acknowledged. */
   async hasEarlier({ pipeline, header, sequence }: Delivery, action: Action, finished = 0): Promise<boolean> {
@@ -36,10 +40,9 @@ export class EventQueue {
     return false;
   }
 
-  /** The event's latest settlement, unless that is this one. */
+  /** The event's latest settlement, unless that is this one. Those of dropped and outdated updates do not count. */
   async latestAfter({ header, message }: Delivery<Decided>): Promise<Decided | undefined> {
-    const stored = await this.messageStore.read(STREAMS.decided, { last_by_subj: subjects.decided(header, '*', '*') });
-    const latest = stored ? await this.messageStore.open(DecidedSchema, rawMessageOf(stored)) : undefined;
+    const latest = await this.decisions.latest(header);
     return latest && isOlder(positionOf(message), positionOf(latest)) ? latest : undefined;
   }
 

@@ -21,6 +21,8 @@ export function summarise(alerts: Alert[]): string {
   const loops = alerts.filter(({ kind }) => kind === 'loop');
   lines.push(...loops.slice(0, LINES_OF_A_KIND).map(lineOf));
   if (loops.length > LINES_OF_A_KIND) lines.push(`${loops.length - LINES_OF_A_KIND} more events are in a loop.`);
+  const unusable = alerts.filter(({ kind }) => kind === 'feedback').slice(0, LINES_OF_A_KIND);
+  lines.push(...unusable.map(({ pipeline, message }) => `Feedback (pipeline ${pipeline}): ${message}`));
 
   const dead = alerts.filter(({ kind }) => kind === 'dead_letter');
   lines.push(...dead.slice(0, LINES_OF_A_KIND).map(lineOf));

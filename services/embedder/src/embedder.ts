@@ -1,23 +1,49 @@
-import { EmbeddedSchema, type Chunked } from '#contracts/messages';
-import { outgoingMessage, stages, subjects } from '#platform/bus';
+import { EmbeddedSchema, Source, type Chunked } from '#contracts/messages';
+import { Bus, outgoingMessage, stages, subjects } from '#platform/bus';
 import { Consumes, done, handleEach, type Delivery, type Outcomes } from '#platform/consumer';
 import { packVectors } from '#platform/core';
 import { Embedders } from '#providers/embeddings';
+import { LEXICAL_MODEL } from '#retrieval/lexical';
 import { Controller } from '@nestjs/common';
+import { findReusable, type Reusable } from './stored-vectors.js';
 
 @Controller()
 export class Embedder {
-  constructor(private readonly embedders: Embedders) {}
+  constructor(
+    private readonly embedders: Embedders,
+    private readonly bus: Bus,
+  ) {}
 
   /** Each event asks for its own texts; the embedder joins those of all events in flight into full calls. */
   @Consumes(stages.embedder)
-  embed(batch: Delivery<Chunked>[]): Outcomes {
-    return handleEach(batch, async ({ message: { content, chunks, chunking }, header, lane }) => {
+  async embed(batch: Delivery<Chunked>[]): Promise<Outcomes> {
+    const reusable = new Map(await Promise.all(batch.map(async (each) => [each, await this.reusable(each)] as const)));
+    return handleEach(batch, async (delivery) => {
+      const { message, header, lane } = delivery;
+      const { outdated = false, vectors: stored = [] } = reusable.get(delivery) ?? {};
       const embedder = this.embedders.configured[lane];
-      const texts = chunks.map(({ heading, text }) => (heading ? `${heading}\n${text}` : text));
-      const vectors = packVectors(await embedder.embed(texts, 'document'));
-      const embedded = { header, content, chunks, chunking, model: embedder.model, vectors };
+      const chunks = outdated ? [] : message.chunks;
+      const texts = chunks
+        .filter((_, n) => !stored[n])
+        .map(({ heading, text }) => (heading ? `${heading}\n${text}` : text));
+      const fresh = (await embedder.embed(texts, 'document')).values();
+      const vectors = packVectors(chunks.map((_, n) => stored[n] ?? fresh.next().value!));
+      const embedded = {
+        header,
+        content: message.content,
+        chunks,
+        chunking: message.chunking,
+        model: embedder.model,
+        vectors,
+      };
       return done(outgoingMessage(subjects.queue('embedded', lane, header), EmbeddedSchema, embedded));
     });
+  }
+
+  /** Only a live event with an id field is likely to be an update, and the built-in model costs less than asking. */
+  private async reusable({ message, header, pipeline }: Delivery<Chunked>): Promise<Reusable | undefined> {
+    const { model } = this.embedders;
+    const mayBeUpdate = header.source === Source.WEBHOOK && !header.run && pipeline.id !== undefined;
+    return mayBeUpdate && model !== LEXICAL_MODEL ? findReusable(this.bus, model, message) : undefined;
   }
 }

@@ -1,17 +1,28 @@
-import type { Stored } from '#contracts/messages';
-import { Ladder, type EventToDecide } from '#decision/flow';
-import { SpotChecker } from '#decision/monitor';
-import { Archive, DecisionLog, settlementMessage, stages } from '#platform/bus';
+import { HeaderSchema, isIgnored, type Stored } from '#contracts/messages';
+import { droppedBy } from '#contracts/pipeline';
+import { Answers, RevisionDecider, type EventToDecide } from '#decision/flow';
+import { Archive, DecisionLog, MessageStore, noticeMessage, settlementMessage, stages } from '#platform/bus';
 import { Consumes, done, handleEach, retryAfter, type Delivery, type Outcome, type Outcomes } from '#platform/consumer';
-import { KeyedMutex, parseJson, pause, unpackVectors, type DecisionResult, type JsonObject } from '#platform/core';
+import {
+  digest,
+  KeyedMutex,
+  parseJson,
+  pause,
+  unpackVectors,
+  type DecisionResult,
+  type JsonObject,
+} from '#platform/core';
 import { Lifecycle } from '#platform/runtime';
 import { Store, type SettlementState } from '#platform/store';
 import { log, metrics } from '#platform/telemetry';
+import { create } from '@bufbuild/protobuf';
 import { Controller } from '@nestjs/common';
 import { AgentCircuitBreaker, RetryLater } from './agent-circuit-breaker.js';
 
 /** On a first start, how long an event waits for its pipeline's examples rather than go to review without them. */
 const EXAMPLES_WAIT_MS = 60_000;
+/** How long a late answer of the desk waits before it looks again whether the current revision is settled. */
+const LATE_ANSWER_WAIT_MS = 500;
 
 @Controller()
 export class RagAgent {
@@ -21,8 +32,9 @@ export class RagAgent {
 
   constructor(
     private readonly store: Store,
-    private readonly ladder: Ladder,
-    private readonly spotChecker: SpotChecker,
+    private readonly decider: RevisionDecider,
+    private readonly answers: Answers,
+    private readonly messageStore: MessageStore,
     private readonly breaker: AgentCircuitBreaker,
     private readonly archive: Archive,
     private readonly decisions: DecisionLog,
@@ -42,31 +54,58 @@ export class RagAgent {
 
   private async decide(delivery: Delivery<Stored>): Promise<Outcome> {
     const { header, pipeline } = delivery;
-    const standing = await this.store.settlements.standing(header);
-    if (!standing.open) return this.conclude(delivery, standing);
+    const event = eventIn(delivery);
+    // It goes round again if another revision or a person's answer was settled meanwhile.
+    for (;;) {
+      const standing = await this.store.settlements.standing(header);
+      const { open, previous } = standing;
+      if (!open) return this.conclude(delivery, event, standing);
 
-    await this.awaitExamples(delivery);
-    const result = await this.ladder.decide(
-      pipeline,
-      eventIn(delivery),
-      this.breaker.accessFor(delivery, standing.open !== 'first'),
-    );
-    const settlement = await this.store.settlements.settle(
-      header,
-      await this.spotChecker.draw(pipeline, header, result),
-    );
-    if (settlement && standing.open === 'first') report(delivery, result);
-    return this.conclude(delivery, settlement ? { settlement } : await this.store.settlements.standing(header));
+      await this.awaitExamples(delivery);
+      const gate = this.breaker.accessFor(delivery, open !== 'first');
+      const {
+        result,
+        succession,
+        confirmed,
+        check,
+        problems = [],
+      } = await this.decider.propose({ pipeline, header, event, open, previous, gate });
+      const answer = confirmed && { confirmed, means: await this.store.events.meanVectors(header) };
+      const settlement = await this.store.settlements.settle(header, result, succession, answer);
+      if (!settlement) continue;
+
+      if (open === 'first' || open === 'ignored') report(delivery, result);
+      if (check) await this.answers.score(pipeline, check.shown, check.given, true);
+      for (const problem of problems) await this.announce(pipeline.name, problem);
+      return this.conclude(delivery, event, { settlement });
+    }
   }
 
   private async conclude(
-    { header, message }: Delivery<Stored>,
+    { header, message, pipeline }: Delivery<Stored>,
+    event: EventToDecide,
     { settlement, missing }: SettlementState,
   ): Promise<Outcome> {
+    const overtaken = !missing && (!settlement || isIgnored(settlement));
+    if (overtaken && pipeline.feedback && !droppedBy(pipeline, event)) {
+      if (!(await this.answers.recordLate(pipeline, event))) return retryAfter(LATE_ANSWER_WAIT_MS);
+    }
     if (settlement) return done(settlementMessage(header, message.content!.payloadJson, settlement));
     const archived = missing ? await this.archive.get(header.revision) : undefined;
     if (archived?.header.key !== header.key) return done();
     return done(await this.decisions.replayOf(archived, header.run ?? { id: 'restore', decide: false }));
+  }
+
+  /** The subject holds a digest of the problem, so it is announced once for all the tickets that have it. */
+  private async announce(pipeline: string, problem: string): Promise<void> {
+    const header = create(HeaderSchema, { pipeline, key: digest(problem) });
+    const notice = noticeMessage(
+      'feedback',
+      stages.ragAgent.name,
+      `${problem} Such tickets teach nothing about that.`,
+      { header },
+    );
+    if (await this.messageStore.send({ ...notice, once: true })) log.warn({ pipeline }, problem);
   }
 
   private async awaitExamples({ pipeline, queuedAt, lane }: Delivery): Promise<void> {
@@ -81,7 +120,7 @@ export class RagAgent {
 }
 
 function eventIn({ message: { content, model, vector }, header, lane }: Delivery<Stored>): EventToDecide {
-  const { payloadJson, text, fullText, occurredAt = header.receivedAt, memoryKey, value } = content!;
+  const { payloadJson, text, fullText, occurredAt = header.receivedAt, memoryKey, value, version } = content!;
   const vectors = new Map(vector.length > 0 ? [[model, unpackVectors(vector, 1)[0]!]] : []);
   const { id, key, revision } = header;
   return {
@@ -94,6 +133,7 @@ function eventIn({ message: { content, model, vector }, header, lane }: Delivery
     occurredAt,
     memoryKey,
     value,
+    version,
     vectors,
     lane,
   };

@@ -1,5 +1,6 @@
-import { ContentSchema, recordOf, Source, type DeadLetter } from '#contracts/messages';
-import { textOfEvent } from '#ingest/accept';
+import { ContentSchema, Source, type DeadLetter } from '#contracts/messages';
+import { droppedBy } from '#contracts/pipeline';
+import { tryPrepareArchivedEvent } from '#ingest/accept';
 import { Archive, settlementMessage, stages } from '#platform/bus';
 import { Consumes, done, handleEach, type Delivery, type Outcomes } from '#platform/consumer';
 import { Store } from '#platform/store';
@@ -22,12 +23,17 @@ export class FailureRecorder {
       if (archived?.header.key !== header.key) return done();
 
       const { payloadJson, title } = archived;
-      const content = create(ContentSchema, {
-        payloadJson,
-        title,
-        text: pipeline ? textOfEvent(pipeline, recordOf(header, payloadJson), 'own') : '',
-      });
-      const settlement = await this.store.settlements.fail(header, content, `failed-${sequence}`, `${stage}: ${error}`);
+      const event =
+        pipeline && header.source !== Source.KNOWLEDGE ? tryPrepareArchivedEvent(pipeline, archived) : undefined;
+      const content = create(ContentSchema, { payloadJson, title, text: event?.text ?? '', version: event?.version });
+      const dropped = event !== undefined && droppedBy(pipeline, event) !== undefined;
+      const settlement = await this.store.settlements.fail(
+        header,
+        content,
+        `failed-${sequence}`,
+        `${stage}: ${error}`,
+        dropped,
+      );
       if (!settlement || header.source !== Source.WEBHOOK) return done();
 
       if (!settlement.quiet) metrics.decisions.inc({ pipeline: header.pipeline, status: 'failed', decided_by: 'none' });

@@ -1,4 +1,4 @@
 export * from './generated/precedent/v1/event_pb.js';
 export * from './generated/precedent/v1/stages_pb.js';
 export * from './identity.js';
-export { parseDecision, recordOf, type SettlementData } from './records.js';
+export { isIgnored, parseDecision, recordOf, type SettlementData } from './records.js';

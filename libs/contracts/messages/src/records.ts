@@ -9,6 +9,11 @@ export function parseDecision(json: string | null | undefined): Decision | null 
   return json ? (JSON.parse(json) as Decision) : null;
 }
 
+/** Whether it settles a dropped or outdated revision, and so says nothing of the event's other revisions. */
+export function isIgnored({ quiet, status }: Pick<Settlement, 'quiet' | 'status'>): boolean {
+  return quiet && status === 'stored';
+}
+
 /** The event record of the API. With no settlement the event is still `accepted`. */
 export function recordOf(
   header: Omit<Header, '$typeName' | 'key'>,

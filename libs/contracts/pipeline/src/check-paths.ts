@@ -21,6 +21,9 @@ export function* checkPaths(pipeline: Pipeline): Generator<Problem> {
   const { id, time, text, metadata, memory, decision, redact, sheet } = pipeline;
   const declared = Object.keys({ ...pipeline.payload, ...pipeline.map });
   yield* typo(id, ['id'], declared);
+  yield* typo(pipeline.version, ['version'], declared);
+  for (const [field, path] of Object.entries(pipeline.feedback?.fields ?? {}))
+    yield* typo(path, ['feedback', 'fields', field], declared);
   yield* typo(time, ['time'], declared);
   yield* typo(memory?.key, ['memory', 'key'], declared);
   yield* typo(decision?.series?.value, ['decision', 'series', 'value'], declared);

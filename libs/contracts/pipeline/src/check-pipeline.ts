@@ -37,6 +37,7 @@ export function* checkPipeline(pipeline: Pipeline): Problems {
   yield* checkDecision(pipeline);
   yield* checkSeries(pipeline);
   yield* checkLookup(pipeline);
+  yield* checkFeedback(pipeline);
   for (const [index, rule] of rules.entries()) yield* checkRule(pipeline, rule, ['rules', index]);
   for (const [index, tool] of tools.entries()) yield* checkTool(tool, ['tools', index]);
 
@@ -88,6 +89,18 @@ function* checkDecision({ decision, examples }: Pipeline): Problems {
   for (const [name, values] of Object.entries(decision.fields)) {
     if (values !== 'open') yield* repeats(values, (index) => ['decision', 'fields', name, index]);
   }
+}
+
+function* checkFeedback(pipeline: Pipeline): Problems {
+  const { feedback, decision } = pipeline;
+  if (!feedback) return;
+  if (!decision) return yield at(['feedback'], 'has no decision to answer. Add decision.fields.');
+  const [names, fields] = [Object.keys(feedback.fields), Object.keys(decision.fields)];
+  if (names.length === 0)
+    yield at(['feedback', 'fields'], "is empty. Give it a field and the path of the desk's value.");
+  for (const name of names.filter((each) => !fields.includes(each)))
+    yield at(['feedback', 'fields', name], `is not a decision field. ${suggest(name, fields)}`);
+  yield* checkWhen(pipeline, feedback.when, ['feedback'], false);
 }
 
 function* checkSeries({ decision, memory }: Pipeline): Problems {

@@ -28,7 +28,7 @@ export function readsDecisionField(pipeline: Pipeline, condition: string, fields
   });
 }
 
-function programOf(pipeline: Pipeline, condition: string): ParseResult {
+export function programOf(pipeline: Pipeline, condition: string): ParseResult {
   let compiled = programs.get(pipeline);
   if (!compiled) programs.set(pipeline, (compiled = new Map<string, ParseResult>()));
   let program = compiled.get(condition);

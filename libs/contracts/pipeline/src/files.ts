@@ -9,9 +9,9 @@ export function resolvePipelineFile({ file }: Pipeline, name: string): string {
 
 /** The payload paths that identify, describe and type an event. */
 export function eventFieldPaths(pipeline: Pipeline): string[] {
-  const { id, text, time, payload, metadata, memory } = pipeline;
+  const { id, version, text, time, payload, metadata, memory } = pipeline;
   const mapped = mappingsOf(pipeline).flatMap(({ name, sources }) => [name, ...sources]);
-  return [id, ...text, time, ...Object.keys(payload), ...metadata, memory?.key, ...mapped].filter(
+  return [id, version, ...text, time, ...Object.keys(payload), ...metadata, memory?.key, ...mapped].filter(
     (path) => path !== undefined,
   );
 }

@@ -35,6 +35,8 @@ export function inspectPipeline(source: string | Buffer, file: string, options: 
   if (!result.success) return { problems: result.error.issues.flatMap((it) => describeIssue(schema, it)).map(locate) };
 
   const pipeline = { ...result.data, file };
+  // The desk's answers are checks, so the monitor is on even if no spot check is asked for.
+  if (pipeline.feedback && pipeline.decision) pipeline.decision.spot_check ??= 0;
   const problems = [...checkPipeline(pipeline), ...(options.checkFiles === false ? [] : checkFiles(pipeline))];
   return { problems: problems.map(locate), parsed: { pipeline, lineOf } };
 }

@@ -21,6 +21,11 @@ export function droppedBy(pipeline: Pipeline, subject: ConditionInput): Decision
   return { fields: {}, reason, confidence: 1, decided_by: 'rule', evidence: [], rules: [rule.name] };
 }
 
+/** Whether `feedback.when` holds, or why that could not be worked out. */
+export function isSolved(pipeline: Pipeline, subject: ConditionInput): boolean | { error: string } {
+  return pipeline.feedback !== undefined && evaluate(pipeline, pipeline.feedback.when, eventVariables(subject));
+}
+
 /** Runs the `decide` rules. The first rule to fix a field wins. */
 export function rulesBefore(pipeline: Pipeline, subject: ConditionInput): RulesBefore {
   const variables = eventVariables(subject);

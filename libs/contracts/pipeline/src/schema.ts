@@ -64,6 +64,11 @@ const decision = z.strictObject({
     .describe('Judges a number against earlier ones under the memory key, in place of precedent.'),
 });
 
+const feedback = z.strictObject({
+  when: condition.describe('A CEL condition on `payload` and `text` that holds once the ticket is solved.'),
+  fields: z.record(z.string().min(1), path).describe("Decision fields, each with the path of the desk's value."),
+});
+
 const rule = z.strictObject({
   name: z.string().min(1),
   when: condition.describe('A CEL condition on `payload` and `text`; override and review also see the decision.'),
@@ -114,6 +119,9 @@ export const pipelineSchema = z.strictObject({
   envelope: paths.default([]).describe('Fields outside the `each` list, copied into every item under `envelope`.'),
   map: z.record(path, condition).default({}).describe('Fields computed from `payload` on arrival, in CEL.'),
   id: path.optional().describe('The field that identifies an event.'),
+  version: path
+    .optional()
+    .describe('A time or number that orders updates: an older version never replaces a newer one.'),
   text: paths.describe('The fields that are chunked and embedded; at least one must hold text.'),
   strip_quotes: z
     .boolean()
@@ -133,6 +141,7 @@ export const pipelineSchema = z.strictObject({
     .prefault({})
     .describe('How text is split, in characters.'),
   decision: decision.optional().describe('What is decided. Without it, events are only stored.'),
+  feedback: feedback.optional().describe("Takes the help desk's final answer as a person's."),
   rules: z.array(rule).default([]).describe('Exact conditions that beat precedent and the agent.'),
   memory: z
     .strictObject({ key: path, window: z.int().min(1).max(50).default(5) })

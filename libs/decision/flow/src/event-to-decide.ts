@@ -1,7 +1,7 @@
 import { eventKey } from '#contracts/messages';
 import type { PreparedEvent } from '#ingest/payload';
 import type { Lane } from '#platform/bus';
-import type { JsonObject } from '#platform/core';
+import type { Fields, JsonObject } from '#platform/core';
 import { modelOf } from '#platform/store';
 
 /** An event to decide, whether it is live, replayed or only tried. */
@@ -17,6 +17,9 @@ export interface EventToDecide {
   occurredAt: number;
   memoryKey?: string | undefined;
   value?: number | undefined;
+  version?: number | undefined;
+  /** The fields that a person has answered. Only the others are decided. */
+  answered?: Fields | undefined;
   /** Its vector, by model. One that is missing is made when it is needed. */
   vectors: Map<string, Float32Array>;
   lane: Lane;

@@ -1,16 +1,18 @@
 import { Settings } from '#contracts/settings';
 import { createAgent } from '#decision/agent';
 import { AccuracyMonitor, MonitorReporter, MonitorStore, SpotChecker } from '#decision/monitor';
-import { Bus, MessageStore } from '#platform/bus';
+import { Archive, Bus, MessageStore } from '#platform/bus';
 import { classProvider } from '#platform/runtime';
 import { Store } from '#platform/store';
 import { createReranker, Embedders, EmbeddersModule } from '#providers/embeddings';
 import { Searcher } from '#retrieval/search';
 import { Module } from '@nestjs/common';
 import { AgentTaskBuilder } from './agent-task-builder.js';
+import { Answers } from './answers.js';
 import { DailyTokenBudget } from './daily-token-budget.js';
 import { Ladder } from './ladder.js';
 import { Precedents } from './precedents.js';
+import { RevisionDecider } from './revision-decider.js';
 
 /** Injects the `Agent`, or undefined when none is configured. */
 export const AGENT = Symbol('Agent');
@@ -37,6 +39,8 @@ export const AGENT = Symbol('Agent');
     classProvider(MonitorStore, [Bus]),
     classProvider(SpotChecker, [Store, MonitorStore]),
     classProvider(AccuracyMonitor, [Store, MonitorStore, MessageStore, AGENT]),
+    classProvider(Answers, [Store, Precedents, AccuracyMonitor, MessageStore]),
+    classProvider(RevisionDecider, [Ladder, SpotChecker, Answers, Archive]),
     classProvider(MonitorReporter, [Store, MonitorStore, AGENT]),
   ],
   exports: [
@@ -46,7 +50,8 @@ export const AGENT = Symbol('Agent');
     Precedents,
     Ladder,
     MonitorStore,
-    SpotChecker,
+    Answers,
+    RevisionDecider,
     AccuracyMonitor,
     MonitorReporter,
   ],

@@ -30,10 +30,16 @@ export class Ladder {
     if (dropped) return { status: 'stored', decision: dropped, dropped: true };
 
     const before = rulesBefore(pipeline, event);
+    Object.assign(before.fixed, event.answered);
     const spec = pipeline.decision;
     if (!spec) return rulesAfter(pipeline, event, { status: 'stored', decision: null }, before);
     const draft = await this.draft(pipeline, spec, event, before.fixed, gate);
-    const result = rulesAfter(pipeline, event, resultOf(spec, draft, before.fixed), before);
+    const result = rulesAfter(
+      pipeline,
+      event,
+      resultOf(spec, { ...draft, fields: { ...draft.fields, ...event.answered } }, before.fixed),
+      before,
+    );
     return {
       ...result,
       decision: result.decision && { ...result.decision, open: openFields(result, Object.keys(spec.fields)) },

@@ -28,15 +28,25 @@ export class AccuracyMonitor {
   ) {}
 
   /** Call it once the answer is stored. */
-  async observe(pipeline: Pipeline, decision: Decision, decidedAt: number, given: Fields): Promise<void> {
+  async observe(
+    pipeline: Pipeline,
+    decision: Decision,
+    decidedAt: number,
+    given: Fields,
+    fromDesk = false,
+  ): Promise<void> {
     const spec = pipeline.decision;
     if (spec?.spot_check === undefined) return;
     const version = this.agent && agentVersion(this.agent.model, spec);
-    const observations = observationsOf(spec, decision, given, { decidedAt, answeredAt: Date.now() }).filter(
+    const observations = observationsOf(spec, decision, given, { decidedAt, answeredAt: Date.now() }, fromDesk).filter(
       ({ decider }) => decider.decided_by !== 'agent' || decider.version === version,
     );
-    for (const seen of observations)
-      if (seen.kind === 'unchecked' && !seen.right) seen.corrections = await this.correctionsLike(pipeline, seen);
+    for (const seen of observations) {
+      if (seen.right || (seen.kind !== 'unchecked' && seen.kind !== 'desk')) continue;
+      const byPrecedent = seen.decider.decided_by === 'precedent';
+      if (byPrecedent) seen.corrections = await this.correctionsLike(pipeline, seen, 'value');
+      if (!byPrecedent || fromDesk) seen.deciderCorrections = await this.correctionsLike(pipeline, seen, 'decider');
+    }
     const outbox = await this.states.update(pipeline, (state) => {
       state.outbox.push(...scoreAnswer(spec, state, observations).map((alert) => ({ ...alert, id: randomUUID() })));
       return state.outbox;
@@ -58,27 +68,36 @@ export class AccuracyMonitor {
     });
   }
 
-  /** Precedent's corrections are counted by value, and the agent's by its share of the answers. */
+  /** Counts corrections among the decisions that have the same value, or among all of the same decider. */
   private async correctionsLike(
     pipeline: Pipeline,
     { decider, field, said, decidedAt }: Observation,
+    among: 'value' | 'decider',
   ): Promise<CorrectionRun> {
     const spec = pipeline.decision!;
     const state = await this.states.get(pipeline);
-    const byValue = decider.decided_by === 'precedent';
+    const byValue = among === 'value';
     const score = byValue ? findValue(state, field, said) : findDecider(state, decider);
     const candidates = await this.store.reviews.decisions({
       pipeline: pipeline.name,
       since: score?.changedAt ?? 0,
       around: decidedAt,
-      holding: JSON.stringify(byValue ? { [field]: said } : { agent_version: decider.version }).slice(1, -1),
+      holding: JSON.stringify(
+        byValue
+          ? { [field]: said }
+          : decider.version
+            ? { agent_version: decider.version }
+            : { decided_by: decider.decided_by },
+      ).slice(1, -1),
       limit: CORRECTION_WINDOW,
     });
     const alike = candidates.filter(({ decision }) => {
       const [each] = observationsOf(spec, decision, { [field]: said }, { decidedAt, answeredAt: 0 });
-      return each && each.kind !== 'guess' && isDeepStrictEqual(each.decider, decider);
+      if (!each || each.kind === 'guess' || !isDeepStrictEqual(each.decider, decider)) return false;
+      // An error that a drifted value explains is not held against precedent as well.
+      return byValue || decider.version !== undefined || !findValue(state, field, each.said)?.suspended;
     });
-    const test = cusumTests[byValue ? 'value' : 'agent'](spec.target_accuracy);
+    const test = cusumTests[byValue ? 'value' : decider.decided_by](spec.target_accuracy);
     return correctionRun(test, alike, ({ decision, confirmed }) =>
       isSameValue(confirmed?.[field] ?? decision.fields[field], decision.fields[field]),
     );

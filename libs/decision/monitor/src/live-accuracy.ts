@@ -1,4 +1,5 @@
 import type { LiveAccuracy } from '#contracts/api';
+import type { Fields } from '#platform/core';
 import type { ReviewedDecision } from '#platform/store';
 import { isSameValue } from './monitor-state.js';
 
@@ -33,6 +34,31 @@ export function liveAccuracyOf(
     expired: ended.filter(({ confirmed }) => !confirmed).length,
     fields,
   };
+}
+
+/**
+ * Makes the desk's answers checks that were certain to be drawn. Where it has answered a field, they take the place of
+ * that field's spot checks, which are a sample of the same decisions.
+ */
+export function withDeskChecks(
+  ended: ReviewedDecision[],
+  desk: ReviewedDecision[],
+  fields: string[],
+): ReviewedDecision[] {
+  const pick = (confirmed: Fields | null, keep: (field: string) => boolean): Fields | null =>
+    confirmed && Object.fromEntries(Object.entries(confirmed).filter(([field]) => keep(field)));
+  const checks = desk.map(({ decision, confirmed }) => ({
+    decision: { ...decision, spot_check: { rate: 1, expires_at: '' } },
+    confirmed: pick(confirmed, (field) => fields.includes(field) && !decision.open?.includes(field)),
+  }));
+  const covered = new Set(checks.flatMap(({ confirmed }) => Object.keys(confirmed ?? {})));
+  return [
+    ...checks.filter(({ confirmed }) => Object.keys(confirmed ?? {}).length > 0),
+    ...ended.map(({ decision, confirmed }) => ({
+      decision,
+      confirmed: pick(confirmed, (field) => !covered.has(field)),
+    })),
+  ];
 }
 
 /** The weighted share that is right, with Wilson's interval at Kish's effective sample size. */

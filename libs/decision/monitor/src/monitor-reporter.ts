@@ -1,7 +1,7 @@
 import type { Quality } from '#contracts/api';
 import type { Pipeline } from '#contracts/pipeline';
 import type { Store } from '#platform/store';
-import { liveAccuracyOf } from './live-accuracy.js';
+import { liveAccuracyOf, withDeskChecks } from './live-accuracy.js';
 import { agentVersion } from './monitor-state.js';
 import type { MonitorStore } from './monitor-store.js';
 import { setAsideId } from './set-aside.js';
@@ -19,14 +19,16 @@ export class MonitorReporter {
   ) {}
 
   async report(pipeline: Pipeline): Promise<MonitorReport> {
-    const { name, decision: spec } = pipeline;
+    const { name, decision: spec, feedback } = pipeline;
     if (spec?.spot_check === undefined)
       return { live: { status: 'off', pending: 0, expired: 0, fields: [] }, set_aside: [], suspended: [] };
-    const [{ values, deciders }, pending, checks] = await Promise.all([
+    const [{ values, deciders }, pending, ended, desk] = await Promise.all([
       this.states.get(pipeline),
       this.store.reviews.countPendingChecks(name),
       this.store.reviews.endedChecks(name, Date.now() - MAX_AGE_MS, LATEST_CHECKS),
+      feedback ? this.store.reviews.deskChecks(name, Date.now() - MAX_AGE_MS, LATEST_CHECKS) : [],
     ]);
+    const checks = withDeskChecks(ended, desk, Object.keys(feedback?.fields ?? {}));
     const current = this.agent && agentVersion(this.agent.model, spec);
     return {
       live: { ...liveAccuracyOf(checks, current), pending },

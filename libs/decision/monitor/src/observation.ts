@@ -7,9 +7,10 @@ import { deciderKeyOf, isSameValue, sourceOf, type DeciderKey } from './monitor-
 export interface Observation {
   /**
    * Why the person saw it. Spot checks and withheld answers are fair samples of what would be decided alone.
-   * A guess was never to be decided, and nobody asked for the answer to an `unchecked` decision.
+   * A guess was never to be decided, and nobody asked for the answer to an `unchecked` decision. The `desk` answers
+   * every decision, which is too many to score as spot checks.
    */
-  kind: 'spot_check' | 'withheld' | 'guess' | 'unchecked';
+  kind: 'spot_check' | 'withheld' | 'guess' | 'unchecked' | 'desk';
   decider: DeciderKey;
   field: string;
   said: string;
@@ -19,8 +20,9 @@ export interface Observation {
   rate: number;
   decidedAt: number;
   answeredAt: number;
-  /** For an unchecked decision that was corrected. */
+  /** For a wrong decision that is no spot check: the corrections among those with its value, and among all its decider's. */
   corrections?: CorrectionRun;
+  deciderCorrections?: CorrectionRun;
 }
 
 export function observationsOf(
@@ -28,12 +30,14 @@ export function observationsOf(
   decision: Omit<Decision, 'reason' | 'evidence'>,
   given: Fields,
   times: Pick<Observation, 'decidedAt' | 'answeredAt'>,
+  fromDesk = false,
 ): Observation[] {
   return Object.entries(given).flatMap(([field, answered]): Observation[] => {
     const [decider, said] = [deciderKeyOf(spec, decision, field), decision.fields[field]];
     if (!decider || said === undefined) return [];
     const ifOpen = sourceOf(decision, field)?.withheld ? 'withheld' : 'guess';
-    const kind = decision.open?.includes(field) ? ifOpen : decision.spot_check ? 'spot_check' : 'unchecked';
+    const ifDecided = fromDesk ? 'desk' : decision.spot_check ? 'spot_check' : 'unchecked';
+    const kind = decision.open?.includes(field) ? ifOpen : ifDecided;
     const rate = kind === 'spot_check' ? decision.spot_check!.rate : 1;
     return [{ kind, decider, field, said, answered, right: isSameValue(said, answered), rate, ...times }];
   });

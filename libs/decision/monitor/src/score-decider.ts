@@ -25,13 +25,13 @@ export function scoreDecider(
   if (decidedAt < score.changedAt) return undefined;
 
   const test = cusumTests[decider.decided_by](spec.target_accuracy);
-  if (kind !== 'unchecked') {
+  const right = together.every((each) => each.right);
+  if (kind === 'spot_check' || kind === 'withheld' || (kind === 'desk' && right)) {
     // A doubted value is checked more often than the others, and must not count more often for that.
     const weight = kind === 'spot_check' ? Math.min(1, deciderCheckRate(spec, state, decider) / rate) : 1;
-    const right = together.every((each) => each.right);
     Object.assign(score, { sum: test.next(score.sum, right, weight), checks: score.checks + 1 });
-  } else if (decider.decided_by === 'agent') {
-    score.sum = Math.max(score.sum, ...together.map(({ corrections }) => corrections?.sum ?? 0));
+  } else {
+    score.sum = Math.max(score.sum, ...together.map(({ deciderCorrections }) => deciderCorrections?.sum ?? 0));
   }
 
   if (score.suspended ? score.sum > 0 : score.sum < test.limit) return undefined;

@@ -48,7 +48,7 @@ function addEvidence(
     // Guesses are often wrong, so they raise no alarm. The same correction twice running earns the value a check.
     if (isSameValue(score.lastCorrection, answered)) score.sum = Math.max(score.sum, test.rightStep);
     score.lastCorrection = right ? undefined : answered;
-  } else if (kind !== 'unchecked') {
+  } else if (kind === 'spot_check' || kind === 'withheld' || (kind === 'desk' && right)) {
     score.sum = test.next(score.sum, right);
     score.answers = [...score.answers, answered].slice(-MAX_ANSWERS);
   } else if (corrections && corrections.sum > score.sum) {

@@ -1,16 +1,34 @@
-import { ContentSchema, type Content, type Header } from '#contracts/messages';
+import { ContentSchema, Source, type Content } from '#contracts/messages';
 import type { Pipeline } from '#contracts/pipeline';
-import { prepareEvent, type PreparedEvent } from '#ingest/payload';
-import { isExactNumber, parseJson, textOf, type JsonObject } from '#platform/core';
+import { prepareEvent, prepareLiveEvent, type PreparedEvent } from '#ingest/payload';
+import type { ArchivedEvent } from '#platform/bus';
+import { BadInput, isExactNumber, parseJson, textOf, type JsonObject } from '#platform/core';
 import { create } from '@bufbuild/protobuf';
 
 /** Prepares an archived payload with the current pipeline file, so a replay applies that file's changes. */
-export function prepareArchivedEvent(pipeline: Pipeline, { id }: Pick<Header, 'id'>, json: string): PreparedEvent {
-  return prepareEvent(pipeline, parseJson(json) as JsonObject, id);
+export function prepareArchivedEvent(
+  pipeline: Pipeline,
+  { id, source = Source.WEBHOOK }: { id: string; source?: Source },
+  json: string,
+): PreparedEvent {
+  return (source === Source.WEBHOOK ? prepareLiveEvent : prepareEvent)(pipeline, parseJson(json) as JsonObject, id);
+}
+
+/** Undefined for a payload that the pipeline no longer accepts. */
+export function tryPrepareArchivedEvent(
+  pipeline: Pipeline,
+  { header, payloadJson }: Pick<ArchivedEvent, 'header' | 'payloadJson'>,
+): PreparedEvent | undefined {
+  try {
+    return prepareArchivedEvent(pipeline, header, payloadJson);
+  } catch (error) {
+    if (error instanceof BadInput) return undefined;
+    throw error;
+  }
 }
 
 export function toContentMessage(pipeline: Pipeline, event: PreparedEvent): Content {
-  const { payload, text, fullText, formerText, occurredAt, memoryKey, value } = event;
+  const { payload, text, fullText, formerText, occurredAt, memoryKey, value, version } = event;
   const metadata = pipeline.metadata.length > 0 ? event.metadata : shortFields(pipeline, payload);
   return create(ContentSchema, {
     payloadJson: JSON.stringify(payload),
@@ -21,6 +39,7 @@ export function toContentMessage(pipeline: Pipeline, event: PreparedEvent): Cont
     occurredAt,
     memoryKey,
     value,
+    version,
   });
 }
 

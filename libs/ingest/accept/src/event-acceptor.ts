@@ -2,7 +2,7 @@ import { problemOf, type EventRecord, type Receipt, type Rejection } from '#cont
 import { eventKey, HeaderSchema, ReceivedSchema, Source } from '#contracts/messages';
 import type { Pipeline } from '#contracts/pipeline';
 import type { Settings } from '#contracts/settings';
-import { prepareEvent } from '#ingest/payload';
+import { prepareLiveEvent } from '#ingest/payload';
 import { STREAMS, type Archive, type ArchivedEvent, type DecisionLog } from '#platform/bus';
 import { BadInput, KeyedMutex, pause, type JsonObject } from '#platform/core';
 import type { Lifecycle } from '#platform/runtime';
@@ -13,7 +13,7 @@ import type { PseudonymKey } from './pseudonym-key.js';
 import { RateLimit } from './rate-limit.js';
 
 export interface Submission {
-  /** Identifies the event if the pipeline's id field does not. */
+  /** Tells a retry from an update, and identifies the event if the pipeline's id field does not. */
   deliveryId?: string | undefined;
   waitSeconds?: number | undefined;
   /** The producer's own trace. */
@@ -80,7 +80,7 @@ export class EventAcceptor {
     try {
       if (item instanceof BadInput) throw item;
       const key = await this.pseudonymKey.for(pipeline);
-      const { id, payload, fingerprint } = prepareEvent(pipeline, item, submission.deliveryId, key);
+      const { id, payload, fingerprint } = prepareLiveEvent(pipeline, item, submission.deliveryId, key);
       const traceparent = traceparentOf(span);
       const identity = { pipeline: pipeline.name, id, key: eventKey(id) };
       const header = create(HeaderSchema, {
@@ -90,7 +90,7 @@ export class EventAcceptor {
         traceId: traceIdOf(traceparent),
       });
       const received = { ...create(ReceivedSchema, { payloadJson: JSON.stringify(payload) }), header };
-      return await this.archiveAndWait(received, fingerprint, traceparent, submission.waitSeconds ?? 0);
+      return await this.archiveAndWait(received, fingerprint, traceparent, submission);
     } catch (error) {
       if (error instanceof BadInput) metrics.eventsReceived.inc({ pipeline: pipeline.name, result: 'rejected' });
       else span.setStatus({ code: SpanStatusCode.ERROR });
@@ -104,7 +104,7 @@ export class EventAcceptor {
     received: ArchivedEvent,
     fingerprint: string,
     traceparent: string,
-    seconds: number,
+    { waitSeconds: seconds = 0, deliveryId }: Submission,
   ): Promise<Receipt | EventRecord> {
     const { header } = received;
     const watch = seconds > 0 ? this.decisions.watch(header) : undefined;
@@ -112,7 +112,7 @@ export class EventAcceptor {
     try {
       // A large payload takes longer to store, and must not be overtaken by the revision that follows it.
       const revision = await this.mutex.run(header.pipeline + header.key, () =>
-        this.archive.append('live', received, fingerprint, traceparent),
+        this.archive.append('live', received, fingerprint, traceparent, deliveryId),
       );
       const receipt: Receipt = { id: header.id, status: 'accepted', duplicate: revision === undefined };
       metrics.eventsReceived.inc({ pipeline: header.pipeline, result: receipt.duplicate ? 'duplicate' : 'accepted' });

@@ -1,6 +1,7 @@
 export { handlePostEvents } from './handle-post-events.js';
 export { batchReceiptOf, submitEvents } from './submit-events.js';
-export { toContentMessage, prepareArchivedEvent } from './content.js';
+export { toContentMessage, prepareArchivedEvent, tryPrepareArchivedEvent } from './content.js';
+export { currentRevision, supersedes } from './current-revision.js';
 export { EventAcceptor, rejectionOf } from './event-acceptor.js';
 export { AcceptModule } from './accept.module.js';
 export { meetsCondition, textOfEvent } from './conditions.js';

@@ -17,3 +17,17 @@ export function ambiguousFieldError(field: string): BadInput {
   const reason = 'is there in two spellings, with different values';
   return fieldError('ambiguous_field', field, reason, `Send it once, as ${field}.`);
 }
+
+/** Runs one step of preparing an event, and says what becomes of its refusal. */
+export type Attempt = <T>(step: () => T) => T | undefined;
+
+export const strictly: Attempt = (step) => step();
+
+export const leniently: Attempt = (step) => {
+  try {
+    return step();
+  } catch (error) {
+    if (error instanceof BadInput) return undefined;
+    throw error;
+  }
+};

@@ -1,6 +1,6 @@
 export { MAX_ID_LENGTH } from './event-id.js';
 export { checkLabels, splitLabels } from './labels.js';
-export { prepareEvent, type PreparedEvent } from './prepare-event.js';
+export { prepareEvent, prepareLiveEvent, type PreparedEvent } from './prepare-event.js';
 export { stripPseudonymHashes } from './pseudonym.js';
 export { Redactor } from './redactor.js';
 export { textFieldsOf } from './text-fields.js';

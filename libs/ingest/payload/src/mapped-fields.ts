@@ -1,7 +1,7 @@
 import { mappingsOf, type Mapping, type Pipeline } from '#contracts/pipeline';
 import { BadInput, getMember, setMember, type Json, type JsonObject } from '#platform/core';
 import { checkField } from './check-field.js';
-import { isBlank } from './field-errors.js';
+import { isBlank, type Attempt } from './field-errors.js';
 import { canonicalJson } from './fingerprint.js';
 import { normaliseKeys } from './normalise-keys.js';
 import { payloadSchemaOf } from './payload-schema.js';
@@ -18,7 +18,12 @@ export interface MappedPayload {
  * Computes, checks and redacts the fields of the pipeline's `map`. `redacted` has been checked and redacted, so a
  * mapping cannot copy a hidden value out, and computes the same from the archived payload as it did on arrival.
  */
-export function addMappedFields(pipeline: Pipeline, redacted: JsonObject, redactor?: Redactor): MappedPayload {
+export function addMappedFields(
+  pipeline: Pipeline,
+  redacted: JsonObject,
+  redactor: Redactor | undefined,
+  attempt: Attempt,
+): MappedPayload {
   const mappings = mappingsOf(pipeline);
   if (mappings.length === 0) return { payload: redacted, sent: redacted };
   const { keys, mappedFields } = payloadSchemaOf(pipeline);
@@ -28,11 +33,12 @@ export function addMappedFields(pipeline: Pipeline, redacted: JsonObject, redact
   for (const mapping of mappings) {
     const { name } = mapping;
     const given = getMember(redacted, name) ?? null;
-    const { value, kept } = valueOf(mapping, payload, given);
+    const { value, kept } = attempt(() => valueOf(mapping, payload, given)) ?? { value: null, kept: false };
     if (!kept) computed.push(name);
 
     const field = normaliseKeys(value === null ? {} : { [name]: value }, keys);
-    for (const [path, type] of mappedFields.get(name) ?? []) checkField(field, path, type, redactor !== undefined);
+    for (const [path, type] of mappedFields.get(name) ?? [])
+      attempt(() => checkField(field, path, type, redactor !== undefined));
     const plain = getMember(field, name);
     if (plain === undefined) continue;
 

@@ -29,9 +29,13 @@ function createSchema(pipeline: Pipeline): PayloadSchema {
 }
 
 function pathsOf(pipeline: Pipeline): string[] {
-  const { decision, redact, sheet } = pipeline;
+  const { decision, feedback, redact, sheet } = pipeline;
   const others = [decision?.series?.value ?? [], redact?.fields ?? [], (sheet && sheet.columns) || []];
-  return eventFieldPaths(pipeline).concat(...others, secretFieldOf(pipeline) ?? []);
+  return eventFieldPaths(pipeline).concat(
+    ...others,
+    secretFieldOf(pipeline) ?? [],
+    Object.values(feedback?.fields ?? {}),
+  );
 }
 
 /** The event's time and a series' value have their types whether or not `payload` says so. */

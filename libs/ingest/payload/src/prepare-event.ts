@@ -1,8 +1,10 @@
-import type { Pipeline } from '#contracts/pipeline';
+import { droppedBy, type Pipeline } from '#contracts/pipeline';
 import { parseNumber, parseTime } from '#ingest/formats';
-import { digest, setMember, textOf, valueAt, type Json, type JsonObject } from '#platform/core';
+import { BadInput, digest, setMember, textOf, valueAt, type Json, type JsonObject } from '#platform/core';
 import { checkField } from './check-field.js';
 import { MAX_ID_LENGTH, parseEventId } from './event-id.js';
+import { parseVersion } from './event-version.js';
+import { leniently, strictly, type Attempt } from './field-errors.js';
 import { fingerprintOf } from './fingerprint.js';
 import { addMappedFields } from './mapped-fields.js';
 import { normaliseKeys } from './normalise-keys.js';
@@ -19,6 +21,8 @@ export interface PreparedEvent extends EventTexts {
   metadata: Record<string, string>;
   /** Milliseconds since 1970, from the pipeline's `time` field. */
   occurredAt?: number;
+  /** From the pipeline's `version` field. */
+  version?: number;
   memoryKey?: string;
   /** The number that `decision.series` judges. */
   value?: number;
@@ -35,17 +39,44 @@ export function prepareEvent(
   deliveryId?: string,
   pseudonymKey = '',
 ): PreparedEvent {
+  return prepare(strictly, pipeline, item, deliveryId, pseudonymKey);
+}
+
+/** Like {@link prepareEvent}, but an item that a `drop` rule matches need not pass the checks. It is still redacted. */
+export function prepareLiveEvent(
+  pipeline: Pipeline,
+  item: JsonObject,
+  deliveryId?: string,
+  pseudonymKey = '',
+): PreparedEvent {
+  try {
+    return prepareEvent(pipeline, item, deliveryId, pseudonymKey);
+  } catch (error) {
+    if (!(error instanceof BadInput) || !pipeline.rules.some(({ drop }) => drop)) throw error;
+    const event = prepare(leniently, pipeline, item, deliveryId, pseudonymKey);
+    if (droppedBy(pipeline, event)) return event;
+    throw error;
+  }
+}
+
+function prepare(
+  attempt: Attempt,
+  pipeline: Pipeline,
+  item: JsonObject,
+  deliveryId: string | undefined,
+  pseudonymKey: string,
+): PreparedEvent {
   const { keys, fields } = payloadSchemaOf(pipeline);
   const redactor = pipeline.redact && new Redactor(pipeline.redact, pseudonymKey);
   const checked = normaliseKeys(item, keys);
   removeSecret(pipeline, checked);
-  for (const [path, field] of fields) checkField(checked, path, field, redactor !== undefined);
+  for (const [path, field] of fields) attempt(() => checkField(checked, path, field, redactor !== undefined));
 
   // Everything is derived from the redacted payload, so nothing derived can hold what was removed.
-  const { payload, sent } = addMappedFields(pipeline, redactor ? redactor.object(checked) : checked, redactor);
+  const { payload, sent } = addMappedFields(pipeline, redactor ? redactor.object(checked) : checked, redactor, attempt);
   const at = (path: string | undefined): Json => (path === undefined ? null : (valueAt(payload, path) ?? null));
-  const ownId = parseEventId(at(pipeline.id), pipeline.id ?? 'id');
-  const texts = buildEventTexts(pipeline, payload, redactor);
+  const ownId = attempt(() => parseEventId(at(pipeline.id), pipeline.id ?? 'id'));
+  const texts = attempt(() => buildEventTexts(pipeline, payload, redactor)) ?? { text: '' };
   const fingerprint = fingerprintOf(sent, pipeline.id, ownId);
   const id =
     ownId ??
@@ -55,6 +86,8 @@ export function prepareEvent(
 
   const occurredAt = parseTime(at(pipeline.time));
   if (occurredAt !== undefined) event.occurredAt = occurredAt;
+  const version = attempt(() => parseVersion(at(pipeline.version), pipeline.version!));
+  if (version !== undefined) event.version = version;
   const value = parseNumber(at(pipeline.decision?.series?.value));
   if (value !== undefined) event.value = value;
   // The key is indexed, and an index entry has a size limit.

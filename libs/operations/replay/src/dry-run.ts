@@ -60,7 +60,7 @@ export class DryRun {
   /** Undefined when it would take the agent and that is not wanted. */
   private async decide(pipeline: Pipeline, row: EventRow, withAgent: boolean): Promise<DecisionResult | undefined> {
     try {
-      const event = prepareArchivedEvent(pipeline, row, row.payload);
+      const event = prepareArchivedEvent(pipeline, { id: row.id }, row.payload);
       const means = truncate(event.text, TEXT_KEPT) === row.text ? await this.store.events.meanVectors(row) : undefined;
       const candidate = eventToDecide(
         { ...event, id: row.id },
@@ -87,7 +87,7 @@ export class DryRun {
     const payload =
       result.status === 'failed'
         ? (parseJson(row.payload) as JsonObject)
-        : prepareArchivedEvent(pipeline, row, row.payload).payload;
+        : prepareArchivedEvent(pipeline, { id: row.id }, row.payload).payload;
     const event = { id: row.id, payload, ...result };
     const actions = previewRequests(pipeline, event, await new ActionRecords(this.bus).get(row));
     return actions.length > 0 ? { actions } : {};

@@ -1,6 +1,6 @@
 import { RunSchema, Source, StoredSchema } from '#contracts/messages';
 import type { Pipeline } from '#contracts/pipeline';
-import { prepareArchivedEvent, toContentMessage } from '#ingest/accept';
+import { currentRevision, prepareArchivedEvent, toContentMessage } from '#ingest/accept';
 import {
   Archive,
   DecisionLog,
@@ -27,16 +27,23 @@ export class EventRepublisher {
     private readonly store: Store,
   ) {}
 
-  /** @returns false if the event was skipped. */
-  async republish(pipeline: Pipeline, job: JobRecord, archived: ArchivedEvent): Promise<boolean> {
-    const { header } = archived;
-    const latest = await this.archive.latestRevision(header);
-    if (latest !== header.revision) {
+  /** An event is sent once, when the job reaches its latest revision. @returns false if it was skipped. */
+  async republish(pipeline: Pipeline, job: JobRecord, reached: ArchivedEvent): Promise<boolean> {
+    const latest = await this.archive.latestRevision(reached.header);
+    if (latest !== reached.header.revision) {
       // A revision that has come since a rebuild began is beyond its range, and still needs the event's history.
       const newer =
         job.kind === 'rebuild' && latest >= (job.range?.end ?? 0) ? await this.archive.get(latest) : undefined;
       return newer !== undefined && this.republish(pipeline, job, newer);
     }
+    const streams = { archive: this.archive, decisions: this.decisions };
+    const { archived } = await currentRevision(
+      streams,
+      pipeline,
+      reached,
+      job.kind === 'replay' ? 'today' : 'as settled',
+    );
+    const { header } = archived;
     if (
       job.kind === 're-embed' &&
       (await this.store.events.meanVectors(header)).has(configuredSpace(this.messageStore.bus.settings, pipeline))

@@ -1,7 +1,9 @@
 import { ReceivedSchema, type Header, type Received } from '#contracts/messages';
+import { digest } from '#platform/core';
 import { AckPolicy, DeliverPolicy, type StoredMsg } from '@nats-io/jetstream';
 import { nanos } from '@nats-io/transport-node';
 import { withBusErrors } from './bus-fault.js';
+import { KeyValueStore } from './key-value-store.js';
 import { headerOf, outgoingMessage, rawMessageOf, type MessageStore, type OutgoingMessage } from './message-store.js';
 import { STREAMS, subjects, type EventRef, type Lane } from './streams.js';
 
@@ -9,11 +11,40 @@ export type ArchivedEvent = Received & { header: Header };
 
 /** Every accepted payload, once. The subject holds its fingerprint, so the server itself refuses a duplicate. */
 export class Archive {
-  constructor(private readonly messageStore: MessageStore) {}
+  /** Deliveries that were duplicates only because their payload was the event's latest at the time. */
+  private readonly repeats: KeyValueStore<true>;
 
-  /** @returns the revision, or undefined for a payload that this id has had before. */
-  append(lane: Lane, received: ArchivedEvent, fingerprint: string, traceparent?: string): Promise<number | undefined> {
-    return this.messageStore.send(this.messageFor(lane, received, fingerprint), traceparent);
+  constructor(private readonly messageStore: MessageStore) {
+    this.repeats = new KeyValueStore(messageStore.bus, 'expiring', 'delivery');
+  }
+
+  /**
+   * @returns the revision, or undefined for a duplicate: a payload that this id has had before, unless it comes back
+   * after another under a new delivery id.
+   */
+  async append(
+    lane: Lane,
+    received: ArchivedEvent,
+    fingerprint: string,
+    traceparent?: string,
+    deliveryId = '',
+  ): Promise<number | undefined> {
+    const delivery = digest(deliveryId);
+    const entry = this.messageFor(lane, { ...received, delivery }, fingerprint);
+    const revision = await this.messageStore.send(entry, traceparent);
+    if (revision !== undefined || deliveryId === '') return revision;
+
+    const stored = await this.messageStore.read(STREAMS.received, { last_by_subj: entry.subject });
+    const first = stored && (await this.open(stored));
+    // Release 0.1.0 did not record the delivery, so any delivery may be its retry.
+    if (!first?.delivery || first.delivery === delivery) return undefined;
+    const subject = `${entry.subject}-${delivery}`;
+    const mark = digest(`${subject} ${first.header.revision}`);
+    if (await this.repeats.get(mark)) return undefined;
+    if (!holdsSame(await this.latestStored(received.header), entry))
+      return this.messageStore.send({ ...entry, subject }, traceparent);
+    await this.repeats.put(mark, true);
+    return undefined;
   }
 
   /** For cases and documents, which can go back to an earlier version: only the latest counts as a duplicate. */
@@ -22,7 +53,7 @@ export class Archive {
     const revision = await this.messageStore.send(entry);
     if (revision !== undefined) return revision;
     const latest = await this.latestStored(received.header);
-    if (latest?.subject === entry.subject || latest?.subject.startsWith(`${entry.subject}-`)) return undefined;
+    if (holdsSame(latest, entry)) return undefined;
     return this.messageStore.send({ ...entry, subject: `${entry.subject}-${latest?.seq}` });
   }
 
@@ -81,4 +112,9 @@ export class Archive {
     const received = await this.messageStore.open(ReceivedSchema, rawMessageOf(stored));
     return received && { ...received, header: { ...headerOf(rawMessageOf(stored)), revision: stored.seq } };
   }
+}
+
+/** A payload that comes back is archived under its first subject with a suffix. */
+function holdsSame(stored: StoredMsg | null, { subject }: OutgoingMessage): boolean {
+  return stored !== null && (stored.subject === subject || stored.subject.startsWith(`${subject}-`));
 }

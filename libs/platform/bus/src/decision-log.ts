@@ -1,9 +1,11 @@
 import type { EventRecord } from '#contracts/api';
 import {
   DecidedSchema,
+  isIgnored,
   ReceivedSchema,
   recordOf,
   RunSchema,
+  type Decided,
   type Header,
   type Run,
   type Settlement,
@@ -31,6 +33,8 @@ export function settlementMessage(header: Header, payloadJson: string, settlemen
   );
 }
 
+type Published = Decided & { header: Header; settlement: Settlement };
+
 export interface SettlementWatch {
   /** The event's record once this revision or a later one is settled. */
   settled(revision: number, alreadyKnown: boolean): Promise<EventRecord>;
@@ -44,10 +48,7 @@ export class DecisionLog {
   /** Oldest first. */
   async history(event: EventRef): Promise<Settlement[]> {
     const history = [];
-    for await (const stored of this.messageStore.scan(STREAMS.decided, subjects.decided(event, '*', '*'))) {
-      const settlement = (await this.messageStore.open(DecidedSchema, rawMessageOf(stored)))?.settlement;
-      if (settlement) history.push(settlement);
-    }
+    for await (const { settlement } of this.scan(subjects.decided(event, '*', '*'))) history.push(settlement);
     return history;
   }
 
@@ -67,20 +68,51 @@ export class DecisionLog {
     return {
       stop: () => subscription.unsubscribe(),
       settled: async (revision, alreadyKnown) => {
-        const stored = alreadyKnown ? await this.messageStore.read(STREAMS.decided, { last_by_subj: filter }) : null;
-        const earlier = stored && (await this.recordIn(rawMessageOf(stored)));
-        if (earlier && earlier.revision >= revision) return earlier;
+        const earlier = alreadyKnown ? await this.published(event, revision) : undefined;
+        if (earlier) return recordIn(earlier);
         for await (const message of subscription) {
-          const record = await this.recordIn(message);
-          if (record && record.revision >= revision) return record;
+          const decided = await this.open(message);
+          if (decided && answers(decided.settlement, revision)) return recordIn(decided);
         }
         throw new Error('The wait was stopped.');
       },
     };
   }
 
-  private async recordIn(raw: RawMessage): Promise<EventRecord | undefined> {
-    const decided = await this.messageStore.open(DecidedSchema, raw);
-    return decided?.header && recordOf(decided.header, decided.payloadJson, decided.settlement);
+  /** What the event shows: its latest settlement, passing over those of dropped and outdated updates if it has another. */
+  async latest(event: EventRef): Promise<Published | undefined> {
+    const filter = subjects.decided(event, '*', '*');
+    const stored = await this.messageStore.read(STREAMS.decided, { last_by_subj: filter });
+    let latest = stored ? await this.open(rawMessageOf(stored)) : undefined;
+    if (latest && isIgnored(latest.settlement))
+      for await (const decided of this.scan(filter)) if (!isIgnored(decided.settlement)) latest = decided;
+    return latest;
   }
+
+  /** What the event shows, if this revision has been settled already. */
+  private async published(event: EventRef, revision: number): Promise<Published | undefined> {
+    const latest = await this.latest(event);
+    if (!latest || answers(latest.settlement, revision)) return latest;
+    return (await this.history(event)).some((settlement) => answers(settlement, revision)) ? latest : undefined;
+  }
+
+  private async *scan(filter: string): AsyncGenerator<Published> {
+    for await (const stored of this.messageStore.scan(STREAMS.decided, filter)) {
+      const decided = await this.open(rawMessageOf(stored));
+      if (decided) yield decided;
+    }
+  }
+
+  private async open(raw: RawMessage): Promise<Published | undefined> {
+    const decided = await this.messageStore.open(DecidedSchema, raw);
+    return decided?.header && decided.settlement ? (decided as Published) : undefined;
+  }
+}
+
+function answers(settlement: Settlement, revision: number): boolean {
+  return settlement.revision === revision || (settlement.revision > revision && !isIgnored(settlement));
+}
+
+function recordIn({ header, payloadJson, settlement }: Published): EventRecord {
+  return recordOf(header, payloadJson, settlement);
 }

@@ -20,6 +20,7 @@ export {
 } from './message-store.js';
 export { answerPings, respondsToPing } from './ping.js';
 export { purgeEvent } from './purge.js';
+export { answerRequests, request } from './requests.js';
 export { KeyValueStore } from './key-value-store.js';
 export { ALL_STAGES, stages, type BusMessage, type ConsumerSpec, type Stage } from './stages.js';
 export { STREAMS, subjects, type EventRef, type Lane } from './streams.js';

@@ -51,6 +51,8 @@ export const subjects = {
   /** A settlement that only one of its readers should see again. */
   retried: (stage: string, { pipeline, key }: EventRef) => `precedent.retried.${stage}.${pipeline}.${key}`,
   dead: ({ pipeline, key }: EventRef, origin: string) => `precedent.dead.${pipeline}.${key}.${origin}`,
+  /** A request, which no stream keeps. */
+  storedVectors: 'precedent.request.stored-vectors',
   notice: ({ pipeline, key }: EventRef) => `precedent.notices.${pipeline}.${key}`,
 };
 

@@ -2,7 +2,7 @@ import type { SourceName } from '#contracts/messages';
 import { coalesce, type DecidedBy, type Status } from '#platform/core';
 import type { Database } from './database.js';
 import { readVector } from './encoding.js';
-import type { EventKey, EventRow } from './rows.js';
+import type { EventKey, EventRow, Revision } from './rows.js';
 
 export interface EventListing {
   pipeline: string;
@@ -36,8 +36,21 @@ export interface EventRowPage {
   next: string | null;
 }
 
-export function pageOf({ items, more }: { items: EventRow[]; more: boolean }): EventRowPage {
+function pageOf({ items, more }: { items: EventRow[]; more: boolean }): EventRowPage {
   return { items, next: more ? String(items.at(-1)?.revision) : null };
+}
+
+export interface VectorQuery extends Revision {
+  version?: number | undefined;
+  space: string;
+  /** The MD5 of each chunk's text. */
+  digests: string[];
+}
+
+export interface StoredVectors {
+  outdated: boolean;
+  /** By digest, in the form that `readVector` takes. */
+  vectors: Record<string, string>;
 }
 
 /** Reads events. */
@@ -46,6 +59,12 @@ export class Events {
   readonly earlier = coalesce(
     (queries: MemoryQuery[]) => this.database.call<EarlierEvent[][]>('earlier_events', queries),
     64,
+  );
+
+  /** What need not be embedded for an update. Null if the event is new. */
+  readonly storedVectors = coalesce(
+    (queries: VectorQuery[]) => this.database.call<(StoredVectors | null)[]>('stored_vectors', queries),
+    32,
   );
 
   constructor(private readonly database: Database) {}

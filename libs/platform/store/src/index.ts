@@ -1,13 +1,14 @@
 export { isSemantic, type CaseQuery, type ListedCase, type StoredCase } from './cases.js';
-export { modelOf, spaceOf } from './encoding.js';
+export { modelOf, readVector, spaceOf } from './encoding.js';
 export type { EventToWrite } from './event-writer.js';
-export type { EarlierEvent } from './events.js';
+export type { EarlierEvent, StoredVectors, VectorQuery } from './events.js';
 export { currentSchema } from './migrations.js';
 export { openConfiguredStore, openEmbeddedStore } from './open-store.js';
 export type { FoundPassage } from './passages.js';
 export type { PipelineState } from './pipeline-states.js';
 export type { ReviewedDecision } from './reviews.js';
-export { TEXT_KEPT, type EventRow, type Revision } from './rows.js';
+export { revisionOf, TEXT_KEPT, type EventRow, type Revision } from './rows.js';
 export type { SettlementState } from './settlements.js';
 export { Store } from './store.js';
 export { headerOfRow, recordOfRow } from './event-records.js';
+export type { PreviousSettlement, Succession, TicketState } from './ticket-state.js';

@@ -1,6 +1,7 @@
 import type { Decision, Fields } from '#platform/core';
 import type { Database } from './database.js';
-import { pageOf, type EventRowPage } from './events.js';
+import type { EventRowPage } from './events.js';
+import type { EventRow } from './rows.js';
 
 /** An automatic decision, and what a person answered if anyone has. */
 export interface ReviewedDecision {
@@ -23,7 +24,12 @@ export class Reviews {
 
   /** The unsure events and the pending spot checks, oldest first. */
   async queue(pipeline: string, page: { limit: number; cursor?: string | undefined }): Promise<EventRowPage> {
-    return pageOf(await this.database.call('review_queue', { pipeline, ...page }));
+    const { items, more } = await this.database.call<{ items: EventRow[]; more: boolean }>('review_queue', {
+      pipeline,
+      ...page,
+    });
+    const last = items.at(-1);
+    return { items, next: more ? String(last?.decided_on ?? last?.revision) : null };
   }
 
   countPendingChecks(pipeline: string): Promise<number> {
@@ -33,6 +39,11 @@ export class Reviews {
   /** Spot checks that were answered or have expired, and were due after `since`, latest first. */
   endedChecks(pipeline: string, since: number, limit: number): Promise<ReviewedDecision[]> {
     return this.database.call('ended_checks', { pipeline, since, limit });
+  }
+
+  /** The automatic decisions that the help desk has answered since a time, latest first. */
+  deskChecks(pipeline: string, since: number, limit: number): Promise<ReviewedDecision[]> {
+    return this.database.call('desk_checks', { pipeline, since, limit });
   }
 
   /** Oldest first. */

@@ -28,6 +28,11 @@ export interface EventRow extends Revision {
   note: string | null;
   settled_at: number | null;
   confirmed: Fields | null;
+  version: number | null;
+  /** The greatest revision that has been written, if that was dropped or outdated. */
+  last_revision: number | null;
+  /** The revision for which its decision was made, which is its place in the review queue. */
+  decided_on: number | null;
 }
 
 export function revisionOf({ pipeline, key, revision }: Revision): Revision {
@@ -55,6 +60,7 @@ export function eventColumns(header: Header, content: Content): Record<string, u
   return {
     ...revisionOf(header),
     id: header.id,
+    version: content.version,
     source: sourceName(header.source),
     payload: content.payloadJson,
     text: truncate(content.text, TEXT_KEPT),

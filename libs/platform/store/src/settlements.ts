@@ -5,10 +5,13 @@ import { caseVector } from './cases.js';
 import type { Database } from './database.js';
 import { storableJson } from './encoding.js';
 import { eventColumns, historyOf, revisionOf, type EventKey, type EventRow } from './rows.js';
+import type { PreviousSettlement, Succession } from './ticket-state.js';
 
 /** `open` when the revision should be decided; `settlement` is one that this delivery may have yet to announce. */
 export interface SettlementState {
   open?: string;
+  /** Comes with `open`, unless the event has never been settled. */
+  previous?: PreviousSettlement;
   /** The database has lost the event since it was written, as in a fail-over. */
   missing?: boolean;
   settlement?: SettlementData;
@@ -31,16 +34,31 @@ export class Settlements {
     return this.standings({ ...revisionOf(header), run: header.run?.id });
   }
 
-  /** @returns the settlement to announce, which may be an earlier one, or null if the event is gone or outdated. */
-  settle(header: Header, { status, decision, note, dropped: quiet }: DecisionResult): Promise<SettlementData | null> {
+  /**
+   * @param answer becomes the event's case, or ends it if it confirms no field.
+   * @returns the settlement to announce, which may be an earlier one. Null if the event is gone or outdated, or if
+   * the succession is.
+   */
+  settle(
+    header: Header,
+    { status, decision, note, dropped: quiet }: DecisionResult,
+    succession?: Succession,
+    answer?: { confirmed: Fields; means: Map<string, Float32Array> },
+  ): Promise<SettlementData | null> {
     const decisionJson = decision ? storableJson(decision) : '';
-    return this.settleMany({ ...revisionOf(header), run: header.run?.id, status, decisionJson, note, quiet });
+    return this.settleMany({
+      ...revisionOf(header),
+      ...{ run: header.run?.id, status, decisionJson, note, quiet },
+      ...(answer && { confirmed: answer.confirmed, means: caseVectors(header, answer.means) }),
+      ...successionArgs(succession),
+    });
   }
 
   /** `name` tells one failure from the next, so that the same dead letter counts once. */
-  fail(header: Header, content: Content, name: string, note: string): Promise<SettlementData | null> {
+  fail(header: Header, content: Content, name: string, note: string, dropped = false): Promise<SettlementData | null> {
     return this.database.call('fail', {
       ...eventColumns(header, content),
+      ...(dropped && { total: 0 }),
       name,
       note,
       history: historyOf(header, content),
@@ -53,6 +71,7 @@ export class Settlements {
     decision: Decision,
     confirmed: Fields,
     means: Map<string, Float32Array>,
+    succession?: Succession,
   ): Promise<SettlementData | null> {
     return this.database.call('confirm', {
       ...revisionOf(event),
@@ -62,12 +81,28 @@ export class Settlements {
       confirmed,
       over: event.decision,
       overConfirmed: event.confirmed,
-      means: [...means].map(([space, vector]) => caseVector(event.pipeline, space, vector)),
+      means: caseVectors(event, means),
+      ...successionArgs(succession),
     });
+  }
+
+  async previous({ pipeline, key }: EventKey): Promise<PreviousSettlement | undefined> {
+    return (await this.database.call<PreviousSettlement | null>('previous_settlement', { pipeline, key })) ?? undefined;
   }
 
   /** Oldest first. */
   of({ pipeline, key }: EventKey): Promise<SettlementData[]> {
     return this.database.call('get_settlements', { pipeline, key });
   }
+}
+
+function caseVectors({ pipeline }: EventKey, means: Map<string, Float32Array>): object[] {
+  return [...means].map(([space, vector]) => caseVector(pipeline, space, vector));
+}
+
+function successionArgs(succession: Succession | undefined): object | undefined {
+  if (!succession) return undefined;
+  const { previous, state, ...rest } = succession;
+  const stateJson = storableJson(state);
+  return { ...rest, after: previous?.ref ?? 0, stateJson: stateJson === '{}' ? undefined : stateJson };
 }

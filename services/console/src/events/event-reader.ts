@@ -1,6 +1,7 @@
 import type { EventPage, EventRecord, eventsQuery } from '#contracts/api';
 import { eventKey, recordOf } from '#contracts/messages';
 import type { Pipeline } from '#contracts/pipeline';
+import { currentRevision, supersedes } from '#ingest/accept';
 import { Archive, DecisionLog } from '#platform/bus';
 import { recordOfRow, Store } from '#platform/store';
 import { Injectable } from '@nestjs/common';
@@ -25,11 +26,14 @@ export class EventReader {
     const { event, erasedUpTo } = inStore.status === 'fulfilled' ? inStore.value : { event: null, erasedUpTo: 0 };
     const latest = inArchive.status === 'fulfilled' ? inArchive.value : 0;
 
-    const archived = latest > Math.max(event?.revision ?? 0, erasedUpTo) ? await this.archive.get(latest) : undefined;
-    if (archived) {
+    const seen = Math.max(event?.revision ?? 0, event?.last_revision ?? 0, erasedUpTo);
+    const archived = latest > seen ? await this.archive.get(latest) : undefined;
+    const streams = { archive: this.archive, decisions: this.decisions };
+    const current = archived && (await currentRevision(streams, pipeline, archived, 'as settled'));
+    if (current && current.revision !== event?.revision && (!event || supersedes(current, event))) {
       const history = (await this.decisions.history(about)).sort((a, b) => a.settledAt - b.settledAt);
-      const settlement = history.findLast(({ revision }) => revision === latest);
-      return recordOf(archived.header, archived.payloadJson, settlement);
+      const settlement = history.findLast(({ revision }) => revision === current.revision);
+      return recordOf(current.archived.header, current.archived.payloadJson, settlement);
     }
     if (event) return recordOfRow(event);
     for (const source of [inArchive, inStore]) if (source.status === 'rejected') throw source.reason;

@@ -16,6 +16,7 @@ const KINDS: Record<Alert['kind'], [Tone, string]> = {
   action: ['plain', 'Action'],
   loop: ['warn', 'Loop'],
   drift: ['warn', 'Drift'],
+  feedback: ['warn', 'Feedback'],
 };
 
 export function Alerts(): VNode {

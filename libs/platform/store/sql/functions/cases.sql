@@ -87,10 +87,24 @@ execute function precedent.count_labels();
 create or replace trigger case_erased after delete on precedent.events
 for each row when (old.confirmed is not null) execute function precedent.count_labels();
 
+-- Adds a settlement of the current revision, and makes its `confirmed` fields the event's case. None ends the case.
+create or replace function precedent.add_answer(e precedent.events, item jsonb) returns precedent.settlements
+language plpgsql as $$
+declare
+  s settlements := add_settlement(e, item || jsonb_build_object('textDigest', md5(e.text)));
+begin
+  update events set confirmed = s.confirmed where ref = e.ref returning * into e;
+  if e.confirmed is null then
+    delete from cases where event = e.ref;
+  else
+    perform put_case(e, mean) from jsonb_array_elements(item->'means') mean;
+  end if;
+  return s;
+end $$;
+
 -- A person's answer. Null if the event has changed since it was read.
 create or replace function public.precedent_confirm(args jsonb) returns jsonb language plpgsql as $$
 declare
-  answer jsonb := args->'confirmed';
   e precedent.events;
   s precedent.settlements;
   unchanged boolean;
@@ -99,17 +113,16 @@ begin
   select * into e from events
   where pipeline = args->>'pipeline' and key = args->>'key' and revision = (args->>'revision')::bigint
     and decision is not distinct from args->>'over' and coalesce(confirmed, '{}') = coalesce(nullif(args->'overConfirmed', 'null'), '{}');
-  if not found then return 'null'; end if;
+  if not found or args->>'after' <> coalesce(previous_settlement(e)->>'ref', '0') then return 'null'; end if;
 
-  args := '{"status": "decided"}' || args;
+  args := '{"status": "decided", "quiet": false}' || args;
   unchanged := is_unchanged(e, args);
   select * into s from settlements where event = e.ref and revision = e.revision order by ref desc limit 1;
-  if unchanged and s.confirmed = answer then return settlement_json(s); end if;
-
-  s := add_settlement(e, args || jsonb_build_object('quiet', unchanged, 'textDigest', md5(e.text)));
-  update events set confirmed = answer where ref = e.ref returning * into e;
-  perform put_case(e, mean) from jsonb_array_elements(args->'means') mean;
-  return settlement_json(s);
+  if unchanged and s.confirmed = args->'confirmed' and coalesce(s.state = (args->>'stateJson')::jsonb, true) then
+    return settlement_json(s);
+  end if;
+  return settlement_json(add_answer(e,
+    args || jsonb_build_object('quiet', unchanged or (args->>'quiet')::boolean, 'noActions', e.source <> 'webhook')));
 end $$;
 
 create or replace function public.precedent_mean_vectors(args jsonb) returns jsonb language sql as $$

@@ -54,5 +54,5 @@ create or replace function public.precedent_describe(args jsonb) returns jsonb l
 $$;
 
 create or replace function public.precedent_last_revision(args jsonb) returns jsonb language sql as $$
-  select to_jsonb(greatest(0, (select max(revision) from precedent.events), (select max(revision) from precedent.erasures)))
+  select to_jsonb(greatest(0, (select max(greatest(revision, last_revision)) from precedent.events), (select max(revision) from precedent.erasures)))
 $$;

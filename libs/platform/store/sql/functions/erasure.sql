@@ -32,7 +32,7 @@ $$;
 -- Events that arrived before one time and were settled before another. Confirmed cases are what the pipeline knows, so they stay.
 create or replace function public.precedent_expired_events(args jsonb) returns jsonb language sql as $$
   select coalesce(jsonb_agg(x), '[]') from (
-    select pipeline, key, revision from (
+    select pipeline, key, greatest(revision, last_revision) as revision from (
       (select * from precedent.events
         where pipeline = args->>'pipeline' and source = 'webhook' and confirmed is null and status <> 'accepted'
         order by revision limit 100)

@@ -51,6 +51,7 @@ begin
       select coalesce(jsonb_agg(earlier), '[]') from (
         select id, left(text, 500) as text, value, occurred_at, status, decision from events
         where pipeline = q->>'pipeline' and memory_key = q->>'memory_key' and key <> q->>'except_key'
+          and (status not in ('accepted', 'stored') or not is_dropped(events))
           and (occurred_at, revision) < ((q->>'occurred_at')::double precision, (q->>'revision')::bigint)
         order by occurred_at desc, revision desc limit (q->>'limit')::integer) earlier) order by n)
     from jsonb_array_elements(args) with ordinality as list(q, n));

@@ -1,13 +1,15 @@
--- For each revision that a person answered: what the system had said before, and whether they agreed.
+-- For each decision that a person answered: what the system had said before, and whether they agreed.
 create or replace function precedent.reviews(pipeline_ text)
 returns table (decided_by text, status text, agreed boolean, settled_at double precision) language sql as $$
   select said.decided_by, said.status, answer.confirmed <@ (said.decision::jsonb->'fields'), answer.settled_at
   from (
-    select distinct on (event, revision) * from precedent.settlements
-    where pipeline = pipeline_ and decided_by = 'human' order by event, revision, ref desc
+    select distinct on (event, coalesce(decided_on, revision)) * from precedent.settlements
+    where pipeline = pipeline_ and decided_by = 'human' and kind is distinct from 'kept'
+    order by event, coalesce(decided_on, revision), ref desc
   ) answer, lateral (
     select * from precedent.settlements s
-    where s.event = answer.event and s.revision = answer.revision and s.decided_by <> 'human' order by ref desc limit 1
+    where s.event = answer.event and s.revision = coalesce(answer.decided_on, answer.revision) and s.decided_by <> 'human'
+    order by ref desc limit 1
   ) said
 $$;
 
@@ -29,7 +31,7 @@ begin
       with settled as (
         select floor((settled_at - since) / width)::integer as n, status, decided_by,
           name = 'first' or (status = 'failed' and not quiet) as counts,
-          case when decision like '%"agent":%' then decision::json->'agent' end as agent
+          case when kind is null and decision like '%"agent":%' then decision::json->'agent' end as agent
         from settlements where pipeline = args->>'pipeline' and settled_at >= since),
       volume as (
         select n, count(*) filter (where counts) as events,

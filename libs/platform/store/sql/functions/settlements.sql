@@ -2,7 +2,9 @@ create or replace function precedent.settlement_json(s precedent.settlements) re
 begin
   return jsonb_build_object('revision', s.revision, 'name', s.name, 'status', s.status,
     'decisionJson', coalesce(s.decision, ''), 'note', coalesce(s.note, ''), 'quiet', s.quiet,
-    'textDigest', coalesce(s.text_digest, ''), 'confirmed', coalesce(s.confirmed, '{}'), 'settledAt', s.settled_at);
+    'textDigest', coalesce(s.text_digest, ''), 'confirmed', coalesce(s.confirmed, '{}'), 'settledAt', s.settled_at,
+    'kind', coalesce(s.kind, ''), 'decidedOn', coalesce(s.decided_on, 0), 'noActions', s.no_actions,
+    'stateJson', coalesce(s.state::text, ''));
 end $$;
 
 -- Whether a settlement, given as in the messages, has the status, values and open fields that the event already shows.
@@ -16,7 +18,16 @@ begin
     and coalesce(old_->'open' = new_->'open', true);
 end $$;
 
--- Records a settlement, given as in the messages, and shows it on the event if it is of the newest revision.
+-- Shows a settlement on its event, if it is of the current revision.
+create or replace function precedent.show_settlement(s precedent.settlements) returns void language plpgsql as $$
+begin
+  update events set (status, decided_by, decision, note, settled_at, decided_on)
+    = (s.status, s.decided_by, s.decision, s.note, s.settled_at, s.decided_on)
+  where ref = s.event and revision = s.revision and s.name <> 'ignored'
+    and (decided_by is distinct from 'human' or s.decided_by = 'human');
+end $$;
+
+-- Records and shows a settlement, given as in the messages.
 create or replace function precedent.add_settlement(e precedent.events, item jsonb) returns precedent.settlements
 language plpgsql as $$
 declare
@@ -24,14 +35,15 @@ declare
   s settlements;
 begin
   insert into settlements (event, pipeline, revision, name, status, decided_by, decision, note, quiet, text_digest,
-    confirmed, settled_at, check_until)
+    confirmed, settled_at, kind, decided_on, no_actions, state, check_until)
   values (e.ref, e.pipeline, (item->>'revision')::bigint, item->>'name', item->>'status', decision_::json->>'decided_by',
     decision_, nullif(item->>'note', ''), coalesce((item->>'quiet')::boolean, false), nullif(item->>'textDigest', ''),
     nullif(item->'confirmed', '{}'), coalesce((item->>'settledAt')::double precision, now_ms()),
+    nullif(item->>'kind', ''), nullif(item->>'decidedOn', '0')::bigint, coalesce((item->>'noActions')::boolean, false),
+    nullif(item->>'stateJson', '')::jsonb,
     extract(epoch from (decision_::json->'spot_check'->>'expires_at')::timestamptz) * 1000)
   on conflict do nothing returning * into s;
-  update events set (status, decided_by, decision, note, settled_at) = (s.status, s.decided_by, s.decision, s.note, s.settled_at)
-  where ref = e.ref and revision = s.revision and (decided_by is distinct from 'human' or s.decided_by = 'human');
+  perform show_settlement(s);
   return s;
 end $$;
 
@@ -41,6 +53,9 @@ declare
   answer jsonb;
 begin
   perform add_settlement(e, item) from jsonb_array_elements(history) item;
+  update events set last_revision = s.revision
+  from (select max(revision) as revision from settlements where event = e.ref and is_ignored(settlements)) s
+  where ref = e.ref and s.revision > greatest(events.revision, last_revision);
   select confirmed into answer from settlements
   where event = e.ref and decided_by = 'human'
     and (revision = e.revision or (e.source = 'webhook' and text_digest = md5(e.text)))
@@ -52,26 +67,33 @@ end $$;
 
 -- Where a revision stands. `open` is the name under which it should be decided, `settlement` one that
 -- this delivery may still have to announce, and `missing` says that it should be here and is not.
--- `run` is a replay's id.
+-- `previous` comes with `open`, and `run` is a replay's id.
 create or replace function precedent.standing(e precedent.events, item jsonb) returns jsonb language plpgsql as $$
 declare
   revision_ bigint := item->>'revision';
   run text := item->>'run';
   s settlements;
   -- An older revision is still decided and logged, but never after a newer one or against a person.
-  closed boolean := exists (select from settlements where event = e.ref and revision > revision_)
-    or (e.revision = revision_ and e.decided_by is not distinct from 'human');
+  closed boolean := case when e.revision = revision_ then e.decided_by is not distinct from 'human'
+    else exists (select from settlements where event = e.ref and revision > revision_ and not is_ignored(settlements)) end;
+  open_ text;
+  result jsonb := '{}';
 begin
   if is_erased(item->>'pipeline', item->>'key', revision_) then return '{}'; end if;
-  if e.ref is null or e.revision < revision_ then return '{"missing": true}'; end if;
-  select * into s from settlements where event = e.ref and revision = revision_ and name in (run, 'first')
+  if e.ref is null or greatest(e.revision, e.last_revision) < revision_ then return '{"missing": true}'; end if;
+  select * into s from settlements where event = e.ref and revision = revision_
+    and (name in (run, 'first') or (name = 'ignored' and revision <> e.revision))
   order by ref desc limit 1;
-  if not found then return case when closed then '{}' else '{"open": "first"}' end; end if;
-
-  -- Announced late, it must not put an outdated row below the one that replaced it.
-  s.quiet := s.quiet or exists (select from settlements where event = e.ref and ref > s.ref and not quiet);
-  return jsonb_strip_nulls(jsonb_build_object('settlement', settlement_json(s),
-    'open', case when s.name <> run and e.revision = revision_ and not closed then run end));
+  if found then
+    -- Announced late, it must not put an outdated row below the one that replaced it.
+    s.quiet := s.quiet or exists (select from settlements where event = e.ref and ref > s.ref and not quiet);
+    result := jsonb_build_object('settlement', settlement_json(s));
+    open_ := case when s.name <> run and e.revision = revision_ and not closed then run end;
+  else
+    open_ := case when revision_ > e.revision then 'ignored' when not closed then 'first' end;
+  end if;
+  if open_ is null then return result; end if;
+  return result || jsonb_strip_nulls(jsonb_build_object('open', open_, 'previous', previous_settlement(e)));
 end $$;
 
 create or replace function public.precedent_standings(args jsonb) returns jsonb language plpgsql as $$
@@ -82,22 +104,33 @@ begin
     from jsonb_array_elements(args) with ordinality as list(item, n));
 end $$;
 
--- The one place where a decision becomes final. For each item: the settlement that counts, which is
--- an earlier one unless this is the first or a replay that changes it, or null if there is none.
+-- The one place where a decision becomes final. For each item: the settlement that counts, which is an earlier one
+-- unless this is the first or a replay that changes it. Null if there is none, or if the item was worked out `after`
+-- a settlement that is no longer the last.
 create or replace function public.precedent_settle(args jsonb) returns jsonb language plpgsql as $$
 declare
   item jsonb;
   e precedent.events;
+  s precedent.settlements;
   stands jsonb;
+  repeats boolean;
   results jsonb[] := '{}';
 begin
   perform lock_events(args);
   for item in select jsonb_array_elements(args) loop
     select * into e from events where pipeline = item->>'pipeline' and key = item->>'key';
     stands := standing(e, item);
-    if stands->>'open' = 'first' or (stands ? 'open' and not is_unchanged(e, item)) then
-      stands := jsonb_build_object('settlement',
-        settlement_json(add_settlement(e, item || jsonb_build_object('name', stands->>'open'))));
+    if stands ? 'open' and item->>'after' <> coalesce(stands->'previous'->>'ref', '0') then stands := '{}'; end if;
+    repeats := stands->>'open' not in ('first', 'ignored') and is_unchanged(e, item);
+    if stands ? 'open' and (not repeats or item->'confirmed' <> coalesce(e.confirmed, '{}')) then
+      item := item || jsonb_build_object('name', stands->>'open');
+      if repeats or stands->>'open' = 'ignored' then item := item || '{"quiet": true}'; end if;
+      if item ? 'confirmed' and e.revision = (item->>'revision')::bigint then
+        s := add_answer(e, item);
+      else
+        s := add_settlement(e, item);
+      end if;
+      stands := jsonb_build_object('settlement', settlement_json(s));
     end if;
     results := array_append(results, stands->'settlement');
   end loop;
@@ -114,12 +147,13 @@ begin
   perform lock_events(jsonb_build_array(args));
   if is_erased(args->>'pipeline', args->>'key', revision_) then return 'null'; end if;
   select * into e from events where pipeline = args->>'pipeline' and key = args->>'key';
-  if not found or e.revision < revision_ then e := put_event(args); end if;
+  if not found or e.revision <> revision_ then e := put_event(args); end if;
+  if e.ref is null then select * into e from events where pipeline = args->>'pipeline' and key = args->>'key'; end if;
   if args ? 'history' then e := restore_settlements(e, args->'history'); end if;
 
   select * into s from settlements where event = e.ref and revision = revision_ and name = args->>'name';
   if found then return settlement_json(s); end if;
-  if e.revision > revision_ or e.status not in ('accepted', 'failed') then return 'null'; end if;
+  if e.revision <> revision_ or e.status not in ('accepted', 'failed') then return 'null'; end if;
   -- Failing again after a retry changes the note, but is no news for the sheet.
   return settlement_json(add_settlement(e,
     args || jsonb_build_object('status', 'failed', 'quiet', e.status = 'failed' or e.source <> 'webhook')));

@@ -18,24 +18,31 @@ begin
     where (old.text, old.terms, old.occurred_at) is distinct from (excluded.text, excluded.terms, excluded.occurred_at);
 end $$;
 
--- Makes `item` the event's row, unless a newer revision is there. Returns the row, or null.
+-- Makes `item` the event's row, unless the revision that is there supersedes it. Returns the row, or null.
 create or replace function precedent.put_event(item jsonb) returns precedent.events language plpgsql as $$
 declare
   new_ events := jsonb_populate_record(null::events, item);
+  -- The chunker gives a dropped event no chunks.
+  dropped boolean := new_.source = 'webhook' and item->>'total' is not distinct from '0';
   e events;
 begin
   select * into e from events where pipeline = new_.pipeline and key = new_.key;
   if not found then
-    insert into events (pipeline, key, id, revision, source, payload, text, title, metadata, memory_key, value,
+    insert into events (pipeline, key, id, revision, version, source, payload, text, title, metadata, memory_key, value,
       occurred_at, received_at, trace_id, status)
-    values (new_.pipeline, new_.key, new_.id, new_.revision, new_.source, new_.payload, new_.text, new_.title,
+    values (new_.pipeline, new_.key, new_.id, new_.revision, new_.version, new_.source, new_.payload, new_.text, new_.title,
       new_.metadata, new_.memory_key, new_.value, new_.occurred_at, new_.received_at, new_.trace_id, 'accepted')
     returning * into e;
     return e;
   end if;
-  if e.revision > new_.revision then return null; end if;
 
-  if e.revision < new_.revision then
+  if e.revision <> new_.revision then
+    if not supersedes(new_, dropped, e) then
+      perform pass_over(e, new_, dropped);
+      return null;
+    end if;
+    if e.source <> 'webhook' and new_.source = 'webhook' then perform settle_import(e); end if;
+    if is_dropped(e) then e.version := null; end if;
     delete from chunks where event = e.ref;
     -- A confirmed answer stays valid only while the text is unchanged. Version 0.1.0 stored that text uncut.
     if e.text <> new_.text and md5(e.text) is distinct from item->>'former_digest' then
@@ -43,28 +50,40 @@ begin
       e.confirmed := null;
     end if;
     update events set status = 'accepted', decided_by = null, decision = null, note = null, settled_at = null,
-      confirmed = e.confirmed
+      decided_on = null, confirmed = e.confirmed, revision = new_.revision,
+      last_revision = nullif(greatest(last_revision, revision, new_.revision), new_.revision)
     where ref = e.ref;
+    -- A replay can bring back a revision that was settled before.
+    perform show_settlement(s) from (
+      select s from settlements s where event = e.ref and revision = new_.revision and name <> 'ignored' order by ref) earlier;
   else
     delete from chunks where event = e.ref and space = item->>'space' and ordinal >= (item->>'total')::integer;
   end if;
-  update events set (revision, source, payload, text, title, metadata, memory_key, value, occurred_at, received_at, trace_id)
-    = (new_.revision, new_.source, new_.payload, new_.text, new_.title, new_.metadata, new_.memory_key, new_.value,
-      new_.occurred_at, new_.received_at, new_.trace_id)
+  update events set (version, source, payload, text, title, metadata, memory_key, value, occurred_at, received_at, trace_id)
+    = (coalesce(new_.version, e.version), new_.source, new_.payload, new_.text, new_.title, new_.metadata, new_.memory_key,
+      new_.value, new_.occurred_at, new_.received_at, new_.trace_id)
   where ref = e.ref returning * into e;
   return e;
 end $$;
 
 -- Imported cases and documents skip the decision stage, so their status and answer are set when they are written.
+-- Feedback on an earlier revision outranks the imported answer.
 create or replace function precedent.adopt_outcome(e precedent.events, item jsonb) returns precedent.events
 language plpgsql as $$
+declare
+  decision_ text := item->>'decision';
+  feedback jsonb;
 begin
-  if e.status in ('accepted', 'failed') then
-    update events set status = case when item ? 'decision' then 'decided' else 'stored' end,
-      decision = item->>'decision', decided_by = case when item ? 'decision' then 'human' end,
-      confirmed = (item->>'decision')::jsonb->'fields', note = null, settled_at = e.received_at
-    where ref = e.ref returning * into e;
+  if e.status not in ('accepted', 'failed') then return e; end if;
+  feedback := previous_settlement(e)->'state'->'feedback';
+  if feedback is not null then
+    decision_ := jsonb_build_object('fields', coalesce(decision_::jsonb->'fields', '{}') || feedback, 'confidence', 1,
+      'reason', 'Imported, with the answer that a person gave before.', 'decided_by', 'human', 'evidence', '[]'::jsonb);
   end if;
+  update events set status = case when decision_ is null then 'stored' else 'decided' end,
+    decision = decision_, decided_by = case when decision_ is not null then 'human' end,
+    confirmed = decision_::jsonb->'fields', note = null, settled_at = e.received_at
+  where ref = e.ref returning * into e;
   return e;
 end $$;
 
@@ -87,13 +106,17 @@ declare
 begin
   if is_erased(item->>'pipeline', item->>'key', (item->>'revision')::bigint) then return 'erased'; end if;
   e := put_event(item - 'chunks');
-  if e.ref is null then return 'superseded'; end if;
+  if e.ref is null then
+    perform restore_settlements(kept, item->'history') from events kept
+    where item ? 'history' and pipeline = item->>'pipeline' and key = item->>'key';
+    return 'superseded';
+  end if;
   perform set_first_space(e.pipeline, item->>'space');
   perform put_chunks(array[e], array[item]);
-  if e.source <> 'webhook' then e := adopt_outcome(e, item); end if;
   if item ? 'history' then e := restore_settlements(e, item->'history'); end if;
+  if e.source <> 'webhook' then e := adopt_outcome(e, item); end if;
   if e.confirmed is not null and item ? 'mean' then perform put_case(e, item->'mean'); end if;
-  return write_result(e);
+  return case when item ? 'history' and overlooks_answer(e) then 'unsettled' else write_result(e) end;
 end $$;
 
 -- Does what `write_event` would for events that have no row, no erasure and no history, with one statement for each
@@ -103,9 +126,9 @@ declare
   inserted precedent.events[];
 begin
   with new_rows as (
-    insert into events (pipeline, key, id, revision, source, payload, text, title, metadata, memory_key, value,
+    insert into events (pipeline, key, id, revision, version, source, payload, text, title, metadata, memory_key, value,
       occurred_at, received_at, trace_id, status, decision, decided_by, confirmed, settled_at)
-    select e.pipeline, e.key, e.id, e.revision, e.source, e.payload, e.text, e.title, e.metadata, e.memory_key, e.value,
+    select e.pipeline, e.key, e.id, e.revision, e.version, e.source, e.payload, e.text, e.title, e.metadata, e.memory_key, e.value,
       e.occurred_at, e.received_at, e.trace_id,
       case when e.source = 'webhook' then 'accepted' when answer is null then 'stored' else 'decided' end,
       answer, case when answer is not null then 'human' end, answer::jsonb->'fields',

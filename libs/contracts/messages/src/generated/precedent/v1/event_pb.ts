@@ -10,7 +10,7 @@ import type { Message } from "@bufbuild/protobuf";
  * Describes the file precedent/v1/event.proto.
  */
 export const file_precedent_v1_event: GenFile = /*@__PURE__*/
-  fileDesc("ChhwcmVjZWRlbnQvdjEvZXZlbnQucHJvdG8SDHByZWNlZGVudC52MSKyAQoGSGVhZGVyEhAKCHBpcGVsaW5lGAEgASgJEgoKAmlkGAIgASgJEgsKA2tleRgDIAEoCRIQCghyZXZpc2lvbhgEIAEoARIkCgZzb3VyY2UYBSABKA4yFC5wcmVjZWRlbnQudjEuU291cmNlEhMKC3JlY2VpdmVkX2F0GAYgASgBEhAKCHRyYWNlX2lkGAcgASgJEh4KA3J1bhgIIAEoCzIRLnByZWNlZGVudC52MS5SdW4iMAoIRW52ZWxvcGUSJAoGaGVhZGVyGAEgASgLMhQucHJlY2VkZW50LnYxLkhlYWRlciJMCgNSdW4SCgoCaWQYASABKAkSDgoGZGVjaWRlGAIgASgIEikKB2hpc3RvcnkYAyADKAsyGC5wcmVjZWRlbnQudjEuU2V0dGxlbWVudCKHAgoKU2V0dGxlbWVudBIQCghyZXZpc2lvbhgBIAEoARIMCgRuYW1lGAIgASgJEg4KBnN0YXR1cxgDIAEoCRIVCg1kZWNpc2lvbl9qc29uGAQgASgJEgwKBG5vdGUYBSABKAkSEgoKc2V0dGxlZF9hdBgGIAEoARINCgVxdWlldBgHIAEoCBITCgt0ZXh0X2RpZ2VzdBgIIAEoCRI6Cgljb25maXJtZWQYCSADKAsyJy5wcmVjZWRlbnQudjEuU2V0dGxlbWVudC5Db25maXJtZWRFbnRyeRowCg5Db25maXJtZWRFbnRyeRILCgNrZXkYASABKAkSDQoFdmFsdWUYAiABKAk6AjgBIp4DCgdDb250ZW50EhQKDHBheWxvYWRfanNvbhgBIAEoCRI1CghtZXRhZGF0YRgCIAMoCzIjLnByZWNlZGVudC52MS5Db250ZW50Lk1ldGFkYXRhRW50cnkSGAoLb2NjdXJyZWRfYXQYAyABKAFIAIgBARIXCgptZW1vcnlfa2V5GAQgASgJSAGIAQESEgoFdmFsdWUYBSABKAFIAogBARIxCgZsYWJlbHMYBiADKAsyIS5wcmVjZWRlbnQudjEuQ29udGVudC5MYWJlbHNFbnRyeRIMCgR0ZXh0GAcgASgJEg0KBXRpdGxlGAggASgJEhEKCWZ1bGxfdGV4dBgOIAEoCRITCgtmb3JtZXJfdGV4dBgPIAEoCRovCg1NZXRhZGF0YUVudHJ5EgsKA2tleRgBIAEoCRINCgV2YWx1ZRgCIAEoCToCOAEaLQoLTGFiZWxzRW50cnkSCwoDa2V5GAEgASgJEg0KBXZhbHVlGAIgASgJOgI4AUIOCgxfb2NjdXJyZWRfYXRCDQoLX21lbW9yeV9rZXlCCAoGX3ZhbHVlIjYKB1Bhc3NhZ2USDAoEdGV4dBgBIAEoCRIPCgdoZWFkaW5nGAIgASgJEgwKBHBhZ2UYAyABKA0qcQoGU291cmNlEhYKElNPVVJDRV9VTlNQRUNJRklFRBAAEhIKDlNPVVJDRV9XRUJIT09LEAESEQoNU09VUkNFX0lNUE9SVBACEhIKDlNPVVJDRV9FWEFNUExFEAMSFAoQU09VUkNFX0tOT1dMRURHRRAEYgZwcm90bzM");
+  fileDesc("ChhwcmVjZWRlbnQvdjEvZXZlbnQucHJvdG8SDHByZWNlZGVudC52MSKyAQoGSGVhZGVyEhAKCHBpcGVsaW5lGAEgASgJEgoKAmlkGAIgASgJEgsKA2tleRgDIAEoCRIQCghyZXZpc2lvbhgEIAEoARIkCgZzb3VyY2UYBSABKA4yFC5wcmVjZWRlbnQudjEuU291cmNlEhMKC3JlY2VpdmVkX2F0GAYgASgBEhAKCHRyYWNlX2lkGAcgASgJEh4KA3J1bhgIIAEoCzIRLnByZWNlZGVudC52MS5SdW4iMAoIRW52ZWxvcGUSJAoGaGVhZGVyGAEgASgLMhQucHJlY2VkZW50LnYxLkhlYWRlciJMCgNSdW4SCgoCaWQYASABKAkSDgoGZGVjaWRlGAIgASgIEikKB2hpc3RvcnkYAyADKAsyGC5wcmVjZWRlbnQudjEuU2V0dGxlbWVudCLRAgoKU2V0dGxlbWVudBIQCghyZXZpc2lvbhgBIAEoARIMCgRuYW1lGAIgASgJEg4KBnN0YXR1cxgDIAEoCRIVCg1kZWNpc2lvbl9qc29uGAQgASgJEgwKBG5vdGUYBSABKAkSEgoKc2V0dGxlZF9hdBgGIAEoARINCgVxdWlldBgHIAEoCBITCgt0ZXh0X2RpZ2VzdBgIIAEoCRI6Cgljb25maXJtZWQYCSADKAsyJy5wcmVjZWRlbnQudjEuU2V0dGxlbWVudC5Db25maXJtZWRFbnRyeRIMCgRraW5kGAogASgJEhIKCmRlY2lkZWRfb24YCyABKAESEgoKbm9fYWN0aW9ucxgMIAEoCBISCgpzdGF0ZV9qc29uGA0gASgJGjAKDkNvbmZpcm1lZEVudHJ5EgsKA2tleRgBIAEoCRINCgV2YWx1ZRgCIAEoCToCOAEiwAMKB0NvbnRlbnQSFAoMcGF5bG9hZF9qc29uGAEgASgJEjUKCG1ldGFkYXRhGAIgAygLMiMucHJlY2VkZW50LnYxLkNvbnRlbnQuTWV0YWRhdGFFbnRyeRIYCgtvY2N1cnJlZF9hdBgDIAEoAUgAiAEBEhcKCm1lbW9yeV9rZXkYBCABKAlIAYgBARISCgV2YWx1ZRgFIAEoAUgCiAEBEjEKBmxhYmVscxgGIAMoCzIhLnByZWNlZGVudC52MS5Db250ZW50LkxhYmVsc0VudHJ5EgwKBHRleHQYByABKAkSDQoFdGl0bGUYCCABKAkSFAoHdmVyc2lvbhgJIAEoAUgDiAEBEhEKCWZ1bGxfdGV4dBgOIAEoCRITCgtmb3JtZXJfdGV4dBgPIAEoCRovCg1NZXRhZGF0YUVudHJ5EgsKA2tleRgBIAEoCRINCgV2YWx1ZRgCIAEoCToCOAEaLQoLTGFiZWxzRW50cnkSCwoDa2V5GAEgASgJEg0KBXZhbHVlGAIgASgJOgI4AUIOCgxfb2NjdXJyZWRfYXRCDQoLX21lbW9yeV9rZXlCCAoGX3ZhbHVlQgoKCF92ZXJzaW9uIjYKB1Bhc3NhZ2USDAoEdGV4dBgBIAEoCRIPCgdoZWFkaW5nGAIgASgJEgwKBHBhZ2UYAyABKA0qcQoGU291cmNlEhYKElNPVVJDRV9VTlNQRUNJRklFRBAAEhIKDlNPVVJDRV9XRUJIT09LEAESEQoNU09VUkNFX0lNUE9SVBACEhIKDlNPVVJDRV9FWEFNUExFEAMSFAoQU09VUkNFX0tOT1dMRURHRRAEYgZwcm90bzM");
 
 /**
  * What a message is about. Every message has one as field 1, so any message can be read as Envelope.
@@ -140,7 +140,7 @@ export type Settlement = Message<"precedent.v1.Settlement"> & {
   revision: number;
 
   /**
-   * Unique for the revision: "first", or the replay, feedback or failure that made it.
+   * Unique for the revision: "first", "ignored", or the replay, feedback or failure that made it.
    *
    * @generated from field: string name = 2;
    */
@@ -171,7 +171,7 @@ export type Settlement = Message<"precedent.v1.Settlement"> & {
   settledAt: number;
 
   /**
-   * No row and no action: a rule dropped the event, or a person confirmed what was already logged.
+   * No row and no action: the revision was dropped or outdated, or a person confirmed what was already logged.
    *
    * @generated from field: bool quiet = 7;
    */
@@ -190,6 +190,34 @@ export type Settlement = Message<"precedent.v1.Settlement"> & {
    * @generated from field: map<string, string> confirmed = 9;
    */
   confirmed: { [key: string]: string };
+
+  /**
+   * "kept" if it repeats the settlement before it, "desk" for a help desk's answer, and otherwise empty.
+   *
+   * @generated from field: string kind = 10;
+   */
+  kind: string;
+
+  /**
+   * The revision for which the decision that it makes, repeats or answers was made. 0 from release 0.1.0.
+   *
+   * @generated from field: double decided_on = 11;
+   */
+  decidedOn: number;
+
+  /**
+   * A row, but no action: the answer came from the help desk, or corrects an imported case.
+   *
+   * @generated from field: bool no_actions = 12;
+   */
+  noActions: boolean;
+
+  /**
+   * What the next revision has to know of people's answers: `TicketState` as JSON, or empty.
+   *
+   * @generated from field: string state_json = 13;
+   */
+  stateJson: string;
 };
 
 /**
@@ -254,6 +282,13 @@ export type Content = Message<"precedent.v1.Content"> & {
    * @generated from field: string title = 8;
    */
   title: string;
+
+  /**
+   * From the pipeline's `version` field.
+   *
+   * @generated from field: optional double version = 9;
+   */
+  version?: number | undefined;
 
   /**
    * The text with its quoted replies, signature and footer, which rules read. Empty if `text` is all of it.

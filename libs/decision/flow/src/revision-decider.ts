@@ -1,0 +1,161 @@
+import { hash } from 'node:crypto';
+import type { Header } from '#contracts/messages';
+import { droppedBy, type Pipeline } from '#contracts/pipeline';
+import type { SpotChecker } from '#decision/monitor';
+import { tryPrepareArchivedEvent } from '#ingest/accept';
+import type { Archive } from '#platform/bus';
+import { decidedFields, truncate, type DecisionResult, type Fields } from '#platform/core';
+import { TEXT_KEPT, type PreviousSettlement, type Succession, type TicketState } from '#platform/store';
+import { shownBy, withFeedback, type Answers, type Shown } from './answers.js';
+import { changeBetween, type Change } from './decision-inputs.js';
+import { followDesk, newAnswers, type DeskView } from './desk-answer.js';
+import type { EventToDecide } from './event-to-decide.js';
+import { withHeldAnswer, type AnsweredResult } from './held-answer.js';
+import { changedFields, DESK, humanDecision } from './human-decision.js';
+import type { AgentGate, Ladder } from './ladder.js';
+
+/** A revision that the database has opened. */
+export interface OpenRevision {
+  pipeline: Pipeline;
+  header: Header;
+  event: EventToDecide;
+  /** The name under which it will be settled. */
+  open: string;
+  previous: PreviousSettlement | undefined;
+  gate: AgentGate;
+}
+
+export interface Proposal {
+  result: DecisionResult;
+  succession?: Succession;
+  /** Only for an event that a person has answered. */
+  confirmed?: Fields | undefined;
+  /** The desk's answer, and the decision that it checks. */
+  check?: { shown: Shown; given: Fields } | undefined;
+  problems?: string[];
+}
+
+const SOLVED: AgentGate = () => Promise.resolve('The agent is not asked about a solved ticket.');
+const UNDECIDED: DecisionResult = { status: 'decided', decision: null };
+
+/** Works out a revision's settlement from the one before it, and uses the ladder only where it must. It stores nothing. */
+export class RevisionDecider {
+  constructor(
+    private readonly ladder: Ladder,
+    private readonly spotChecker: SpotChecker,
+    private readonly answers: Answers,
+    private readonly archive: Archive,
+  ) {}
+
+  async propose(revision: OpenRevision): Promise<Proposal> {
+    const { pipeline, header, event, open, previous } = revision;
+    const dropped = droppedBy(pipeline, event);
+    if (dropped) return { result: { status: 'stored', decision: dropped, dropped: true } };
+    const earlier = previous?.state ?? {};
+    // A lower revision with a greater version may have been settled since this one was written.
+    if (
+      open === 'ignored' ||
+      (open === 'first' && header.revision > (previous?.revision ?? 0) && event.version! < earlier.version!)
+    )
+      return {
+        result: { status: 'stored', decision: null, note: 'A newer version has arrived already.', dropped: true },
+      };
+
+    const desk = await this.answers.readDesk(pipeline, event, previous?.decisionJson);
+    const given = newAnswers(desk, earlier);
+    const { kept, ...decided } = await this.decide(revision, desk, given);
+    const answered = Object.keys(given).length > 0;
+    const { result, confirmed } = answered ? withDeskAnswer(pipeline, decided, given) : decided;
+
+    const rank = { revision: header.revision, version: event.version ?? earlier.version };
+    let state: TicketState = { ...(answered ? withFeedback(earlier, given, rank) : earlier), version: rank.version };
+    if (desk.solved) state.answered = rank;
+    state.fromDesk = answered || (earlier.fromDesk && repeats(previous!, result)) || undefined;
+    const noActions = desk.solved || state.fromDesk;
+    state = { ...state, ...followDesk(pipeline, desk, earlier, kept || noActions ? {} : settledValues(result)) };
+
+    const { problems } = desk;
+    return {
+      result: problems.length > 0 ? { ...result, note: problems.join(' ') } : result,
+      succession: {
+        ...{ previous, state, noActions },
+        decidedOn: kept ? previous!.decidedOn : header.revision,
+        kind: answered ? 'desk' : kept ? 'kept' : undefined,
+      },
+      confirmed: state.held && confirmed,
+      check: answered && kept ? { shown: shownBy(previous!), given } : undefined,
+      problems,
+    };
+  }
+
+  private async decide(
+    revision: OpenRevision,
+    desk: DeskView,
+    given: Fields,
+  ): Promise<AnsweredResult & { kept: boolean }> {
+    const { pipeline, header, event, previous, gate } = revision;
+    const spec = pipeline.decision;
+    const all = Object.keys(spec?.fields ?? {});
+    const change = previous && !desk.solved ? await this.changeSince(previous, revision) : 'nothing';
+    const held = only(all, { ...previous?.state.held, ...given });
+    const standing = only(all, { ...(change !== 'subject' && previous?.confirmed), ...given });
+    const allStand = all.length > 0 && all.every((field) => Object.hasOwn(standing, field));
+
+    if (
+      previous &&
+      canKeep(revision, previous) &&
+      (desk.solved || (revision.open === 'first' && (change === 'nothing' || allStand)))
+    )
+      return { result: resultOf(previous), confirmed: previous.confirmed, kept: true };
+
+    const automatic = allStand
+      ? UNDECIDED
+      : await this.ladder.decide(pipeline, { ...event, answered: standing }, desk.solved ? SOLVED : gate);
+    if (spec && Object.keys(held).length > 0)
+      return { ...withHeldAnswer(spec, automatic, held, standing), kept: false };
+    const result = desk.solved ? automatic : await this.spotChecker.draw(pipeline, header, automatic);
+    return { result, confirmed: {}, kept: false };
+  }
+
+  private async changeSince(previous: PreviousSettlement, { pipeline, header, event }: OpenRevision): Promise<Change> {
+    if (previous.revision === header.revision) return 'nothing';
+    const archived = await this.archive.get(previous.revision);
+    const before = archived?.header.key === header.key ? tryPrepareArchivedEvent(pipeline, archived) : undefined;
+    const after = before && tryPrepareArchivedEvent(pipeline, { header, payloadJson: JSON.stringify(event.payload) });
+    if (before && after) return changeBetween(pipeline, before, after);
+    // With the streams lost, only the digest that is stored with an answer is left to compare.
+    return previous.textDigest === hash('md5', truncate(event.text, TEXT_KEPT)) ? 'context' : 'subject';
+  }
+}
+
+/** An import may lack fields, and a decision of release 0.1.0 may have overruled a person. */
+function canKeep({ pipeline }: OpenRevision, previous: PreviousSettlement): boolean {
+  if (previous.name === 'import' || (pipeline.decision && previous.status === 'stored')) return false;
+  return !previous.state.held || shownBy(previous).decision?.decided_by === 'human';
+}
+
+function withDeskAnswer(pipeline: Pipeline, { result, confirmed }: AnsweredResult, given: Fields): AnsweredResult {
+  const decision = humanDecision(pipeline.decision!, result, given, '', DESK);
+  return {
+    result: { status: decision.open?.length ? 'needs_review' : 'decided', decision },
+    confirmed: { ...confirmed, ...given },
+  };
+}
+
+function resultOf(previous: PreviousSettlement): DecisionResult {
+  const { status, decision } = shownBy(previous);
+  // Beside a decision, a note is about the desk's values in that revision.
+  return { status: status as DecisionResult['status'], decision, note: decision ? undefined : previous.note };
+}
+
+function repeats(previous: PreviousSettlement, { status, decision }: DecisionResult): boolean {
+  return status === previous.status && changedFields(shownBy(previous).decision, decision?.fields ?? {}).length === 0;
+}
+
+function settledValues(result: DecisionResult): Fields {
+  return only(decidedFields(result), result.decision?.fields ?? {});
+}
+
+function only(names: string[], fields: Fields): Fields {
+  return Object.fromEntries(Object.entries(fields).filter(([name]) => names.includes(name)));
+}

@@ -1,0 +1,39 @@
+import type { SettlementData } from '#contracts/messages';
+import type { Fields } from '#platform/core';
+
+/** What one settlement hands to the next. It is published with the settlement, so a rebuild restores it. */
+export interface TicketState {
+  /** The version of the settled revision. */
+  version?: number | undefined;
+  /** Each field's latest value from a person or an import, whatever text it was given on. */
+  held?: Fields | undefined;
+  /** Those of them that came as feedback, which an import does not replace. */
+  feedback?: Fields | undefined;
+  /** The latest revision that a person has answered or the desk has shown as solved. */
+  answered?: { revision: number; version?: number | undefined } | undefined;
+  /** The desk's values, for as long as `feedback.when` holds. */
+  solvedWith?: Fields | undefined;
+  /** By field, the values that actions may have written and the desk has not shown yet. */
+  unechoed?: Record<string, string[]> | undefined;
+  /** Set while the decision is the desk's own answer. */
+  fromDesk?: true | undefined;
+}
+
+/** The settlement that the next one builds on. */
+export interface PreviousSettlement extends SettlementData {
+  ref: number;
+  state: TicketState;
+  /** When the decision that it holds was made. */
+  decidedAt: number | null;
+}
+
+/** How a new settlement follows from the previous one. */
+export interface Succession {
+  /** It is refused if this is no longer the last settlement. */
+  previous: PreviousSettlement | undefined;
+  state: TicketState;
+  decidedOn: number;
+  kind?: 'kept' | 'desk' | undefined;
+  noActions?: boolean | undefined;
+  quiet?: boolean | undefined;
+}

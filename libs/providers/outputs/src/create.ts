@@ -13,6 +13,9 @@ export async function createRowLog(settings: Settings): Promise<RowLog> {
 
 /** The output of each action kind that is set up, by the kind's name. */
 export class ActionOutputs extends Map<string, ActionOutput> {
+  /** An action keeps its sender, which may hold an access token. */
+  private readonly senders = new WeakMap<Action, ActionSender | undefined>();
+
   static async create(settings: Settings): Promise<ActionOutputs> {
     const outputs = new ActionOutputs();
     for (const { provider } of ACTION_KINDS) {
@@ -24,7 +27,9 @@ export class ActionOutputs extends Map<string, ActionOutput> {
   /** `sender` is undefined when the action's kind is not set up. */
   resolve(action: Action, owner = `the action ${action.name}`): { kind: string; sender: ActionSender | undefined } {
     const kind = kindOf(action).provider.name;
-    return { kind, sender: this.get(kind)?.senderFor(action.name, action[kind], owner) };
+    if (!this.senders.has(action))
+      this.senders.set(action, this.get(kind)?.senderFor(action.name, action[kind], owner));
+    return { kind, sender: this.senders.get(action) };
   }
 
   /** False when no output takes alerts. They are then still in the log and the console. */

@@ -271,7 +271,7 @@ describe('sending', () => {
 
     test('keeps an access token until it expires or is refused, and shows it nowhere', async () => {
       const pipeline = parse({ url: `${fakes.receiver.url}/t`, token_env: 'DESK_TOKEN', ...keys() });
-      const { sender } = (await ActionOutputs.create(readSettings({ DESK_TOKEN: TOKEN }))).resolve(pipeline.actions[0]);
+      const outputs = await ActionOutputs.create(readSettings({ DESK_TOKEN: TOKEN }));
       const [lives, used] = [[1e-9, 1800, 1800], []];
       fakes.receiver.requests.length = 0;
       fakes.receiver.respond = ({ path, headers }) => {
@@ -279,7 +279,7 @@ describe('sending', () => {
           return { body: { expires_in: lives.shift(), access_token: `access-token-${3 - lives.length}` } };
         return used.push(headers.authorization) === 4 ? { status: 401, body: headers.authorization } : {};
       };
-      const once = () => sender.send({ pipeline, record: event() });
+      const once = () => outputs.resolve(pipeline.actions[0]).sender.send({ pipeline, record: event() });
       await once();
       await Promise.all([once(), once()]);
       await expect(once()).rejects.toThrow('answered 401: Bearer ***.');

@@ -33,6 +33,7 @@ COPY package.json LICENSE ./
 COPY bin bin
 COPY libs/platform/store/sql libs/platform/store/sql
 COPY pipelines pipelines
+COPY recipes recipes
 USER 1000:1000
 EXPOSE 8080
 ENTRYPOINT ["node", "bin/precedent.js"]

@@ -25,10 +25,11 @@ export function addServerCommands(program: Command): void {
     .action(async (options: OutputOptions & { printSql?: boolean }) => (await import('./migrate.js')).migrate(options));
   program
     .command('init')
-    .description('write the starter pipelines')
+    .description('write the starter pipelines, or one recipe')
     .argument('[dir]', 'the project folder; they go into its pipelines folder')
+    .option('--recipe <name>', 'write only the pipeline for this product; a wrong name lists them')
     .option(...JSON_OPTION)
-    .action(async (folder: string | undefined, options: OutputOptions) =>
+    .action(async (folder: string | undefined, options: OutputOptions & { recipe?: string }) =>
       (await import('./init.js')).init(folder, options),
     );
   program

@@ -1,23 +1,36 @@
 import { copyFileSync, existsSync, mkdirSync, readdirSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { basename, join, resolve } from 'node:path';
 import { readSettings } from '#contracts/settings';
 import { packagePath } from '#platform/core';
 import type { OutputOptions } from './output-options.js';
+import { describeSetup, recipeFile, setupOf } from './recipes.js';
 
-/** Never overwrites: a file that is there may hold somebody's work. */
-export function init(project: string | undefined, { json }: OutputOptions): void {
+export function init(project: string | undefined, { json, recipe }: OutputOptions & { recipe?: string }): void {
   const folder =
     project === undefined ? resolve(readSettings(process.env).PRECEDENT_PIPELINES_DIR) : resolve(project, 'pipelines');
-  mkdirSync(folder, { recursive: true });
-  const { written = [], kept = [] } = Object.groupBy(readdirSync(packagePath('pipelines')), (name) =>
-    existsSync(join(folder, name)) ? 'kept' : 'written',
-  );
-  for (const name of written) copyFileSync(packagePath('pipelines', name), join(folder, name));
+  const sources =
+    recipe === undefined
+      ? readdirSync(packagePath('pipelines')).map((name) => packagePath('pipelines', name))
+      : [recipeFile(recipe), packagePath('pipelines', 'pipeline.schema.json')];
+  const { written, kept } = copyMissing(sources, folder);
+  const setup = recipe === undefined ? undefined : setupOf(recipe, folder);
 
   const lines = [
     `Wrote ${written.length} files to ${folder}.`,
     ...(kept.length > 0 ? [`Left as they were: ${kept.join(', ')}.`] : []),
+    ...(setup ? describeSetup(setup) : []),
     `Start with: ${project === undefined ? '' : `cd ${project} && `}npx precedent up`,
   ];
-  console.log('%s', json ? JSON.stringify({ folder, written, kept }) : lines.join('\n'));
+  console.log('%s', json ? JSON.stringify({ folder, written, kept, ...setup }) : lines.join('\n'));
+}
+
+/** Never overwrites: a file that is there may hold somebody's work. */
+function copyMissing(sources: string[], folder: string): { written: string[]; kept: string[] } {
+  mkdirSync(folder, { recursive: true });
+  const targetOf = (source: string): string => join(folder, basename(source));
+  const { missing = [], present = [] } = Object.groupBy(sources, (source) =>
+    existsSync(targetOf(source)) ? 'present' : 'missing',
+  );
+  for (const source of missing) copyFileSync(source, targetOf(source));
+  return { written: missing.map((source) => basename(source)), kept: present.map((source) => basename(source)) };
 }

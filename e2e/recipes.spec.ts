@@ -83,6 +83,11 @@ describe('init --recipe', () => {
   });
 });
 
+test('the request that `up` offers to try is not for a signed pipeline', async () => {
+  await until(() => system.child.stdout.includes('Ctrl-C'));
+  expect(system.child.stdout).toContain('/webhook/mail?wait=10');
+});
+
 describe.each(NAMES)('%s', (name) => {
   test('routes a ticket once, though it is posted twice and our own change comes back', async () => {
     const desk = desks[name];

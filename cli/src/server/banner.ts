@@ -25,15 +25,19 @@ export function banner(
     Log: chooseProvider(PROVIDERS.log, settings)?.describe(settings),
     Alerts: alerts?.describe(settings) ?? 'this log and the console',
   };
-  const first = pipelines.find('return-ticket-assignment') ?? pipelines.all[0]!;
-  const token = settings.PRECEDENT_INGEST_TOKEN.length > 0 ? ' -H "Authorization: Bearer $PRECEDENT_INGEST_TOKEN"' : '';
+  // A signed pipeline would refuse a request from curl.
+  const first = [pipelines.find('return-ticket-assignment'), ...pipelines.all].find((it) => it && !it.signature);
   return [
     '\nPrecedent is ready.\n',
     ...Object.entries(facts).map(([name, fact]) => `  ${name.padEnd(10)} ${fact}`),
-    '\nTry it:\n',
-    `  curl '${url}/webhook/${first.name}?wait=10'${token} \\\n    -d '${sampleOf(first).replaceAll("'", "'\\''")}'`,
+    ...(first ? ['\nTry it:\n', sampleCommand(settings, url, first)] : []),
     '\nCtrl-C stops it.',
   ].join('\n');
+}
+
+function sampleCommand(settings: Settings, url: string, pipeline: Pipeline): string {
+  const token = settings.PRECEDENT_INGEST_TOKEN.length > 0 ? ' -H "Authorization: Bearer $PRECEDENT_INGEST_TOKEN"' : '';
+  return `  curl '${url}/webhook/${pipeline.name}?wait=10'${token} \\\n    -d '${sampleOf(pipeline).replaceAll("'", "'\\''")}'`;
 }
 
 function sampleOf({ sample, text }: Pipeline): string {

@@ -16,7 +16,7 @@ export function init(project: string | undefined, { json, recipe }: OutputOption
   const setup = recipe === undefined ? undefined : setupOf(recipe, folder);
 
   const lines = [
-    `Wrote ${written.length} files to ${folder}.`,
+    `Wrote ${written.length} ${written.length === 1 ? 'file' : 'files'} to ${folder}.`,
     ...(kept.length > 0 ? [`Left as they were: ${kept.join(', ')}.`] : []),
     ...(setup ? describeSetup(setup) : []),
     `Start with: ${project === undefined ? '' : `cd ${project} && `}npx precedent up`,

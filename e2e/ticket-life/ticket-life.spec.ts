@@ -1,5 +1,7 @@
-import { eventKey } from '#contracts/messages';
-import { DecisionLog } from '#platform/bus';
+import { eventKey, ReceivedSchema } from '#contracts/messages';
+import { prepareEvent } from '#ingest/payload';
+import { JobStore } from '#operations/replay';
+import { DecisionLog, MessageStore, outgoingMessage, subjects } from '#platform/bus';
 import { Embedders } from '#providers/embeddings';
 import { service as alerter } from '#services/alerter';
 import { service as chunker } from '#services/chunker';
@@ -12,6 +14,7 @@ import { ApiClient } from '#testing/api-client';
 import { startFakeProviders } from '#testing/fake-providers';
 import { startInProcess } from '#testing/in-process';
 import { until } from '#testing/processes';
+import { received } from '#testing/test-bus';
 import { jest } from '@jest/globals';
 import * as fc from 'fast-check';
 import { TicketModel, TOPICS } from './ticket-model.js';
@@ -19,7 +22,7 @@ import { TicketModel, TOPICS } from './ticket-model.js';
 const SEED = Number(process.env.TICKET_LIFE_SEED ?? 1);
 
 /** At this target precedent is never sure of so few cases, so the agent gives every automatic answer. */
-const deskPipeline = (name, receiver, decision = '', more = '') => `
+const deskPipeline = (name, receiver, decision = '') => `
 name: ${name}
 id: id
 version: version
@@ -30,8 +33,7 @@ rules:
   - { name: echo, when: "payload.by == 'bot'", drop: true }
   - { name: lawyer, when: "text.mentions('lawyer')", review: true }
   - { name: gold, when: "payload.tier == 'gold' && decision.size == 'small'", override: { size: large } }
-actions: [{ name: tell, webhook: { url: '${receiver}/tell', secret_env: HOOK_SECRET } }]
-${more}`;
+actions: [{ name: tell, webhook: { url: '${receiver}/tell', secret_env: HOOK_SECRET } }]`;
 
 const PLAIN = `
 name: plain
@@ -63,6 +65,7 @@ beforeAll(async () => {
     deskPipeline('joint', url),
     deskPipeline('apart', url, 'per_field: true'),
     deskPipeline('checked', url, 'spot_check: 1'),
+    deskPipeline('watched', url),
     PLAIN,
     PRICES,
   ];
@@ -149,8 +152,8 @@ class Life {
       await this.post(ticket(id, { ...old, nth: this.posted.length }));
     }
     if (kind === 'repeat' && this.posted.length > 0) {
-      const answer = await client.decide(pipeline, this.posted[pick % this.posted.length]);
-      expect(answer.id).toBe(id);
+      const answer = await client.post(`${pipeline}?wait=20`, this.posted[pick % this.posted.length]);
+      expect([answer.status, answer.body.id]).toEqual([200, id]);
     }
     if (kind === 'answer' && model.payload && model.status !== 'stored') {
       const given = [{ team }, { size }, { team, size }][pick % 3];
@@ -192,7 +195,11 @@ class Life {
     const { pipeline, id, model } = this;
     const { status, body } = await client.request('GET', client.eventPath(pipeline, id));
     if (!model.payload) return expect(status).toBe(404);
-    const rows = (await published(pipeline, id)).filter(({ quiet }) => !quiet).length + this.erasedRows;
+    const countRows = async () =>
+      (await published(pipeline, id)).filter(({ quiet }) => !quiet).length + this.erasedRows;
+    // A waiting poster hears of a settlement just before the stream has stored it.
+    await until(async () => (await countRows()) >= model.totals.rows, `the rows of ${id} after ${steps}`, 20_000);
+    const rows = await countRows();
     const { fields, open = [] } = body.decision;
     expect({
       ...{ id, steps, version: body.payload.version, status: body.status, fields, open, rows },
@@ -239,7 +246,7 @@ async function checkAll(lives, steps) {
   }
 }
 
-test('random lives follow the model, on two replicas and through a replay and a rebuild', async () => {
+test('random lives follow the model, on two replicas and through a replay, a rebuild and a re-embedding', async () => {
   const lives = Array.from({ length: 12 }, (_, n) => new Life(n % 2 ? 'apart' : 'joint', `R${n}`));
   for (const pipeline of ['joint', 'apart']) await client.decide(pipeline, ticket('anchor'));
   const live = async (round) => {
@@ -263,7 +270,7 @@ test('random lives follow the model, on two replicas and through a replay and a 
     );
     await checkAll(lives, `round ${round}`);
   };
-  /** A replay and a rebuild embed again, and a replay asks the agent again. */
+  /** These jobs embed again, and a replay asks the agent again. */
   const allowTheirCalls = (modelToo) => {
     for (const life of lives) {
       life.model.totals.embeddings = life.embeddings();
@@ -284,6 +291,11 @@ test('random lives follow the model, on two replicas and through a replay and a 
   await checkAll(lives, 'rebuild');
   expect(await order()).toEqual(queue);
   await live(3);
+  app.pipelines.get('joint').chunk = { size: 300, overlap: 30 };
+  await client.finished(await app.get(JobStore).start('joint', 're-embed'));
+  expect((await app.store.pipelines.get('joint')).space).toMatch(/ 300\/30$/);
+  allowTheirCalls(false);
+  await checkAll(lives, 're-embedding');
 });
 
 test("a ticket's changes, posted all at once, shuffled and repeated, end as they do in order", async () => {
@@ -392,4 +404,39 @@ describe("the desk's answers", () => {
     const { items } = await client.api('GET', '/v1/alerts');
     expect([items.filter(({ kind }) => kind === 'feedback').length, asked.includes('C7')]).toEqual([2, false]);
   });
+
+  test('suspend an agent that they keep contradicting, with no spot check', async () => {
+    const solve = async (id, team) => {
+      await client.decide('watched', ticket(id));
+      await client.decide('watched', ticket(id, { version: 2, status: 'solved', team }));
+    };
+    for (let n = 0; n < 12; n++) await solve(`W${n}`, 'Repairs');
+    const { suspended, live } = await client.api('GET', '/v1/pipelines/watched/quality');
+    expect([suspended[0].decided_by, live.fields[0].accuracy]).toEqual(['agent', 0]);
+  });
+});
+
+test("a rebuild restores a person's answer to a ticket that was updated while the database was empty", async () => {
+  await client.decide('joint', ticket('L1'));
+  await client.feedback('joint', 'L1', { team: 'Repairs', size: 'large' });
+  await idle();
+  await app.store.database.connection.script("delete from precedent.events where id = 'L1'");
+  expect((await client.decide('joint', ticket('L1', { version: 2 }))).decision.fields.team).toBe('Billing');
+  await client.finished(await app.get(JobStore).start('joint', 'rebuild', { id: 'L1' }));
+  await idle();
+  expect((await client.event('joint', 'L1')).decision).toMatchObject({
+    decided_by: 'human',
+    fields: { team: 'Repairs' },
+  });
+});
+
+test('a payload that release 0.1.0 archived stays a duplicate under any delivery id', async () => {
+  const payload = { id: 'P2', amount: 1, body: 'A' };
+  const { fingerprint } = prepareEvent(app.pipelines.get('plain'), payload);
+  const event = received('P2', JSON.stringify(payload), 'plain');
+  await app
+    .get(MessageStore)
+    .send(outgoingMessage(subjects.received('live', event.header, fingerprint), ReceivedSchema, event));
+  await client.post('plain', { ...payload, body: 'B' });
+  expect((await client.post('plain', payload, { 'webhook-id': 'late' })).body.duplicate).toBe(true);
 });

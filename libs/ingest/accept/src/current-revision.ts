@@ -27,14 +27,16 @@ export async function currentRevision(
   drops: 'today' | 'as settled',
 ): Promise<RevisionRank & { archived: ArchivedEvent }> {
   const { header } = latest;
-  if (header.source === Source.KNOWLEDGE) return { revision: header.revision, archived: latest };
+  const byArrival = pipeline.version === undefined;
+  if (header.source === Source.KNOWLEDGE || (byArrival && header.source !== Source.WEBHOOK))
+    return { revision: header.revision, archived: latest };
   const history = await decisions.history(header);
   const rankOf = (archived: ArchivedEvent): RevisionRank & { archived: ArchivedEvent } => ({
     ...rank(pipeline, archived, history, drops),
     archived,
   });
   const last = rankOf(latest);
-  if (!last.dropped && pipeline.version === undefined) return last;
+  if (!last.dropped && byArrival) return last;
 
   let current: typeof last | undefined;
   for await (const archived of archive.scan('*', header)) {

@@ -119,7 +119,7 @@ export class EventAcceptor {
       if (!watch || !waitEnded) return receipt;
 
       // The event is already stored, so a failure while waiting still answers 202.
-      const settled = Promise.resolve(revision ?? this.archive.latestRevision(header))
+      const settled = Promise.resolve(revision ?? this.archive.latestRevision(header, 'live'))
         .then((awaited) => watch.settled(awaited, receipt.duplicate))
         .catch(() => receipt);
       const timedOut = pause(seconds * 1000, AbortSignal.any([waitEnded.signal, this.lifecycle.stopping])).then(

@@ -58,8 +58,8 @@ export class Archive {
   }
 
   /** 0 if the event is not there. */
-  async latestRevision(event: EventRef): Promise<number> {
-    return (await this.latestStored(event))?.seq ?? 0;
+  async latestRevision(event: EventRef, lane: Lane | '*' = '*'): Promise<number> {
+    return (await this.latestStored(event, lane))?.seq ?? 0;
   }
 
   async get(revision: number): Promise<ArchivedEvent | undefined> {
@@ -100,8 +100,8 @@ export class Archive {
     });
   }
 
-  private latestStored(event: EventRef): Promise<StoredMsg | null> {
-    return this.messageStore.read(STREAMS.received, { last_by_subj: subjects.received('*', event, '*') });
+  private latestStored(event: EventRef, lane: Lane | '*' = '*'): Promise<StoredMsg | null> {
+    return this.messageStore.read(STREAMS.received, { last_by_subj: subjects.received(lane, event, '*') });
   }
 
   private messageFor(lane: Lane, received: ArchivedEvent, fingerprint: string): OutgoingMessage {

@@ -1,7 +1,7 @@
 // Seeded trials of precedent on splits of Banking77's training file. Prints Markdown.
 // Usage: npm run build && node bench/accuracy-trials.js TRAIN.csv [SEED]
 import { readFileSync } from 'node:fs';
-import { calibrate, Judge, SHORTLIST } from '#decision/classifier';
+import { calibrate, Classifier, SHORTLIST } from '#decision/classifier';
 import { embedLexically, sketch, SKETCH_BITS } from '#retrieval/lexical';
 import { parse } from 'csv-parse/sync';
 
@@ -38,32 +38,31 @@ function shortlister(cases) {
   const sketches = new Int32Array(cases.length * WORDS);
   cases.forEach(({ text }, i) => sketches.set(sketchOf(text), i * WORDS));
   const order = new Uint32Array(cases.length);
-  return (text, except) => {
+  return (text) => {
     const own = sketchOf(text);
     for (let i = 0; i < cases.length; i++) {
       let distance = 0;
       for (let word = 0; word < WORDS; word++) distance += countBits(own[word] ^ sketches[i * WORDS + word]);
       order[i] = distance * cases.length + i;
     }
-    const nearest = Array.from(order.sort().subarray(0, SHORTLIST + 1), (entry) => cases[entry % cases.length]);
-    return nearest.filter((known) => known !== except).slice(0, SHORTLIST);
+    return Array.from(order.sort().subarray(0, SHORTLIST), (entry) => cases[entry % cases.length]);
   };
 }
 
-/** Calibrates on the history and gives a function that judges events at each target. */
+/** Calibrates on the history and gives a function that classifies events at each target. */
 async function learn(history) {
   const cases = history.map(({ text, category }, ref) => ({ ref, id: String(ref), text, fields: { category } }));
   const shortlist = shortlister(cases);
-  const neighboursOf = async (known) => ({ probe: known, neighbours: shortlist(known.text, known) });
-  const judge = new Judge(await calibrate({ fields: ['category'], total: cases.length, cases, neighboursOf }));
+  const classifier = new Classifier(await calibrate({ fields: ['category'], cases }));
+  const known = { category: [...new Set(history.map(({ category }) => category))] };
   return (events) =>
     events.map(({ text, category }) => {
       const neighbours = shortlist(text);
-      const judged = TARGETS.map((target) =>
-        judge.judge({ text }, neighbours, { fields: { category: 'open' }, target }),
+      const results = TARGETS.map((target) =>
+        classifier.classify({ text }, neighbours, { fields: { category: 'open' }, target, known }),
       );
-      const [{ fields, confidence }] = judged;
-      return { right: fields?.category === category, confidence, decided: judged.map(({ confident }) => confident) };
+      const [{ fields, confidence }] = results;
+      return { right: fields?.category === category, confidence, decided: results.map(({ confident }) => confident) };
     });
 }
 
@@ -111,8 +110,8 @@ const firstOfEach = (count) => [...byIntent.values()].flatMap((cases) => cases.s
 const trial = async (name, cases) => printTrial(name, cases, (await learn(cases))(events));
 
 printHeader(['Trial', 'Cases', 'Events', 'Guess right', ...TARGETS.flatMap((t) => [`Decided at ${t}`, 'Right'])]);
-const judgeAll = await learn(history);
-const plain = judgeAll(events);
+const classifyAll = await learn(history);
+const plain = classifyAll(events);
 printTrial('Plain split', history, plain);
 
 const ten = firstOfEach(10);
@@ -138,8 +137,12 @@ printTrial('8 intents left out: their events', partial, strangers);
 const repairs = readCsv(new URL('../pipelines/maintenance-ticket-router.examples.csv', import.meta.url));
 const nonsense = () => times(3 + random() * 6, () => pick([...'abcdefghijklmnopqrstuvwxyz'])).join('');
 const gibberish = times(200, () => ({ text: times(1 + random() * 10, nonsense).join(' ') }));
-printTrial('Off topic: building repairs', history, judgeAll(repairs.map(({ description }) => ({ text: description }))));
-printTrial('Gibberish', history, judgeAll(gibberish));
+printTrial(
+  'Off topic: building repairs',
+  history,
+  classifyAll(repairs.map(({ description }) => ({ text: description }))),
+);
+printTrial('Gibberish', history, classifyAll(gibberish));
 
 const forty = firstOfEach(40);
 await trial('40 cases an intent', forty);

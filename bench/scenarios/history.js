@@ -1,7 +1,7 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { eventKey, Source } from '#contracts/messages';
-import { calibrate, Judge, SHORTLIST } from '#decision/classifier';
+import { calibrate, Classifier, SHORTLIST } from '#decision/classifier';
 import { openEmbeddedStore } from '#platform/store';
 import { embedLexically } from '#retrieval/lexical';
 import { scratchFolder } from '#testing/processes';
@@ -14,7 +14,7 @@ const WHERE = { pipeline: 'intents', space: 'builtin-v1 400/40', wanted: SHORTLI
 const [QUERIES, EXACT_QUERIES, EXACT_NEIGHBOURS] = [400, 100, 10];
 
 /**
- * The precedent step (embed, find cases, judge) at 10,000 and 100,000 cases in the embedded database,
+ * The precedent step (embed, find cases, classify) at 10,000 and 100,000 cases in the embedded database,
  * and the share of the ten nearest by exact cosine that it was given.
  */
 export async function history(options) {
@@ -34,20 +34,16 @@ export async function history(options) {
     for (const query of queries.slice(0, EXACT_QUERIES))
       query.best = bestOf([...query.best, ...cases.map(({ vectors }) => dot(query.vector, vectors[0]))]);
     await writing;
-    if (count === 10_000 || count === 100_000) results[count] = await decide(store, queries, count);
+    if (count === 10_000 || count === 100_000) results[count] = await decide(store, queries);
   }
   await store.database.close();
   rmSync(folder, { recursive: true });
   return { ...results, ratio: results[100_000].medianMs / results[10_000].medianMs };
 }
 
-async function decide(store, queries, total) {
-  const cases = await store.cases.sample(WHERE.pipeline, WHERE.space, 20_000);
-  const neighboursOf = async (probe) => ({
-    probe,
-    neighbours: await store.cases.nearest({ ...WHERE, near: probe, exceptKey: probe.key }),
-  });
-  const judge = new Judge(await calibrate({ fields: ['category'], total, cases, neighboursOf }));
+async function decide(store, queries) {
+  const cases = store.cases.latest(WHERE.pipeline, WHERE.space, 20_000);
+  const classifier = new Classifier(await calibrate({ fields: ['category'], cases }));
 
   let [found, right] = [0, 0];
   const times = await repeated(queries.length, async (n) => {
@@ -56,7 +52,8 @@ async function decide(store, queries, total) {
     const ms = await timed(async () => {
       neighbours = await store.cases.nearest({ ...WHERE, near: embedLexically(text), exceptKey: '' });
       right +=
-        judge.judge({ text }, neighbours, { fields: { category: 'open' }, target: 0.97 }).fields?.category === category;
+        classifier.classify({ text }, neighbours, { fields: { category: 'open' }, target: 0.97 }).fields?.category ===
+        category;
     });
     // By score rather than id, since cases with the same text tie.
     if (n < EXACT_QUERIES)

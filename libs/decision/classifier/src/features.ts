@@ -1,83 +1,105 @@
-import { hashGrams, weightOf } from '#retrieval/lexical';
+import { BASIC_GRAMS, listGrams, weightOf } from '#retrieval/lexical';
 import { LRUCache } from 'lru-cache';
 import type { Case } from './case.js';
 
 export const BUCKETS = 1 << 16;
+const GRAMS = { shortestPiece: 3, contentReach: 10 };
 const RARITY_STEPS = 64;
+/** Bounds the cost of one event. */
+const LONGEST_TEXT = 100_000;
 
-/** A sparse TF-IDF vector of unit length. */
-export interface Features {
+export interface SparseVector {
   buckets: Uint16Array;
   weights: Float32Array;
+}
+
+/** A text's hashed grams. After `weigh` it is a TF-IDF vector of unit length. */
+export interface Features extends SparseVector {
   /** Equal for texts that differ only in letter case, spacing and punctuation. */
   fingerprint: number;
+}
+
+export interface Weighting {
   rarity: Uint8Array;
+  /** The calibration's. Version 1 has the embedder's grams, and counts each once however often it is repeated. */
+  version: 1 | 2;
 }
 
-const bucketOf = (gram: number): number => gram >>> 16;
-const merged = new Float32Array(BUCKETS);
+// Globals are slow to reach inside a test's sandbox.
+const { log, max } = Math;
+const strongest = new Float32Array(BUCKETS);
+const counts = new Uint32Array(BUCKETS);
+const used = new Uint16Array(BUCKETS);
 
-export function featuresOf(text: string, rarity: Uint8Array): Features {
-  const grams = hashGrams(text);
-  const used: number[] = [];
-  for (const gram of grams) {
-    const bucket = bucketOf(gram);
-    if (merged[bucket] === 0) used.push(bucket);
-    merged[bucket] = Math.max(merged[bucket]!, weightOf(gram) * rarity[bucket]!);
+export function termFrequencies(text: string, version = 2): Features {
+  const [options, repeats] = version === 1 ? [BASIC_GRAMS, false] : [GRAMS, true];
+  let [size, sum] = [0, 0];
+  for (const gram of listGrams(text.slice(0, LONGEST_TEXT), options)) {
+    const bucket = gram >>> 16;
+    if (counts[bucket]!++ === 0) {
+      used[size++] = bucket;
+      sum += gram;
+    }
+    strongest[bucket] = max(strongest[bucket]!, weightOf(gram));
   }
+  const weights = new Float32Array(size);
+  for (let i = 0; i < size; i++) {
+    const bucket = used[i]!;
+    weights[i] = strongest[bucket]! * (repeats && counts[bucket]! > 1 ? 1 + log(counts[bucket]!) : 1);
+    strongest[bucket] = counts[bucket] = 0;
+  }
+  return { buckets: used.slice(0, size), weights, fingerprint: sum * 1024 + (size % 1024) };
+}
+
+/** Turns term frequencies into TF-IDF, in place. */
+export function weigh(features: Features, rarity: Uint8Array): Features {
+  const { buckets, weights } = features;
+  for (let i = 0; i < weights.length; i++) weights[i]! *= rarity[buckets[i]!]!;
+  normalise(weights);
+  return features;
+}
+
+export function featuresOf(text: string, { rarity, version }: Weighting): Features {
+  return weigh(termFrequencies(text, version), rarity);
+}
+
+/** The root of the smoothed inverse document frequency of each bucket, never zero. */
+export function rarityOf(frequencies: Uint32Array, texts: number): Uint8Array {
+  const inverse = (count: number): number => 1 + Math.log((texts + 1) / (Math.min(texts, Math.max(1, count)) + 1));
+  return Uint8Array.from(frequencies, (count) => Math.round(RARITY_STEPS * Math.sqrt(inverse(count))));
+}
+
+/** Embedders differ in how alike they call unrelated texts. About the mean vector, all of them say nearly zero. */
+export function centred(vector: Float32Array, centre: number[] | null): Float32Array {
+  const result = vector.slice();
+  if (centre?.length === vector.length) for (let i = 0; i < centre.length; i++) result[i]! -= centre[i]!;
+  normalise(result);
+  return result;
+}
+
+function normalise(values: Float32Array): void {
   let squares = 0;
-  for (const bucket of used) squares += merged[bucket]! ** 2;
-  const length = Math.sqrt(squares);
-  const weights = new Float32Array(used.length);
-  used.forEach((bucket, i) => {
-    weights[i] = merged[bucket]! / length;
-    merged[bucket] = 0;
-  });
-  return { buckets: new Uint16Array(used), weights, fingerprint: fingerprintOf(grams), rarity };
-}
-
-function fingerprintOf(grams: number[]): number {
-  let sum = 0;
-  for (const gram of grams) sum += gram;
-  return sum * 1024 + (grams.length % 1024);
-}
-
-/** Counts how many distinct texts hold each gram. */
-export class GramCounts {
-  private readonly counts = new Uint32Array(BUCKETS);
-  private readonly seen = new Set<number>();
-
-  /** False for a copy of a text that has been counted. */
-  add(text: string): boolean {
-    const grams = hashGrams(text);
-    const fingerprint = fingerprintOf(grams);
-    if (this.seen.has(fingerprint)) return false;
-    this.seen.add(fingerprint);
-    for (const gram of grams) this.counts[bucketOf(gram)]!++;
-    return true;
-  }
-
-  /** The root of the smoothed inverse document frequency of each bucket, never zero. */
-  rarity(): Uint8Array {
-    const texts = this.seen.size;
-    const rarity = (count: number): number => 1 + Math.log((texts + 1) / (Math.min(texts, Math.max(1, count)) + 1));
-    return Uint8Array.from(this.counts, (count) => Math.round(RARITY_STEPS * Math.sqrt(rarity(count))));
-  }
+  for (let i = 0; i < values.length; i++) squares += values[i]! * values[i]!;
+  const length = Math.sqrt(squares) || 1;
+  for (let i = 0; i < values.length; i++) values[i]! /= length;
 }
 
 /** The features of recent neighbours. One cache can serve every pipeline, and outlive their calibrations. */
 export class FeatureCache {
-  private readonly byRef: LRUCache<number, Features>;
+  private readonly byRef: LRUCache<number, { features: Features; weighting: Weighting }>;
 
   constructor(maxBytes = 16 * 2 ** 20) {
-    this.byRef = new LRUCache({ maxSize: maxBytes, sizeCalculation: ({ buckets }) => 400 + 6 * buckets.length });
+    this.byRef = new LRUCache({
+      maxSize: maxBytes,
+      sizeCalculation: ({ features }) => 400 + 6 * features.buckets.length,
+    });
   }
 
-  of(known: Case, rarity: Uint8Array): Features {
+  of(known: Case, weighting: Weighting): Features {
     const cached = this.byRef.get(known.ref);
-    if (cached?.rarity === rarity) return cached;
-    const features = featuresOf(known.text, rarity);
-    this.byRef.set(known.ref, features);
+    if (cached?.weighting === weighting) return cached.features;
+    const features = featuresOf(known.text, weighting);
+    this.byRef.set(known.ref, { features, weighting });
     return features;
   }
 }

@@ -1,6 +1,7 @@
 export { calibrate } from './calibrate.js';
 export type { Calibration } from './calibration.js';
-export { SHORTLIST, type Case, type History, type Probe, type Question, type ScoredCase } from './case.js';
+export { SHORTLIST, type Case, type PastCase, type Probe, type Question, type ScoredCase } from './case.js';
+export { Classifier, type Classification, type FieldClassification } from './classifier.js';
 export { FeatureCache } from './features.js';
-export { Judge, type Judgement } from './judge.js';
+export { inputNames, partsOf, wholeTextOf } from './inputs.js';
 export { tradeoff, type Tradeoff } from './tradeoff.js';

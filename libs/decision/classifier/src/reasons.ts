@@ -1,5 +1,5 @@
 import { truncate } from '#platform/core';
-import type { Vote } from './vote.js';
+import type { Prediction } from './predict.js';
 
 const LONGEST_LABEL = 60;
 
@@ -18,16 +18,16 @@ export const reasons = {
   unproven: (target: number): string =>
     `The confirmed cases are too few or too mixed to promise ${percent(target)} accuracy.`,
   unfamiliar: (): string => 'It is unlike any confirmed case.',
-  disputed: ({ field, label, rival = '' }: Vote): string =>
+  disputed: ({ field, label, rival = '' }: Prediction): string =>
     `Nearly the same message has been confirmed with ${field} ${name(label)} and with ${name(rival)}.`,
-  distant: ({ field, label }: Vote): string =>
+  distant: ({ field, label }: Prediction): string =>
     `No confirmed case is close enough to be sure; the closest suggest ${name(label)} for ${field}.`,
-  closeCall: (cast: Vote): string =>
-    cast.rival === undefined
-      ? reasons.distant(cast)
-      : `It is a close call between ${name(cast.label)} and ${name(cast.rival)} for ${cast.field}.`,
-  decided(votes: Vote[], agreeing: number, closest: number): string {
-    const answer = votes.map(({ field, label }) => `${field} ${name(label)}`).join(', ');
+  closeCall: (prediction: Prediction): string =>
+    prediction.rival === undefined
+      ? reasons.distant(prediction)
+      : `It is a close call between ${name(prediction.label)} and ${name(prediction.rival)} for ${prediction.field}.`,
+  decided(predictions: Prediction[], agreeing: number, closest: number): string {
+    const answer = predictions.map(({ field, label }) => `${field} ${name(label)}`).join(', ');
     if (agreeing * 2 <= closest) return `Taken together, the closest confirmed cases point to ${answer}.`;
     return `${agreeing} of the ${closest} closest confirmed cases have ${answer}.`;
   },

@@ -1,5 +1,5 @@
 import type { Calibration } from './calibration.js';
-import { Standing } from './standing.js';
+import { Policy } from './policy.js';
 
 const TARGETS = [0.5, 0.6, 0.7, 0.75, 0.8, 0.85, 0.9, 0.92, 0.94, 0.95, 0.96, 0.97, 0.98, 0.99, 0.995];
 
@@ -11,14 +11,14 @@ export interface Tradeoff {
   accuracy: number | null;
 }
 
-/** What each of a range of targets would mean for this history. */
-export function tradeoff(calibration: Calibration): Tradeoff[] {
-  const standing = new Standing(calibration, calibration.fields);
+/** What each of a range of targets would mean for deciding these fields together. */
+export function tradeoff(calibration: Calibration, fields = calibration.fields): Tradeoff[] {
+  const policy = new Policy(calibration, fields);
   return TARGETS.map((target) => {
-    const record = standing.recordFor(target, { wording: 1, familiarity: Infinity });
-    const decided = standing.varied ? record.decided(target) : [];
+    const trials = policy.trialsFor(target, { wording: 1, familiarity: Infinity });
+    const decided = policy.varied ? trials.decided(target) : [];
     if (decided.length === 0) return { target, coverage: 0, accuracy: null };
-    const tried = record === standing.fresh ? record.results.length : calibration.tried;
+    const tried = trials === policy.fresh ? trials.results.length : calibration.tried;
     const right = decided.filter((result) => result.right).length;
     return { target, coverage: decided.length / tried, accuracy: right / decided.length };
   });

@@ -1,83 +1,167 @@
-import type { StoredModel } from './calibration.js';
-import { BUCKETS, type Features } from './features.js';
+import type { StoredWeights } from './calibration.js';
+import { BUCKETS, type SparseVector } from './features.js';
 import { WEIGHT_STEP } from './model.js';
+import type { Pace } from './pacer.js';
+
+const { abs, log, min } = Math;
 
 const EPOCHS = 4;
-const FIRST_RATE = 0.6;
+const FIRST_RATE = 0.7;
 /** A label should score at least 1 on its own cases, and at most this on the others. */
 const WRONG_SCORE = -0.15;
+/** How much a feature's log-count ratio raises its rate. A rare label's ratios are noisy, and count less. */
+const EMPHASIS = { most: 2, perShare: 12 };
+const SMOOTHING = 4;
 /** Smaller errors are let be, which saves most of the work. */
 const TOLERANCE = 0.04;
 const MOST_WEIGHTS = 450_000;
 const MOST_STEPS = 127;
+const STEPS_PER_LOG = 25;
 
-export interface Example {
-  features: Features;
+const direction = new Float32Array(BUCKETS);
+
+export interface Row {
+  features: SparseVector;
   /** By column: 1 for the case's label, -1 for the field's other labels, 0 if the case lacks the field. */
   signs: Int8Array;
+  weight: number;
 }
 
-/** Fits each column against the rest, by stochastic gradient descent on the squared hinge loss. */
-export async function train(
-  examples: Example[],
-  columns: string[],
-  breathe: () => Promise<void>,
-): Promise<StoredModel> {
-  const table = new Float32Array(BUCKETS * columns.length);
-  const scores = new Float64Array(columns.length);
-  const steps = EPOCHS * examples.length;
-  for (let step = 0; step < steps; step++) {
-    learn(table, examples[step % examples.length]!, FIRST_RATE * (1 - step / steps), scores);
-    await breathe();
+/**
+ * Fits each column against the rest, by stochastic gradient descent on the squared hinge loss. As in NBSVM, a weight
+ * moves faster the more its feature's frequency differs between the label and the rest. The tables are reused.
+ */
+export class Trainer {
+  private readonly table: Float32Array;
+  /** Each weight's relative learning rate. */
+  private readonly rates: Float32Array;
+  private readonly scores: Float64Array;
+
+  constructor(
+    private readonly width: number,
+    private readonly pace: Pace,
+  ) {
+    this.table = new Float32Array(BUCKETS * width);
+    this.rates = new Float32Array(BUCKETS * width);
+    this.scores = new Float64Array(width);
   }
-  return { columns, ...(await pack(table, columns.length, breathe)) };
-}
 
-function learn(table: Float32Array, { features, signs }: Example, rate: number, scores: Float64Array): void {
-  const { buckets, weights } = features;
-  const width = signs.length;
-  scores.fill(0);
-  // Two rows at a time, which halves the writes.
-  for (let i = 0; i < buckets.length; i += 2) {
-    const [row, weight] = [buckets[i]! * width, weights[i]!];
-    const [nextRow, nextWeight] = [(buckets[i + 1] ?? 0) * width, weights[i + 1] ?? 0];
-    for (let column = 0; column < width; column++) {
-      scores[column]! += weight * table[row + column]! + nextWeight * table[nextRow + column]!;
+  async train(rows: Row[]): Promise<StoredWeights> {
+    const touched = await this.setRates(rows);
+    const order = [...rows];
+    let [step, random] = [0, 1];
+    for (let epoch = 0; epoch < EPOCHS; epoch++) {
+      for (let i = 0; i < order.length; i++) {
+        // A Fisher-Yates shuffle with a fixed seed.
+        random = (Math.imul(random, 1664525) + 1013904223) >>> 0;
+        const pick = i + Math.floor((random / 2 ** 32) * (order.length - i));
+        const row = order[pick]!;
+        [order[pick], order[i]] = [order[i]!, row];
+        this.learn(row, FIRST_RATE * (1 - step++ / (EPOCHS * order.length)));
+        await this.pace();
+      }
+    }
+    return this.pack(touched);
+  }
+
+  /** Returns the buckets that some row has. */
+  private async setRates(rows: Row[]): Promise<number[]> {
+    const { rates, width } = this;
+    const frequencies = new Uint32Array(BUCKETS);
+    const cases = new Float64Array(width);
+    for (const { features, signs } of rows) {
+      const { buckets } = features;
+      for (let i = 0; i < buckets.length; i++) frequencies[buckets[i]!]!++;
+      for (let k = signs.indexOf(1); k >= 0; k = signs.indexOf(1, k + 1)) {
+        cases[k]!++;
+        for (let i = 0; i < buckets.length; i++) rates[buckets[i]! * width + k]!++;
+      }
+      await this.pace();
+    }
+    const shares = cases.map((count) => (count + 1) / (rows.length + 2));
+    const touched: number[] = [];
+    for (let bucket = 0; bucket < BUCKETS; bucket++) {
+      if (frequencies[bucket] === 0) continue;
+      for (let k = 0, at = bucket * width; k < width; k++, at++) {
+        const within = rates[at]! / shares[k]! + SMOOTHING;
+        const outside = (frequencies[bucket]! - rates[at]!) / (1 - shares[k]!) + SMOOTHING;
+        const rate = 1 + min(EMPHASIS.most, EMPHASIS.perShare * shares[k]!) * abs(log(within / outside));
+        rates[at] = rate * rate;
+      }
+      if (touched.push(bucket) % 256 === 0) await this.pace();
+    }
+    return touched;
+  }
+
+  private learn({ features, signs, weight }: Row, rate: number): void {
+    const { table, rates, scores, width } = this;
+    const { buckets, weights } = features;
+    scores.fill(0);
+    // Four rows at a time, which saves three writes in four.
+    let i = 0;
+    for (; i + 3 < buckets.length; i += 4) {
+      const a = buckets[i]! * width,
+        b = buckets[i + 1]! * width,
+        c = buckets[i + 2]! * width,
+        d = buckets[i + 3]! * width;
+      const p = weights[i]!,
+        q = weights[i + 1]!,
+        r = weights[i + 2]!,
+        s = weights[i + 3]!;
+      for (let k = 0; k < width; k++)
+        scores[k]! += p * table[a + k]! + q * table[b + k]! + r * table[c + k]! + s * table[d + k]!;
+    }
+    for (; i < buckets.length; i++)
+      for (let k = 0; k < width; k++) scores[k]! += weights[i]! * table[buckets[i]! * width + k]!;
+
+    for (let k = 0; k < width; k++) {
+      const error = (signs[k]! > 0 ? 1 : WRONG_SCORE) - scores[k]!;
+      if (error * signs[k]! <= TOLERANCE) continue;
+      // The step is scaled so that it moves this row's score by the same amount, whatever its features' rates.
+      let reach = 0;
+      for (let j = 0; j < buckets.length; j++)
+        reach += weights[j]! * (direction[j] = weights[j]! * rates[buckets[j]! * width + k]!);
+      const step = (error * min(1, rate * weight)) / (reach || 1);
+      for (let j = 0; j < buckets.length; j++) table[buckets[j]! * width + k]! += step * direction[j]!;
     }
   }
-  for (let column = 0; column < width; column++) {
-    const error = (signs[column]! > 0 ? 1 : WRONG_SCORE) - scores[column]!;
-    if (error * signs[column]! <= TOLERANCE) continue;
-    for (let i = 0; i < buckets.length; i++) table[buckets[i]! * width + column]! += rate * error * weights[i]!;
+
+  /** Keeps the largest weights, a byte each, and clears the tables. */
+  private async pack(touched: number[]): Promise<StoredWeights> {
+    const { table, rates, width } = this;
+    const stepsAt = (at: number): number => min(MOST_STEPS, (abs(table[at]!) / WEIGHT_STEP + 0.5) | 0);
+    const counts = new Uint32Array(MOST_STEPS + 1);
+    for (const [i, bucket] of touched.entries()) {
+      for (let at = bucket * width; at < (bucket + 1) * width; at++) if (table[at] !== 0) counts[stepsAt(at)]!++;
+      if (i % 256 === 0) await this.pace();
+    }
+    let [least, kept] = [MOST_STEPS + 1, 0];
+    while (least > 1 && kept + counts[least - 1]! <= MOST_WEIGHTS) kept += counts[--least]!;
+
+    const sizes = Buffer.alloc(BUCKETS);
+    const entries = Buffer.alloc(2 * kept);
+    let end = 0;
+    for (const [i, bucket] of touched.entries()) {
+      for (let column = 0, at = bucket * width; column < width; column++, at++) {
+        if (table[at] !== 0 && stepsAt(at) >= least) {
+          entries[end++] = column;
+          entries[end++] = Math.sign(table[at]!) * stepsAt(at);
+          sizes[bucket]!++;
+        }
+        table[at] = rates[at] = 0;
+      }
+      if (i % 256 === 0) await this.pace();
+    }
+    return { sizes: sizes.toString('base64'), entries: entries.toString('base64') };
   }
 }
 
-/** Keeps the largest weights, a byte each. */
-async function pack(
-  table: Float32Array,
-  width: number,
-  breathe: () => Promise<void>,
-): Promise<Omit<StoredModel, 'columns'>> {
-  const { abs, min, round, sign } = Math;
-  const stepsAt = (at: number): number => min(MOST_STEPS, round(abs(table[at]!) / WEIGHT_STEP));
-  const counts = new Uint32Array(MOST_STEPS + 1);
-  for (let bucket = 0; bucket < BUCKETS; bucket++) {
-    for (let at = bucket * width; at < (bucket + 1) * width; at++) if (table[at] !== 0) counts[stepsAt(at)]!++;
-    if (bucket % 256 === 0) await breathe();
-  }
-  let [least, kept] = [MOST_STEPS + 1, 0];
-  while (least > 1 && kept + counts[least - 1]! <= MOST_WEIGHTS) kept += counts[--least]!;
-
-  const sizes = Buffer.alloc(BUCKETS);
-  const entries = Buffer.alloc(2 * kept);
-  for (let bucket = 0, end = 0; bucket < BUCKETS; bucket++) {
-    for (let column = 0, at = bucket * width; column < width; column++, at++) {
-      if (table[at] === 0 || stepsAt(at) < least) continue;
-      entries[end++] = column;
-      entries[end++] = sign(table[at]!) * stepsAt(at);
-      sizes[bucket]!++;
-    }
-    if (bucket % 256 === 0) await breathe();
-  }
-  return { sizes: sizes.toString('base64'), entries: entries.toString('base64') };
+/** Scores each label by the logarithm of how much rarer it is than its field's commonest, which scores zero. */
+export function priorWeights(rows: Row[], columnFields: string[]): StoredWeights {
+  const cases = columnFields.map((_, k) => rows.reduce((sum, row) => sum + (row.signs[k] === 1 ? row.weight : 0), 1));
+  const entries = cases.flatMap((count, k) => {
+    const most = Math.max(...cases.filter((_, other) => columnFields[other] === columnFields[k]));
+    return [k, -min(MOST_STEPS, Math.round(STEPS_PER_LOG * log(most / count)))];
+  });
+  return { sizes: Buffer.of(cases.length).toString('base64'), entries: Buffer.from(entries).toString('base64') };
 }

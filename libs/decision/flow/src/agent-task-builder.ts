@@ -2,7 +2,7 @@ import type { Passage } from '#contracts/api';
 import { parseDecision } from '#contracts/messages';
 import type { Pipeline } from '#contracts/pipeline';
 import type { DecideTask } from '#decision/agent';
-import type { Judgement } from '#decision/classifier';
+import type { Classification } from '#decision/classifier';
 import { truncate, type Fields } from '#platform/core';
 import type { PipelineState, Store } from '#platform/store';
 import { passageOf, type Searcher } from '#retrieval/search';
@@ -26,7 +26,7 @@ export class AgentTaskBuilder {
     event: EventToDecide,
     fixed: Fields,
     asked: string[],
-    nearest: Judgement['nearest'],
+    nearest: Classification['nearest'],
   ): Promise<DecideTask> {
     const [choices, knowledge, earlier] = await Promise.all([
       this.precedents.choices(pipeline, state),

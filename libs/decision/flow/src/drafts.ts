@@ -1,6 +1,6 @@
 import type { DecisionSpec } from '#contracts/pipeline';
 import type { AgentDecision } from '#decision/agent';
-import type { Judgement } from '#decision/classifier';
+import type { Classification } from '#decision/classifier';
 import { fieldSources, foldCase, type Decision, type DecisionResult, type FieldSource } from '#platform/core';
 
 /** A decision on the fields that no rule has fixed, part of the way up the ladder. */
@@ -9,7 +9,7 @@ export type Draft = Decision & Required<Pick<Decision, 'open' | 'by_field'>>;
 export function draftFromPrecedent(
   spec: DecisionSpec,
   asked: string[],
-  found: Judgement & { byField: Record<string, Judgement> },
+  found: Classification,
 ): Draft {
   const { reason, confidence, evidence, byField } = found;
   const fields = found.fields ?? {};

@@ -1,5 +1,12 @@
 import type { DecisionSpec, Pipeline } from '#contracts/pipeline';
-import { FeatureCache, Judge, SHORTLIST, type Calibration, type Judgement } from '#decision/classifier';
+import {
+  Classifier,
+  FeatureCache,
+  partsOf,
+  SHORTLIST,
+  type Calibration,
+  type Classification,
+} from '#decision/classifier';
 import { withoutSetAside, type MonitorState } from '#decision/monitor';
 import { splitText } from '#ingest/chunking';
 import { canonicalSpelling, meanVector, truncate, type Fields } from '#platform/core';
@@ -31,9 +38,11 @@ class Latest<T> {
   }
 }
 
-const passedOn = (reason: string): Judgement & { byField: Record<string, Judgement> } => ({
-  byField: {},
+const passedOn = (fields: DecisionSpec['fields'], reason: string): Classification => ({
   fields: null,
+  byField: Object.fromEntries(
+    Object.keys(fields).map((name) => [name, { value: null, confident: false, confidence: 0, reason }]),
+  ),
   confident: false,
   confidence: 0,
   reason,
@@ -44,7 +53,7 @@ const passedOn = (reason: string): Judgement & { byField: Record<string, Judgeme
 /** What a pipeline's confirmed cases say about an event. Cases are read for each event, so a correction counts at once. */
 export class Precedents {
   private readonly features = new FeatureCache();
-  private readonly judges = new Latest<Judge>();
+  private readonly classifiers = new Latest<Classifier>();
   private readonly knownLabels = new Latest<Record<string, string[]>>();
 
   constructor(
@@ -58,33 +67,35 @@ export class Precedents {
     event: EventToDecide,
     fields: DecisionSpec['fields'],
     monitored: MonitorState,
-  ): Promise<Judgement & { byField: Record<string, Judgement> }> {
+  ): Promise<Classification> {
     const { space } = state;
-    if (space === null || state.cases === 0) return passedOn('There are no confirmed cases to go by yet.');
+    if (space === null || state.cases === 0) return passedOn(fields, 'There are no confirmed cases to go by yet.');
     const near = await this.vectorIn(space, pipeline, event);
     if (!near)
-      return passedOn('The confirmed cases are being embedded again with another model, and cannot be compared yet.');
+      return passedOn(
+        fields,
+        'The confirmed cases are being embedded again with another model, and cannot be compared yet.',
+      );
 
     const neighbours = await this.shortlist({ pipeline: pipeline.name, space, near, exceptKey: event.key }, monitored);
-    const judge = await this.judges.get(
+    const classifier = await this.classifiers.get(
       pipeline.name,
       state.calibratedAt,
-      async () => new Judge(await this.store.pipelines.calibration<Calibration>(pipeline.name), this.features),
+      async () => new Classifier(await this.store.pipelines.calibration<Calibration>(pipeline.name), this.features),
     );
-    const probe = { text: truncate(event.text, TEXT_KEPT), vector: isSemantic(space) ? near : undefined };
-    const judgement = judge.judge(probe, neighbours, { fields, target: pipeline.decision?.target_accuracy ?? 1 });
-    const target = pipeline.decision?.target_accuracy ?? 1;
-    const byField = Object.fromEntries(
-      Object.entries(pipeline.decision?.per_field ? fields : {}).map(([name, values]) => [
-        name,
-        judge.judge(probe, neighbours, { fields: { [name]: values }, target }),
-      ]),
-    );
-    return {
-      ...judgement,
-      byField,
-      fields: judgement.fields && (await this.spelledAsKnown(pipeline, state, judgement.fields)),
+    const probe = {
+      text: truncate(event.text, TEXT_KEPT),
+      wholeText: event.text,
+      parts: partsOf(pipeline, event.payload),
+      vector: isSemantic(space) ? near : undefined,
     };
+    const known = await this.choices(pipeline, state);
+    const target = pipeline.decision?.target_accuracy ?? 1;
+    const result = classifier.classify(probe, neighbours, { fields, target, known });
+    if (!result.fields) return result;
+    const spelled = await this.spelledAsKnown(pipeline, state, result.fields);
+    for (const [name, value] of Object.entries(spelled)) result.byField[name]!.value = value;
+    return { ...result, fields: spelled };
   }
 
   /** The values that each field can take. For an open field, those that confirmed cases have. */

@@ -9,8 +9,8 @@ const LONG_MARK_RUN = /\p{M}{32}/u;
 
 /** What is chunked and embedded: the pipeline's text fields, with a blank line between them. */
 export function buildEventText(payload: JsonObject, paths: string[], redactor: Redactor | undefined): string {
-  const parts = paths.map((path) => plainTextOf(valueAt(payload, path), redactor)).filter((part) => VISIBLE.test(part));
-  if (parts.length === 0) {
+  const text = readTextFields(payload, paths, redactor !== undefined, redactor);
+  if (text === '') {
     const names = paths.join(', ');
     const message =
       paths.length === 1 ? `The field ${names} holds no text.` : `None of the fields ${names} holds text.`;
@@ -19,8 +19,14 @@ export function buildEventText(payload: JsonObject, paths: string[], redactor: R
       remedy: `Send the text in ${paths.join(' or ')}, or change the pipeline's \`text\`.`,
     });
   }
+  return text;
+}
+
+/** The text of those fields that hold any. Only text that will be stored or shown needs the `redactor`. */
+export function readTextFields(payload: JsonObject, paths: string[], redacted: boolean, redactor?: Redactor): string {
+  const parts = paths.map((path) => plainTextOf(valueAt(payload, path), redactor)).filter((part) => VISIBLE.test(part));
   const joined = parts.join('\n\n').replace(/\r\n?/g, '\n');
-  const text = redactor ? stripPseudonymHashes(joined) : joined;
+  const text = redacted ? stripPseudonymHashes(joined) : joined;
   return LONG_MARK_RUN.test(text) ? text : text.normalize('NFC');
 }
 

@@ -1,4 +1,5 @@
 export { MAX_ID_LENGTH } from './event-id.js';
+export { readTextFields } from './event-text.js';
 export { checkLabels, splitLabels } from './labels.js';
 export { prepareEvent, prepareLiveEvent, type PreparedEvent } from './prepare-event.js';
 export { stripPseudonymHashes } from './pseudonym.js';

@@ -1,12 +1,14 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { Pipeline } from '#contracts/pipeline';
-import { calibrate, SHORTLIST, type Calibration } from '#decision/classifier';
+import { calibrate, inputNames, partsOf, wholeTextOf, type Calibration, type PastCase } from '#decision/classifier';
 import { MonitorStore, withoutSetAside } from '#decision/monitor';
-import { Store, type ListedCase, type StoredCase } from '#platform/store';
+import { parseJson, type JsonObject } from '#platform/core';
+import { Store, type ListedCase } from '#platform/store';
 import { Injectable } from '@nestjs/common';
 import pLimit from 'p-limit';
 import { withListedLabels } from './listed-labels.js';
 
-const SAMPLE = 20_000;
+const MOST_CASES = 20_000;
 /** Under a steady flow of feedback, calibrating takes at most this share of the time. */
 const DUTY = 0.05;
 
@@ -15,6 +17,7 @@ const DUTY = 0.05;
 export class Calibrator {
   private readonly oneAtATime = pLimit(1);
   private readonly delayNextBatch = new Map<string, number>();
+  private readonly inputsChecked = new WeakSet<Pipeline>();
 
   constructor(
     private readonly store: Store,
@@ -24,6 +27,14 @@ export class Calibrator {
   /** For the background: does nothing if it has run lately. */
   async keepCurrent(pipeline: Pipeline, stop: AbortSignal): Promise<void> {
     if (Date.now() >= (this.delayNextBatch.get(pipeline.name) ?? 0)) await this.refresh(pipeline, stop);
+  }
+
+  /** Calibrates again if the pipeline's `text`, `metadata` or `time` has changed. Reads each calibration only once. */
+  async followInputs(pipeline: Pipeline, stop: AbortSignal): Promise<void> {
+    if (this.inputsChecked.has(pipeline)) return;
+    const { inputs } = (await this.store.pipelines.calibration<Calibration>(pipeline.name)) ?? {};
+    if (inputs && !isDeepStrictEqual(inputs, inputsOf(pipeline))) await this.refresh(pipeline, stop, { force: true });
+    this.inputsChecked.add(pipeline);
   }
 
   /** Calibrates if the cases have changed, if `force` says so, or in order to switch to another `space`. */
@@ -50,23 +61,27 @@ export class Calibrator {
     total: number,
     stop: AbortSignal,
   ): Promise<Calibration | undefined> {
-    const { name, decision } = pipeline;
+    const { decision } = pipeline;
     if (!decision || decision.series || total === 0) return undefined;
     const [listedOnly, monitored] = [withListedLabels(decision.fields), await this.monitor.get(pipeline)];
-    const current = <T extends StoredCase>(known: T): T => listedOnly(withoutSetAside(monitored, known));
-    const cases = (await this.store.cases.sample(name, space, SAMPLE)).map(current);
-    const listed = new Map(cases.map((item): [number, ListedCase] => [item.ref, item]));
-    return calibrate({
-      fields: Object.keys(decision.fields),
-      total,
-      cases,
-      neighboursOf: async ({ ref }) => {
-        stop.throwIfAborted();
-        const known = listed.get(ref)!;
-        const [probe = known] = await this.store.cases.withVectors(space, [known]);
-        const query = { pipeline: name, space, near: known, exceptKey: known.key, wanted: SHORTLIST };
-        return { probe, neighbours: (await this.store.cases.nearest(query)).map(current) };
-      },
-    });
+    const cases = this.read(pipeline, space, (known) => listedOnly(withoutSetAside(monitored, known)));
+    return calibrate({ fields: Object.keys(decision.fields), ...inputsOf(pipeline), cases }, stop);
   }
+
+  private async *read(
+    pipeline: Pipeline,
+    space: string,
+    current: (known: ListedCase) => ListedCase,
+  ): AsyncGenerator<PastCase> {
+    for await (const listed of this.store.cases.latest(pipeline.name, space, MOST_CASES)) {
+      const { payload: json, time, ...known } = current(listed);
+      const payload = parseJson(json) as JsonObject;
+      const wholeText = (known.text.endsWith('…') && wholeTextOf(pipeline, payload)) || known.text;
+      yield { ...known, wholeText, parts: partsOf(pipeline, payload), time: time ?? undefined };
+    }
+  }
+}
+
+function inputsOf(pipeline: Pipeline): Calibration['inputs'] {
+  return { parts: inputNames(pipeline), timed: pipeline.time !== undefined };
 }

@@ -61,6 +61,7 @@ export class Scheduler {
   }
 
   private async recalibrate(stop: AbortSignal): Promise<void> {
+    for (const pipeline of this.pipelines.all) await this.calibrator.followInputs(pipeline, stop);
     const states = await Promise.all(this.pipelines.all.map(({ name }) => this.store.pipelines.get(name)));
     const stale = this.pipelines.all.filter(
       (_, index) => states[index]?.casesVersion !== (states[index]?.calibratedVersion ?? 0),

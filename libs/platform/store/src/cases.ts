@@ -1,8 +1,11 @@
-import { coalesce, type Fields } from '#platform/core';
+import { coalesce, batchBySize, type Fields } from '#platform/core';
 import { LEXICAL_MODEL } from '#retrieval/lexical';
 import { LRUCache } from 'lru-cache';
 import type { Database } from './database.js';
 import { modelOf, readVector, sketchLiteral } from './encoding.js';
+
+/** A page of cases is about this large, counting each as its payload and a fixed amount more. */
+const [PAGE_BYTES, ROW_BYTES] = [1_000_000, 2500];
 
 export interface StoredCase {
   ref: number;
@@ -14,15 +17,18 @@ export interface StoredCase {
 }
 
 export interface ListedCase extends StoredCase {
-  key: string;
-  sketch: string;
+  /** The event's payload, as JSON. */
+  payload: string;
+  /** When the event happened. Null for an imported case that has no time of its own. */
+  time: number | null;
+  /** Whether the answer came as feedback rather than with an import. */
+  feedback: boolean;
 }
 
 export interface CaseQuery {
   pipeline: string;
   space: string;
-  /** The event's vector, or the sketch of a listed case. */
-  near: Float32Array | Pick<ListedCase, 'sketch'>;
+  near: Float32Array;
   /** An event is never its own evidence. */
   exceptKey: string;
   wanted: number;
@@ -52,24 +58,21 @@ export class Cases {
 
   /** The cases nearest by sketch, in no exact order. */
   async nearest({ pipeline, space, near, exceptKey, wanted }: CaseQuery): Promise<StoredCase[]> {
-    const sketch = 'sketch' in near ? `x${near.sketch}` : sketchLiteral(pipeline, space, near);
+    const sketch = sketchLiteral(pipeline, space, near);
     return this.withVectors(space, await this.shortlist({ pipeline, space, sketch, except_key: exceptKey, wanted }));
   }
 
-  /** Up to `limit` cases, a fair sample if there are more. They come without vectors. */
-  async sample(pipeline: string, space: string, limit: number): Promise<ListedCase[]> {
-    const cases: ListedCase[] = [];
-    while (cases.length < limit) {
-      const args = { pipeline, space, after: cases.at(-1)?.key ?? '', limit: Math.min(200, limit - cases.length) };
-      const page = await this.database.call<ListedCase[]>('list_cases', args);
-      if (page.length === 0) break;
-      cases.push(...page);
+  /** Up to `limit` cases, the latest events first and otherwise in an order that depends only on their ids. */
+  async *latest(pipeline: string, space: string, limit: number): AsyncGenerator<ListedCase> {
+    const events = await this.database.call<[ref: number, bytes: number][]>('latest_cases', { pipeline, limit });
+    for (const page of batchBySize(PAGE_BYTES, events, ([, bytes]) => bytes + ROW_BYTES)) {
+      const args = { space, events: page.map(([ref]) => ref) };
+      yield* await this.withVectors(space, await this.database.call<ListedCase[]>('read_cases', args));
     }
-    return cases;
   }
 
   /** Adds their vectors if the space has them, and leaves out any that has been erased since it was read. */
-  async withVectors(space: string, cases: StoredCase[]): Promise<StoredCase[]> {
+  private async withVectors<T extends StoredCase>(space: string, cases: T[]): Promise<T[]> {
     if (!isSemantic(space)) return cases;
     const keyOf = ({ ref }: StoredCase): string => `${space} ${ref}`;
     const missing = cases.filter((item) => !this.vectors.has(keyOf(item)));

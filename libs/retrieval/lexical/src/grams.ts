@@ -2,7 +2,6 @@ import { normalise, Role, roleOf } from './characters.js';
 import { isFiller } from './filler.js';
 import { extend, HASH_START, hashText, scramble } from './hash.js';
 
-const SHORTEST_PIECE = 2;
 const LONGEST_PIECE = 4;
 const STEM_LENGTH = 4;
 const PAIR_REACH = 3;
@@ -13,6 +12,15 @@ const ANY_NUMBER = hashText('#');
 const WORD = 1;
 const FILLER = 2;
 const WEIGHTS = [1, 2, 0.5, 1];
+
+export interface GramOptions {
+  shortestPiece: number;
+  /** How far apart two words may stand and still make a pair, if neither is filler. */
+  contentReach: number;
+}
+
+/** Stored vectors and version 1 calibrations are made of these grams. */
+export const BASIC_GRAMS: GramOptions = { shortestPiece: 2, contentReach: PAIR_REACH };
 
 interface Word {
   hash: number;
@@ -25,11 +33,16 @@ export function weightOf(gram: number): number {
   return WEIGHTS[gram & 3]!;
 }
 
+/** The text's grams, each once. */
+export function hashGrams(text: string): number[] {
+  return distinct(listGrams(text, BASIC_GRAMS));
+}
+
 /**
- * The text's distinct grams as 32-bit hashes, at least one: words, their stems, pieces of two to four letters,
+ * The text's grams as 32-bit hashes, at least one: words, their stems, pieces of up to four letters,
  * pairs of words in a row, and pairs of stems that stand near each other in either order.
  */
-export function hashGrams(text: string): number[] {
+export function listGrams(text: string, { shortestPiece, contentReach }: GramOptions): number[] {
   const plain = normalise(text);
   const grams: number[] = [];
   const words: Word[] = [];
@@ -38,8 +51,8 @@ export function hashGrams(text: string): number[] {
 
   const endWord = (): void => {
     if (letters.length === 1) return;
-    const word = digits * 2 >= letters.length ? addNumber(letters, grams) : addWord(letters, grams);
-    addPairs(words, word, grams);
+    const word = digits * 2 >= letters.length ? addNumber(letters, grams) : addWord(letters, shortestPiece, grams);
+    addPairs(words, word, contentReach, grams);
     words.push(word);
     letters.length = 1;
     digits = 0;
@@ -56,7 +69,7 @@ export function hashGrams(text: string): number[] {
     if (role === Role.Word) endWord();
   }
   endWord();
-  return distinct(grams.length > 0 ? grams : punctuationGrams(plain));
+  return grams.length > 0 ? grams : punctuationGrams(plain);
 }
 
 function gram(hash: number, flags: number): number {
@@ -69,12 +82,12 @@ function addNumber(letters: number[], grams: number[]): Word {
   return { hash: ANY_NUMBER, stem: ANY_NUMBER, filler: FILLER };
 }
 
-function addWord(letters: number[], grams: number[]): Word {
+function addWord(letters: number[], shortestPiece: number, grams: number[]): Word {
   const hash = hashLetters(letters, Infinity);
   const stem = scramble(hashLetters(letters, STEM_LENGTH));
   const filler = isFiller(hash) ? FILLER : 0;
   grams.push(gram(hash, WORD | filler), gram(stem, WORD | filler));
-  if (letters.length > 2) addPieces(letters, filler, grams);
+  if (letters.length > 2) addPieces(letters, shortestPiece, filler, grams);
   return { hash, stem, filler };
 }
 
@@ -84,20 +97,21 @@ function hashLetters(letters: number[], count: number): number {
   return hash;
 }
 
-function addPieces(letters: number[], flags: number, grams: number[]): void {
+function addPieces(letters: number[], shortest: number, flags: number, grams: number[]): void {
   letters.push(EDGE);
   for (let start = 0; start < letters.length; start++) {
     let hash = ~HASH_START;
     for (let length = 1; length <= LONGEST_PIECE && start + length <= letters.length; length++) {
       hash = extend(hash, letters[start + length - 1]!);
-      if (length >= SHORTEST_PIECE) grams.push(gram(hash, flags));
+      if (length >= shortest) grams.push(gram(hash, flags));
     }
   }
 }
 
-function addPairs(earlier: Word[], word: Word, grams: number[]): void {
-  for (let back = 1; back <= PAIR_REACH && back <= earlier.length; back++) {
+function addPairs(earlier: Word[], word: Word, contentReach: number, grams: number[]): void {
+  for (let back = 1; back <= contentReach && back <= earlier.length; back++) {
     const other = earlier[earlier.length - back]!;
+    if (back > PAIR_REACH && (other.filler || word.filler)) continue;
     const filler = other.filler & word.filler;
     if (back === 1) grams.push(gram(extend(scramble(other.hash), word.hash), filler));
     grams.push(gram(other.stem + word.stem, filler));

@@ -177,7 +177,32 @@ create or replace function public.precedent_case_vectors(args jsonb) returns jso
   where ref = any (array(select jsonb_array_elements_text(args->'refs')::bigint)) and space = args->>'space'
 $$;
 
--- A page of cases in the order of their keys. Keys are digests, so any first part is a fair sample.
+-- An imported case is settled as it is received, and takes that time as its own if it has none.
+create or replace function precedent.has_feedback(e precedent.events) returns boolean language sql immutable as $$
+  select e.source = 'webhook' or e.settled_at is distinct from e.received_at
+$$;
+
+create or replace function precedent.case_time(e precedent.events) returns double precision language sql immutable as $$
+  select case when precedent.has_feedback(e) or e.occurred_at <> e.received_at then e.occurred_at end
+$$;
+
+-- [event, size of its payload] for each of the latest cases. Keys are digests, so those without a time are a fair sample.
+create or replace function public.precedent_latest_cases(args jsonb) returns jsonb language sql as $$
+  select coalesce(jsonb_agg(item), '[]') from (
+    select jsonb_build_array(e.ref, octet_length(e.payload)) as item from precedent.events e
+    where e.pipeline = args->>'pipeline' and e.source = any ('{webhook,import,example}') and e.confirmed is not null
+    order by precedent.case_time(e) desc nulls last, e.key limit (args->>'limit')::integer) latest
+$$;
+
+create or replace function public.precedent_read_cases(args jsonb) returns jsonb language sql as $$
+  select coalesce(jsonb_agg(c), '[]') from (
+    select c.ref, c.id, c.text, c.fields, e.payload, precedent.case_time(e) as time, precedent.has_feedback(e) as feedback
+    from jsonb_array_elements_text(args->'events') with ordinality as list(event, n)
+    join precedent.cases c on c.event = list.event::bigint and c.space = args->>'space'
+    join precedent.events e on e.ref = c.event order by n) c
+$$;
+
+-- Only release 0.1.0 calls this, during a rollout.
 create or replace function public.precedent_list_cases(args jsonb) returns jsonb language sql as $$
   select coalesce(jsonb_agg(c), '[]') from (
     select ref, key, id, text, fields, encode(substring(bit_send(sketch) from 5), 'hex') as sketch from precedent.cases

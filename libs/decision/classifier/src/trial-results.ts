@@ -1,22 +1,28 @@
 import type { Trials } from './calibration.js';
 import { fitChance, wilsonLowerBound, type Result } from './statistics.js';
 
-/** An event is a stranger if it is less familiar than all but this share of the trials, and well below their median. */
-const STRANGER = { share: 0.01, ofMedian: 0.6 };
+/** An event is an outlier if it is less familiar than all but this share of the trials, and well below their median. */
+const OUTLIER = { share: 0.01, ofMedian: 0.6 };
 
 /** Off-topic text reaches small margins by chance, which no trial shows. So the least familiar events need a wide one. */
-const OUTSKIRTS = { share: 0.25, margin: 0.2 };
+const LEAST_FAMILIAR = { share: 0.25, margin: 0.2 };
 
-/** Easy cases may carry harder ones, but none whose own risk is more than this many times the risk allowed. */
+/** No event is decided whose own risk is over this many times the risk allowed, however safe the others are. */
 const RISK_RATIO = 8;
 
-/** The smallest margin that is trusted when no trial came that low. */
-const CLEAR_MARGIN = 0.25;
+/** What no decision may fall below, whatever the trials show. */
+export interface Limits {
+  margin: number;
+  /** The chance of being right, unless the target itself is lower. */
+  chance: number;
+  /** The margin, when no trial came that low. */
+  untriedMargin: number;
+}
 
 type Trial = Result & { familiarity: number };
 
 /** What held-out cases say about decisions on one set of fields. */
-export class TrackRecord {
+export class TrialResults {
   /** Highest margin first. */
   readonly results: Trial[];
   readonly chance: (margin: number) => number;
@@ -27,7 +33,7 @@ export class TrackRecord {
   constructor(
     trials: Trials,
     columns: number[],
-    private readonly leastMargin: number,
+    private readonly least: Limits,
   ) {
     const outcomes = columns.map((column) => trials.outcomes[column]);
     this.results = [...trials.familiarity.entries()]
@@ -40,7 +46,7 @@ export class TrackRecord {
       .sort((a, b) => b.margin - a.margin);
     this.chance = fitChance(this.results);
     this.familiarities = Float64Array.from(this.results, ({ familiarity }) => familiarity).sort();
-    this.leastFamiliarity = Math.min(this.familiarityAt(STRANGER.share), STRANGER.ofMedian * this.familiarityAt(0.5));
+    this.leastFamiliarity = Math.min(this.familiarityAt(OUTLIER.share), OUTLIER.ofMedian * this.familiarityAt(0.5));
   }
 
   /** The familiarity below which this share of the trials lies. */
@@ -48,9 +54,12 @@ export class TrackRecord {
     return this.familiarities[Math.floor(share * this.familiarities.length)] ?? 0;
   }
 
-  /** Whether an event is enough like the cases for the trials to speak for it. */
+  /** Whether an event is enough like the cases for the trials to apply to it. */
   covers({ familiarity, margin }: { familiarity: number; margin: number }): boolean {
-    return familiarity >= (margin >= OUTSKIRTS.margin ? this.leastFamiliarity : this.familiarityAt(OUTSKIRTS.share));
+    return (
+      familiarity >=
+      (margin >= LEAST_FAMILIAR.margin ? this.leastFamiliarity : this.familiarityAt(LEAST_FAMILIAR.share))
+    );
   }
 
   /** The lowest margin at which the trials show the target to be met, or Infinity if they never do. */
@@ -70,12 +79,12 @@ export class TrackRecord {
   }
 
   private findThreshold(target: number): number {
-    const leastChance = Math.max(Math.min(0.5, target), 1 - RISK_RATIO * (1 - target));
+    const leastChance = Math.max(Math.min(this.least.chance, target), 1 - RISK_RATIO * (1 - target));
     const results = this.covered();
     let threshold = Infinity;
     let right = 0;
     for (const [i, { margin, right: isRight }] of results.entries()) {
-      if (margin < this.leastMargin || this.chance(margin) < leastChance) break;
+      if (margin < this.least.margin || this.chance(margin) < leastChance) break;
       right += Number(isRight);
       // A threshold cannot part equal margins.
       if (results[i + 1]?.margin !== margin && wilsonLowerBound(right, i + 1) >= target) threshold = margin;
@@ -83,9 +92,9 @@ export class TrackRecord {
     return threshold === results.at(-1)?.margin ? this.relax(threshold, target) : threshold;
   }
 
-  /** When even the weakest trial passed, the threshold only marks where the trials ran out, and the curve carries on. */
+  /** When even the weakest trial passed, the threshold only marks where the trials ran out, so the curve is extrapolated. */
   private relax(threshold: number, target: number): number {
-    for (let margin = Math.max(CLEAR_MARGIN, this.leastMargin); margin < threshold; margin += 0.01) {
+    for (let margin = Math.max(this.least.untriedMargin, this.least.margin); margin < threshold; margin += 0.01) {
       if (this.chance(margin) >= target) return margin;
     }
     return threshold;

@@ -1,6 +1,6 @@
 import { embedLexically } from '#retrieval/lexical';
 import * as fc from 'fast-check';
-import { calibrate, FeatureCache, Judge, SHORTLIST, tradeoff } from './index.js';
+import { calibrate, FeatureCache, Classifier, SHORTLIST, tradeoff } from './index.js';
 
 let state;
 let lastRef = 0;
@@ -37,39 +37,30 @@ function shortlist(cases, probe) {
     .map(({ known }) => known);
 }
 
-/** Calibrates once. Cases pushed onto the list afterwards are seen by the judge, but not by its calibration. */
-async function learn(cases, fields = ['team']) {
-  const others = (known) => cases.filter(({ ref }) => ref !== known.ref);
-  const made = await calibrate({
-    fields,
-    total: cases.length,
-    cases: cases.map(({ vector, ...known }) => known),
-    neighboursOf: async (known) => {
-      const probe = cases.find(({ ref }) => ref === known.ref);
-      return { probe, neighbours: shortlist(others(known), probe) };
-    },
-  });
+/** Calibrates once. Cases pushed onto the list afterwards are seen by the classifier, but not by its calibration. */
+async function learn(cases, fields = ['team'], history = {}) {
+  const made = await calibrate({ fields, cases, ...history });
   const calibration = JSON.parse(JSON.stringify(made));
-  const judge = new Judge(calibration);
+  const classifier = new Classifier(calibration);
   const ask = (event, target = 0.9, asked = Object.fromEntries(fields.map((field) => [field, 'open']))) => {
     const probe = typeof event === 'string' ? { text: event } : event;
-    return judge.judge(probe, shortlist(cases, probe), { fields: asked, target });
+    return classifier.classify(probe, shortlist(cases, probe), { fields: asked, target });
   };
-  return { calibration, judge, ask };
+  return { calibration, classifier, ask };
 }
 
-const decided = (judgements) => judgements.filter(({ confident }) => confident);
+const decided = (results) => results.filter(({ confident }) => confident);
 const STRANGERS = ['What is the capital of France?', 'zxqv wprt jjkk', '今天天气很好', '😀', '', 'How do I cook rice?'];
 
 describe('a history that separates cleanly', () => {
   it('decides ordinary events, short or long, and shows why', async () => {
     const { ask } = await learn(tickets(90));
-    const judgement = ask('My parcel is late and the tracking is missing');
-    expect(judgement).toMatchObject({ fields: { team: 'Logistics' }, confident: true });
-    expect(judgement.reason).toBe('5 of the 5 closest confirmed cases have team Logistics.');
-    expect(judgement.confidence).toBeGreaterThan(0.9);
-    expect(judgement.evidence).toEqual(judgement.nearest.slice(0, 5).map(({ id, score }) => ({ id, score })));
-    const scores = judgement.nearest.map(({ score }) => score);
+    const result = ask('My parcel is late and the tracking is missing');
+    expect(result).toMatchObject({ fields: { team: 'Logistics' }, confident: true });
+    expect(result.reason).toBe('5 of the 5 closest confirmed cases have team Logistics.');
+    expect(result.confidence).toBeGreaterThan(0.9);
+    expect(result.evidence).toEqual(result.nearest.slice(0, 5).map(({ id, score }) => ({ id, score })));
+    const scores = result.nearest.map(({ score }) => score);
     expect(scores).toEqual(scores.toSorted((a, b) => b - a));
 
     expect(ask('Charged twice')).toMatchObject({ fields: { team: 'Billing' }, confident: true });
@@ -119,9 +110,9 @@ describe('a history of templates', () => {
     ['boilerplate', (team) => `${BOILERPLATE} Order ${number()} ${FAULTS[team]}.`],
   ])('decides what follows them, and nothing else: %s', async (_, write) => {
     const { ask } = await learn(times(42, (i) => confirmed(write(TEAMS[i % 3]), { team: TEAMS[i % 3] })));
-    const judgements = times(30, (i) => ask(write(TEAMS[i % 3]), 0.85));
-    expect(judgements.map(({ fields }) => fields.team)).toEqual(times(30, (i) => TEAMS[i % 3]));
-    expect(decided(judgements).length).toBeGreaterThanOrEqual(27);
+    const results = times(30, (i) => ask(write(TEAMS[i % 3]), 0.85));
+    expect(results.map(({ fields }) => fields.team)).toEqual(times(30, (i) => TEAMS[i % 3]));
+    expect(decided(results).length).toBeGreaterThanOrEqual(27);
     const strangers = [...STRANGERS, `${BOILERPLATE} What is the capital of France?`];
     expect(decided(strangers.map((text) => ask(text, 0.85)))).toEqual([]);
   });
@@ -132,9 +123,9 @@ describe('a history that proves little', () => {
 
   it('decides nothing from random labels, and knows its chances', async () => {
     const { ask } = await learn(tickets(240, () => ({ team: pick(TEAMS) })));
-    const judgements = events().map((text) => ask(text, 0.7));
-    expect(decided(judgements)).toEqual([]);
-    expect(judgements.reduce((sum, { confidence }) => sum + confidence, 0) / 60).toBeCloseTo(1 / 3, 0.7);
+    const results = events().map((text) => ask(text, 0.7));
+    expect(decided(results)).toEqual([]);
+    expect(results.reduce((sum, { confidence }) => sum + confidence, 0) / 60).toBeCloseTo(1 / 3, 0.7);
   });
 
   it('decides nothing when every case has one answer', async () => {
@@ -212,19 +203,12 @@ describe('a correction', () => {
   });
 });
 
-describe('a history large enough for a model', () => {
+describe('the model', () => {
   const varied = (team) => `${about(team)} ${nonsense()} ${nonsense()}`;
-  /** A short list of neighbours, which keeps a thousand trials quick: the cases that stand next to it. */
-  const learnMany = async (cases) => {
-    const neighboursOf = async (probe) => {
-      const from = Math.max(0, cases.indexOf(probe) - 6);
-      return { probe, neighbours: cases.slice(from, from + 13).filter((known) => known !== probe) };
-    };
-    return JSON.parse(JSON.stringify(await calibrate({ fields: ['team'], total: cases.length, cases, neighboursOf })));
-  };
+  const learnMany = async (cases) => (await learn(cases)).calibration;
   let cases, calibration;
   const ask = (text, neighbours, made = calibration) =>
-    new Judge(made).judge({ text }, neighbours, { fields: { team: 'open' }, target: 0.9 });
+    new Classifier(made).classify({ text }, neighbours, { fields: { team: 'open' }, target: 0.9 });
   beforeAll(async () => {
     state = 7;
     cases = times(1100, (i) => confirmed(varied(TEAMS[i % 3]), { team: TEAMS[i % 3] }));
@@ -260,7 +244,7 @@ describe('a history large enough for a model', () => {
     expect(ask(about('Billing'), left).fields.team).not.toBe('Billing');
   });
 
-  it('lets no case, copy or rewording teach the model that judges it', async () => {
+  it('lets no case, copy or rewording teach the model that classifies it', async () => {
     const repeated = times(1100, () => confirmed(times(6, nonsense).join(' '), { team: pick(TEAMS) })).flatMap(
       ({ text, fields }, i) =>
         (i % 3 ? [text] : [text, `${text}!`, `${text} hi`]).map((each) => confirmed(each, fields)),
@@ -279,13 +263,13 @@ describe('a history large enough for a model', () => {
 });
 
 describe('labels', () => {
-  const judge = new Judge(undefined);
+  const classifier = new Classifier(undefined);
   const cases = [
     confirmed('parcel late', { team: 'Retired Team' }),
     confirmed('parcel very late', { team: ' logistics ' }),
     confirmed('parcel late again', { team: 'LOGISTICS', priority: 'low' }),
   ];
-  const ask = (fields) => judge.judge({ text: 'parcel late' }, cases, { fields, target: 0.5 });
+  const ask = (fields) => classifier.classify({ text: 'parcel late' }, cases, { fields, target: 0.5 });
 
   it('are spelled as listed, ignored when unlisted, and taken from the cases that have them', () => {
     expect(ask({ team: ['Logistics'], priority: 'open' })).toMatchObject({
@@ -307,10 +291,12 @@ describe('labels', () => {
 describe('a stale calibration', () => {
   it('does not vouch for the few cases left after an erasure, a field added since, or another embedder', async () => {
     const cases = tickets(90, (team) => ({ team, desk: team }));
-    const { ask, judge } = await learn(cases);
+    const { ask, classifier } = await learn(cases);
     const { text } = cases[0];
     expect(ask(text).confident).toBe(true);
-    expect(judge.judge({ text }, cases.slice(0, 2), { fields: { team: 'open' }, target: 0.9 }).confident).toBe(false);
+    expect(classifier.classify({ text }, cases.slice(0, 2), { fields: { team: 'open' }, target: 0.9 }).confident).toBe(
+      false,
+    );
     expect(ask(text, 0.9, { desk: 'open' }).confident).toBe(false);
     expect(ask({ text, vector: embedLexically(text) }).confident).toBe(false);
   });
@@ -318,10 +304,11 @@ describe('a stale calibration', () => {
   it('leaves nothing behind in a shared cache', async () => {
     const cases = tickets(30);
     const { calibration } = await learn(cases);
-    const ask = (judge) => judge.judge({ text: 'late parcel' }, cases, { fields: { team: 'open' }, target: 0.8 });
+    const ask = (classifier) =>
+      classifier.classify({ text: 'late parcel' }, cases, { fields: { team: 'open' }, target: 0.8 });
     const cache = new FeatureCache();
-    ask(new Judge(undefined, cache));
-    expect(ask(new Judge(calibration, cache))).toEqual(ask(new Judge(calibration)));
+    ask(new Classifier(undefined, cache));
+    expect(ask(new Classifier(calibration, cache))).toEqual(ask(new Classifier(calibration)));
   });
 });
 
@@ -332,26 +319,27 @@ describe('a semantic embedder', () => {
       return Float32Array.from(raw, (value) => value / Math.hypot(...raw));
     };
     const { ask } = await learn(times(90, (i) => confirmed(nonsense(), { team: TEAMS[i % 3] }, meaning(i % 3))));
-    const judgements = times(30, () => ask({ text: nonsense(), vector: meaning(1) }));
-    expect(judgements.every(({ fields }) => fields.team === 'Logistics')).toBe(true);
-    expect(decided(judgements).length).toBeGreaterThanOrEqual(27);
+    const results = times(30, () => ask({ text: nonsense(), vector: meaning(1) }));
+    expect(results.every(({ fields }) => fields.team === 'Logistics')).toBe(true);
+    expect(decided(results).length).toBeGreaterThanOrEqual(27);
     expect(decided(times(30, (i) => ask({ text: nonsense(), vector: meaning(10 + i) })))).toEqual([]);
   });
 });
 
 it('gives any text a guess and a chance, in any order of neighbours, and never more decisions at a higher target', async () => {
   const cases = tickets(60, (team) => ({ team: random() < 0.1 ? pick(TEAMS) : team }));
-  const { judge } = await learn(cases);
+  const { classifier } = await learn(cases);
   const words = fc.array(fc.constantFrom(...Object.values(TOPICS).join(' ').split(' '))).map((list) => list.join(' '));
   fc.assert(
     fc.property(fc.oneof(words, fc.string({ unit: 'binary' })), (text) => {
-      const ask = (neighbours, target) => judge.judge({ text }, neighbours, { fields: { team: TEAMS }, target });
-      const judgement = ask(cases, 0.7);
-      expect(TEAMS).toContain(judgement.fields.team);
-      expect(judgement.confidence).toBeGreaterThanOrEqual(0);
-      expect(judgement.confidence).toBeLessThan(1);
-      expect(ask(cases.toReversed(), 0.7)).toEqual(judgement);
-      expect(Number(ask(cases, 0.85).confident)).toBeLessThanOrEqual(Number(judgement.confident));
+      const ask = (neighbours, target) =>
+        classifier.classify({ text }, neighbours, { fields: { team: TEAMS }, target });
+      const result = ask(cases, 0.7);
+      expect(TEAMS).toContain(result.fields.team);
+      expect(result.confidence).toBeGreaterThanOrEqual(0);
+      expect(result.confidence).toBeLessThan(1);
+      expect(ask(cases.toReversed(), 0.7)).toEqual(result);
+      expect(Number(ask(cases, 0.85).confident)).toBeLessThanOrEqual(Number(result.confident));
     }),
     { seed: 1, numRuns: 30 },
   );

@@ -1,0 +1,110 @@
+import type { Question } from './case.js';
+import { findDispute } from './dispute.js';
+import { refOf, votesFor, withoutCopies, type Vote } from './labels.js';
+import type { Columns } from './model.js';
+import { affordable, fitNeighbours } from './neighbour-fit.js';
+import type { Neighbour } from './similarity.js';
+
+/** The model's share of a score in a version 1 calibration. */
+const VERSION_1_SHARE = 0.45;
+/** The model has no say once cases that it has not learned carry this much of the neighbours' fit. */
+const TAKEOVER = 0.5;
+
+export interface Prediction {
+  field: string;
+  label: string;
+  rival?: string;
+  /** The label's lead over the others: about 1 for a clear case, near 0 for one that is far off or ambiguous. */
+  margin: number;
+  /** Whether answers to nearly the same message disagree. The margin is then zero. */
+  disputed: boolean;
+  /** How close the nearest case with this field is. */
+  familiarity: number;
+}
+
+/** What the model knows, and what it says of one event. */
+export interface ModelOutput {
+  version: 1 | 2;
+  columns: Columns;
+  /** By column: about 1 if the label fits, 0 or less if not. */
+  scores: ArrayLike<number>;
+  /** Cases with a ref above this were confirmed since training. */
+  newest: number;
+  /** The refs of the learned cases that came as feedback. */
+  feedback: ReadonlySet<number>;
+}
+
+/** A prediction for each field for which some neighbour has a usable label. */
+export function predict(
+  neighbours: Neighbour[],
+  question: Omit<Question, 'target'>,
+  model?: ModelOutput,
+): Prediction[] {
+  // Fields are nearly always labelled on the same cases, and then share one fit.
+  const fits = new Map<string, number[]>();
+  const fit = (votes: Vote[]): number[] => {
+    const key = votes.map(refOf).join();
+    if (!fits.has(key)) fits.set(key, fitNeighbours(votes.map(({ neighbour }) => neighbour)));
+    return fits.get(key)!;
+  };
+  // The order in which cases were imported means nothing, and the model has already weighed their disagreements.
+  const mayCorrect = (ref: number): boolean => model?.version !== 2 || ref > model.newest || model.feedback.has(ref);
+
+  return Object.entries(question.fields).flatMap(([field, values]): Prediction[] => {
+    const votes = votesFor(field, values, neighbours);
+    if (votes.length === 0) return [];
+    const known = question.known && Object.hasOwn(question.known, field) ? question.known[field] : undefined;
+    const best = score(field, affordable(withoutCopies(votes)), fit, known, model);
+    const dispute = findDispute(votes, best.label, mayCorrect);
+    // A decision needs a case to show for it, which a label whose cases were erased or set aside lacks.
+    const margin = dispute || !votes.some(({ label }) => label === best.label) ? 0 : best.margin;
+    return [{ field, ...best, ...dispute, margin, disputed: !!dispute, familiarity: familiarityOf(votes[0]!) }];
+  });
+}
+
+/**
+ * The model scores the labels, and gives way to the neighbours' fit as far as that rests on cases which the model has
+ * not learned. While there are none, the scores do not depend on which neighbours the store's index happened to find.
+ */
+function score(
+  field: string,
+  votes: Vote[],
+  fit: (votes: Vote[]) => number[],
+  known: string[] | undefined,
+  model: ModelOutput | undefined,
+): Pick<Prediction, 'label' | 'rival' | 'margin'> {
+  const legacy = model?.version === 1;
+  const columnOf = (label: string): number | undefined => model?.columns.of(field, label);
+  const isNew = (vote: Vote): boolean =>
+    !model || refOf(vote) > model.newest || (!legacy && columnOf(vote.label) === undefined);
+  const weights = legacy || votes.some(isNew) ? fit(votes) : [];
+  const totals = new Map<string, number>();
+  let unlearned = 0;
+  votes.forEach((vote, i) => {
+    totals.set(vote.label, (totals.get(vote.label) ?? 0) + (weights[i] ?? 0));
+    if (isNew(vote)) unlearned += Math.max(0, weights[i]!);
+  });
+  if (model && known && !legacy) {
+    const taken = new Set([...totals.keys()].map(columnOf));
+    for (const [column, label] of model.columns.among(field, known)) if (!taken.has(column)) totals.set(label, 0);
+  }
+
+  const share = legacy ? VERSION_1_SHARE * Math.max(0, 1 - unlearned) : Math.max(0, 1 - unlearned / TAKEOVER);
+  const [best, ...rivals] = [...totals]
+    .map(([label, total]) => {
+      const modelled = model?.scores[columnOf(label) ?? -1] ?? total;
+      return { label, total, score: total + share * (modelled - total) };
+    })
+    .sort((a, b) => b.score - a.score);
+  const against = rivals.map((rival) => Math.max(0, rival.score));
+  // Several rivals are more doubt than the strongest of them alone.
+  const doubt = model && !legacy ? Math.hypot(...against) : (against[0] ?? 0);
+  const lead = Math.max(0, best!.score - doubt);
+  const margin = legacy ? lead * Math.sqrt(Math.min(1, Math.max(0, best!.total))) : lead;
+  return { label: best!.label, rival: rivals[0]?.label, margin };
+}
+
+/** Greetings and side remarks dilute a long event's similarity to a short case, so some of it is given back. */
+function familiarityOf({ neighbour: { similarity, lengthRatio } }: Vote): number {
+  return similarity * Math.min(8, Math.max(1, lengthRatio)) ** 0.25;
+}

@@ -8,6 +8,7 @@ import { Learner, type Scored } from './learner.js';
 import { combine, Input } from './model.js';
 import { pacer, type Pace } from './pacer.js';
 import { predict } from './predict.js';
+import { sizeOf } from './similarity.js';
 
 const FEEDBACK_LISTED = 5000;
 
@@ -61,7 +62,8 @@ async function trialsOf(
   const learned = { version: 2 as const, columns, newest: Infinity, feedback: new Set<number>() };
   for (const { example, neighbours, scores } of heldOut) {
     await pace();
-    const predictions = predict(neighbours, question, { ...learned, scores: combine(shares, (i) => scores.get(i)) });
+    const output = { ...learned, scores: combine(shares, (input) => scores.get(input)), grams: sizeOf(example) };
+    const predictions = predict(neighbours, question, output);
     if (predictions.length === 0) continue;
     trials.familiarity.push(roundDown(Math.min(...predictions.map(({ familiarity }) => familiarity))));
     fields.forEach((field, column) => {

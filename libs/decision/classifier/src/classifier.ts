@@ -7,13 +7,13 @@ import { asSparse, CONSTANT, Ensemble, Input } from './model.js';
 import { Policy } from './policy.js';
 import { predict, type Prediction } from './predict.js';
 import { reasons } from './reasons.js';
-import { splitRefusals } from './refusals.js';
-import { rank, type CasePoint, type Neighbour, type Point } from './similarity.js';
+import { hasContent, splitRefusals } from './refusals.js';
+import { rank, sizeOf, type CasePoint, type Neighbour, type Point } from './similarity.js';
 
 const EVIDENCE = 5;
 const EVEN_RARITY = new Uint8Array(BUCKETS).fill(1);
 /** With this margin, the refused part of a message names a label rather than resembling one by chance. */
-const REFUSED_MARGIN = 0.1;
+const REFUSED_MARGIN = 0.05;
 
 export interface FieldClassification {
   /** The best guess, or null if no neighbour has a usable label. */
@@ -41,6 +41,8 @@ interface Analysis {
   predictions: Prediction[];
   /** False without a calibration, or with one made for another embedder or before most cases were erased. */
   measured: boolean;
+  /** A reason to decide nothing, whatever the margins. */
+  objection?: string;
 }
 
 /** Classifies events by one calibration. Keep it for as long as that stands: it caches the thresholds. */
@@ -92,14 +94,16 @@ export class Classifier {
     // A confirmed copy of the message settles what it means.
     if (refused === '' || whole.neighbours.some(({ copy }) => copy)) return whole;
     const opposites = this.analyse({ text: refused }, cases, question).predictions;
-    const misled = opposites.some(
-      ({ label, margin }, i) => margin >= REFUSED_MARGIN && label === whole.predictions[i]!.label,
-    );
-    if (!misled) return whole;
+    const isOpposite = ({ label }: Prediction, i: number): boolean => label === opposites[i]!.label;
+    if (!whole.predictions.some((each, i) => isOpposite(each, i) && opposites[i]!.margin >= REFUSED_MARGIN)) return whole;
+
     const parts = Object.entries(probe.parts ?? {}).map(([name, text]) => [name, splitRefusals(text).rest] as const);
     const wholeText = probe.wholeText && splitRefusals(probe.wholeText).rest;
-    // A hosted embedder's vector still holds the refusal. Without it the event is passed on.
-    return this.analyse({ text: rest, wholeText, parts: Object.fromEntries(parts) }, cases, question);
+    const reread = this.analyse({ text: rest, wholeText, parts: Object.fromEntries(parts) }, cases, question);
+    const stillOpposite = reread.predictions.every(isOpposite) && rest.length < 2 * refused.length;
+    // A hosted embedder's vector holds the refusal, and the trials do not cover an event without one.
+    const unclear = stillOpposite || !hasContent(rest) || probe.vector !== undefined;
+    return unclear ? { ...reread, objection: reasons.refusal() } : reread;
   }
 
   private analyse(probe: Probe, cases: Case[], question: Question): Analysis {
@@ -116,6 +120,7 @@ export class Classifier {
       version: calibration!.version,
       columns: ensemble.columns,
       scores: ensemble.scores((input) => this.featuresFor(input, probe, event)),
+      grams: sizeOf(event),
       newest: calibration!.model!.newest,
       feedback,
     };
@@ -141,6 +146,8 @@ export class Classifier {
       const reason = unlabelled && neighbours.length > 0 ? reasons.unlabelled(unlabelled) : reasons.noCases();
       return { confident: false, confidence: 0, reason };
     }
+
+    if (analysis.objection) return { confident: false, confidence: 0, reason: analysis.objection };
 
     const wording = Math.max(...neighbours.map((each) => each.wording));
     const { chance, objection } = this.policyFor(fields).assess(predictions, { wording, measured }, target);

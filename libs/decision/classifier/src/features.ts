@@ -3,7 +3,11 @@ import { LRUCache } from 'lru-cache';
 import type { Case } from './case.js';
 
 export const BUCKETS = 1 << 16;
-const GRAMS = { shortestPiece: 3, contentReach: 10 };
+/** In a short message any two words bear on each other. In a long one, distant pairs are noise. */
+const SHORT = { characters: 300, grams: { shortestPiece: 3, contentReach: 10 } };
+const LONG_GRAMS = { ...BASIC_GRAMS, shortestPiece: 3 };
+/** The inverse document frequency of a gram that every text has, such as boilerplate. */
+const LEAST_INVERSE = 0.3;
 const RARITY_STEPS = 64;
 /** Bounds the cost of one event. */
 const LONGEST_TEXT = 100_000;
@@ -32,7 +36,8 @@ const counts = new Uint32Array(BUCKETS);
 const used = new Uint16Array(BUCKETS);
 
 export function termFrequencies(text: string, version = 2): Features {
-  const [options, repeats] = version === 1 ? [BASIC_GRAMS, false] : [GRAMS, true];
+  const options = version === 1 ? BASIC_GRAMS : text.length > SHORT.characters ? LONG_GRAMS : SHORT.grams;
+  const repeats = version !== 1;
   let [size, sum] = [0, 0];
   for (const gram of listGrams(text.slice(0, LONGEST_TEXT), options)) {
     const bucket = gram >>> 16;
@@ -65,7 +70,7 @@ export function featuresOf(text: string, { rarity, version }: Weighting): Featur
 
 /** The root of the smoothed inverse document frequency of each bucket, never zero. */
 export function rarityOf(frequencies: Uint32Array, texts: number): Uint8Array {
-  const inverse = (count: number): number => 1 + Math.log((texts + 1) / (Math.min(texts, Math.max(1, count)) + 1));
+  const inverse = (count: number): number => LEAST_INVERSE + Math.log((texts + 1) / (Math.min(texts, Math.max(1, count)) + 1));
   return Uint8Array.from(frequencies, (count) => Math.round(RARITY_STEPS * Math.sqrt(inverse(count))));
 }
 

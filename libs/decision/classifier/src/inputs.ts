@@ -9,6 +9,8 @@ const LONGEST_METADATA = 200;
 
 const textFields = ({ text }: Source): string[] => (text.length > 1 ? text : []);
 
+export const isMetadata = (input: string): boolean => input.startsWith('metadata ');
+
 /** The names of the parts that `partsOf` gives. */
 export function inputNames(pipeline: Source): string[] {
   return Object.keys(partsOf(pipeline, {}));

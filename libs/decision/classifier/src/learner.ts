@@ -1,6 +1,7 @@
 import type { StoredWeights } from './calibration.js';
 import type { Example, Examples } from './examples.js';
 import type { Fold, HeldOut } from './folds.js';
+import { isMetadata } from './inputs.js';
 import { labelOf } from './labels.js';
 import { columnKey, Columns, Input, LinearModel } from './model.js';
 import type { Pace } from './pacer.js';
@@ -11,6 +12,8 @@ import { priorWeights, Trainer, type Row } from './train.js';
 const MOST_COLUMNS = 128;
 /** The latest case weighs this many times as much as the oldest. */
 const RECENCY = 2;
+/** Many cases share a metadata value and differ in their labels, so one case should move its weights less. */
+const FIRST_RATE = { text: 0.7, metadata: 0.3 };
 
 /** A held-out case with the scores of each input's model. */
 export type Scored = HeldOut & { scores: Map<string, Float64Array> };
@@ -47,7 +50,8 @@ export class Learner {
       rows.push({ features: featuresOf(example), signs: this.signsOf(example), weight: weights[i]! });
       await this.pace();
     }
-    return input === Input.Prior ? priorWeights(rows, this.columnFields) : this.trainer.train(rows);
+    if (input === Input.Prior) return priorWeights(rows, this.columnFields);
+    return this.trainer.train(rows, isMetadata(input) ? FIRST_RATE.metadata : FIRST_RATE.text);
   }
 
   /** Scores each held-out case with models that have not seen it. */

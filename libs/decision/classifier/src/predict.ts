@@ -9,6 +9,8 @@ import type { Neighbour } from './similarity.js';
 const VERSION_1_SHARE = 0.45;
 /** The model has no say once cases that it has not learned carry this much of the neighbours' fit. */
 const TAKEOVER = 0.5;
+/** About one word's grams. */
+const FEW_GRAMS = 10;
 
 export interface Prediction {
   field: string;
@@ -28,6 +30,8 @@ export interface ModelOutput {
   columns: Columns;
   /** By column: about 1 if the label fits, 0 or less if not. */
   scores: ArrayLike<number>;
+  /** How many features the event has. */
+  grams: number;
   /** Cases with a ref above this were confirmed since training. */
   newest: number;
   /** The refs of the learned cases that came as feedback. */
@@ -97,11 +101,18 @@ function score(
     })
     .sort((a, b) => b.score - a.score);
   const against = rivals.map((rival) => Math.max(0, rival.score));
-  // Several rivals are more doubt than the strongest of them alone.
-  const doubt = model && !legacy ? Math.hypot(...against) : (against[0] ?? 0);
-  const lead = Math.max(0, best!.score - doubt);
-  const margin = legacy ? lead * Math.sqrt(Math.min(1, Math.max(0, best!.total))) : lead;
+  const lead = Math.max(0, best!.score - (against[0] ?? 0));
+  const margin = legacy ? lead * Math.sqrt(Math.min(1, Math.max(0, best!.total))) : model ? marginOf(best!.score, against, model.grams) : lead;
   return { label: best!.label, rival: rivals[0]?.label, margin };
+}
+
+/**
+ * The lead over all rivals together. It counts for less the more of the score they take away, since a message on two
+ * topics is less safe than a faint one on a single topic, and for less in a message of very few words.
+ */
+function marginOf(score: number, rivals: number[], grams: number): number {
+  const lead = score - Math.hypot(...rivals);
+  return lead > 0 ? lead * (lead / score) ** 0.7 * (grams / (grams + FEW_GRAMS)) : 0;
 }
 
 /** Greetings and side remarks dilute a long event's similarity to a short case, so some of it is given back. */

@@ -1,3 +1,5 @@
+import { BASIC_GRAMS, listGrams, weightOf } from '#retrieval/lexical';
+
 const anyOf = (words: string): string => `(?:${words.trim().split(/\s+/).join('|').replaceAll('_', '\\s+')})`;
 
 // English, German, Dutch, Spanish, Portuguese, French, Italian and Russian.
@@ -29,7 +31,7 @@ const FORMS = [
   `${CLAUSE_START}${anyOf("do_not don['’]?t not_an? not_the not_my")}${OBJECT}`,
   `${anyOf('instead_of rather_than rather_not statt anstatt en_lugar_de en_vez_de em_vez_de au_lieu_de? invece_di вместо')}${OBJECT}`,
   // "No refund please", "it is not broken, just the wrong size"
-  `${NOT}(?:[ \\t]+${WORD}){1,4}?(?=,?\\s+(?:${PLEASE}(?=\\s*(?:[.,;!]|$))|(?:(?:i|it['’]?s|it\\s+is)\\s+)?${anyOf('just only sondern sino')}(?!\\p{L})))`,
+  `${NOT}(?:[ \\t]+${WORD}){1,4}?(?=,?\\s+(?:${PLEASE}(?=\\s*(?:[.,;!]|$))|(?:i\\s+)?${anyOf("just only sondern sino it_is it['’]s")}(?!\\p{L})))`,
 ];
 /** Chinese and Japanese, which have no spaces between words. */
 const UNSPACED =
@@ -51,4 +53,9 @@ export function splitRefusals(text: string): { refused: string; rest: string } {
     return '';
   });
   return { refused: refused.join('. '), rest };
+}
+
+/** Whether a text has at least two words that are not filler. Each gives two grams of double weight. */
+export function hasContent(text: string): boolean {
+  return listGrams(text, BASIC_GRAMS).filter((gram) => weightOf(gram) === 2).length >= 4;
 }

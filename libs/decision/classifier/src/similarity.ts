@@ -32,6 +32,10 @@ export interface Neighbour<T extends CasePoint = CasePoint> {
   lengthRatio: number;
 }
 
+export function sizeOf({ features, meaning }: Point): number {
+  return features.buckets.length + (meaning?.length ?? 0);
+}
+
 const spread = new Float32Array(BUCKETS);
 
 /** The cases, most similar first: by a cosine of TF-IDF features, mixed with a cosine of vectors if there are any. */

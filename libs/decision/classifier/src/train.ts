@@ -6,7 +6,8 @@ import type { Pace } from './pacer.js';
 const { abs, log, min } = Math;
 
 const EPOCHS = 4;
-const FIRST_RATE = 0.7;
+/** A label with more cases than this learns more slowly from each, which averages out wrong labels. */
+const FULL_RATE_CASES = 100;
 /** A label should score at least 1 on its own cases, and at most this on the others. */
 const WRONG_SCORE = -0.15;
 /** How much a feature's log-count ratio raises its rate. A rare label's ratios are noisy, and count less. */
@@ -36,6 +37,7 @@ export class Trainer {
   /** Each weight's relative learning rate. */
   private readonly rates: Float32Array;
   private readonly scores: Float64Array;
+  private readonly columnRates: Float64Array;
 
   constructor(
     private readonly width: number,
@@ -44,9 +46,10 @@ export class Trainer {
     this.table = new Float32Array(BUCKETS * width);
     this.rates = new Float32Array(BUCKETS * width);
     this.scores = new Float64Array(width);
+    this.columnRates = new Float64Array(width);
   }
 
-  async train(rows: Row[]): Promise<StoredWeights> {
+  async train(rows: Row[], firstRate: number): Promise<StoredWeights> {
     const touched = await this.setRates(rows);
     const order = [...rows];
     let [step, random] = [0, 1];
@@ -57,7 +60,7 @@ export class Trainer {
         const pick = i + Math.floor((random / 2 ** 32) * (order.length - i));
         const row = order[pick]!;
         [order[pick], order[i]] = [order[i]!, row];
-        this.learn(row, FIRST_RATE * (1 - step++ / (EPOCHS * order.length)));
+        this.learn(row, firstRate * (1 - step++ / (EPOCHS * order.length)));
         await this.pace();
       }
     }
@@ -78,6 +81,7 @@ export class Trainer {
       }
       await this.pace();
     }
+    this.columnRates.set(cases.map((count) => min(1, Math.sqrt(FULL_RATE_CASES / count))));
     const shares = cases.map((count) => (count + 1) / (rows.length + 2));
     const touched: number[] = [];
     for (let bucket = 0; bucket < BUCKETS; bucket++) {
@@ -121,7 +125,7 @@ export class Trainer {
       let reach = 0;
       for (let j = 0; j < buckets.length; j++)
         reach += weights[j]! * (direction[j] = weights[j]! * rates[buckets[j]! * width + k]!);
-      const step = (error * min(1, rate * weight)) / (reach || 1);
+      const step = (error * min(1, rate * weight * this.columnRates[k]!)) / (reach || 1);
       for (let j = 0; j < buckets.length; j++) table[buckets[j]! * width + k]! += step * direction[j]!;
     }
   }

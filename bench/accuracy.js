@@ -18,7 +18,11 @@ if (positionals.length !== 2 || !values.text || !values.label) {
 }
 const [history, future] = positionals.map((path) => resolve(path));
 const { label, time, id } = values;
-const [text, metadata, target] = [values.text.split(','), values.metadata?.split(',') ?? [], Number(values.target ?? 0.9)];
+const [text, metadata, target] = [
+  values.text.split(','),
+  values.metadata?.split(',') ?? [],
+  Number(values.target ?? 0.9),
+];
 const decision = { fields: { [label]: 'open' }, target_accuracy: target };
 const pipelines = { 'desk.yaml': JSON.stringify({ name: 'desk', id, text, metadata, time, decision }) };
 

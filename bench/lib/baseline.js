@@ -3,7 +3,8 @@ const C = 0.3;
 const EPOCHS = 15;
 
 const wordsOf = ({ text }) => text.toLowerCase().match(/[\p{L}\p{N}_]{2,}/gu) ?? [];
-const wordsAndPairs = (example) => wordsOf(example).flatMap((word, i, all) => [word, ...(i ? [`${all[i - 1]} ${word}`] : [])]);
+const wordsAndPairs = (example) =>
+  wordsOf(example).flatMap((word, i, all) => [word, ...(i ? [`${all[i - 1]} ${word}`] : [])]);
 
 function pieces({ text }) {
   const found = [];
@@ -75,7 +76,11 @@ export function baseline(history, future, target) {
   const [past, later] = [history.map(vectorOf), future.map(vectorOf)];
   const scores = future.map(() => []);
   for (const label of new Set(history.map((example) => example.label))) {
-    const weights = fit(past, history.map((example) => (example.label === label ? 1 : -1)), size);
+    const weights = fit(
+      past,
+      history.map((example) => (example.label === label ? 1 : -1)),
+      size,
+    );
     later.forEach((vector, n) => scores[n].push({ label, score: dot(weights, vector) }));
   }
   const results = scores.map((list, n) => {

@@ -1,6 +1,6 @@
 import { foldCase } from '#platform/core';
 import type { Calibration, StoredModel, StoredWeights, Trials } from './calibration.js';
-import { SHORTLIST, type History } from './case.js';
+import type { History } from './case.js';
 import { readExamples, type Example } from './examples.js';
 import { makeFolds } from './folds.js';
 import { hasLabel, labelOf } from './labels.js';
@@ -16,7 +16,7 @@ type Shares = Record<string, number[]>;
 
 /** Trains a model on the history, and records how models like it fare on cases that they have not seen. */
 export async function calibrate(history: History, stop?: AbortSignal): Promise<Calibration> {
-  const { fields, parts = [], timed = false } = history;
+  const { fields, timed = false } = history;
   const pace = pacer(stop);
   const data = await readExamples(history, pace);
   const { examples } = data;
@@ -30,10 +30,9 @@ export async function calibrate(history: History, stop?: AbortSignal): Promise<C
   return {
     version: 2,
     fields,
-    inputs: { parts, timed },
     varied: fields.map((field) => hasSeveralLabels(examples, field)),
     tried: folds.tried,
-    neighbours: Math.min(SHORTLIST, folds.tried),
+    neighbours: data.neighbours,
     rarity: Buffer.from(data.rarity).toString('base64'),
     centre: data.centre,
     model: await finalModel(learner, shares, data.newest),

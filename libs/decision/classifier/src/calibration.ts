@@ -31,8 +31,8 @@ export interface Calibration {
   /** Version 1 was measured with the neighbours' fit as the main score, and is still applied that way. */
   version: 1 | 2;
   fields: string[];
-  /** The names of the parts that the cases had, and whether they had times. Not in version 1. */
-  inputs?: { parts: string[]; timed: boolean };
+  /** A digest of the pipeline's keys that say how to read a case. The caller sets it. Not in version 1. */
+  inputs?: string;
   /** For each field, whether the cases have more than one label. */
   varied: boolean[];
   /** Distinct cases that were held out. */

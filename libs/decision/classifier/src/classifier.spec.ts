@@ -1,6 +1,6 @@
 import { embedLexically } from '#retrieval/lexical';
 import * as fc from 'fast-check';
-import { calibrate, FeatureCache, Classifier, SHORTLIST, tradeoff } from './index.js';
+import { calibrate, FeatureCache, Classifier, SHORTLIST, tradeoff, tradeoffByField } from './index.js';
 
 let state;
 let lastRef = 0;
@@ -260,6 +260,151 @@ describe('the model', () => {
     expect(many.model.columns).toHaveLength(128);
     expect(JSON.stringify(many).length).toBeLessThan(1_500_000);
   }, 60_000);
+});
+
+describe('each field', () => {
+  it('has a threshold and a trade-off of its own', async () => {
+    const cases = tickets(120, (team) => ({ team, priority: pick(['low', 'high']) }));
+    const { ask, calibration } = await learn(cases, ['team', 'priority']);
+    expect(ask(about('Billing'), 0.9, { team: 'open', priority: 'open', desk: 'open' })).toMatchObject({
+      confident: false,
+      byField: {
+        team: { value: 'Billing', confident: true, reason: '5 of the 5 closest confirmed cases have team Billing.' },
+        priority: { value: expect.any(String), confident: false, reason: expect.stringMatching(/too mixed/) },
+        desk: { value: null, confident: false, confidence: 0 },
+      },
+    });
+    const coverage = (curve) => curve.find(({ target }) => target === 0.9).coverage;
+    const { team, priority } = tradeoffByField(calibration);
+    expect([team, priority, tradeoff(calibration)].map(coverage)).toEqual([1, 0, 0]);
+  });
+
+  it('is never decided at a low confidence, however many easy cases there are to carry it', async () => {
+    const mixed = (team) => `${about(team)} ${about(pick(TEAMS))}`;
+    const { ask } = await learn([
+      ...tickets(150),
+      ...times(90, (i) => confirmed(mixed(TEAMS[i % 3]), { team: TEAMS[i % 3] })),
+    ]);
+    const confidences = decided(times(150, (i) => ask(mixed(TEAMS[i % 3]), 0.8))).map(({ confidence }) => confidence);
+    expect(confidences.length).toBeGreaterThan(30);
+    expect(Math.min(...confidences)).toBeGreaterThanOrEqual(0.75);
+  });
+});
+
+describe('what the model reads', () => {
+  const inputsUsed = ({ model }) => Object.keys(model.shares).filter((input) => input.includes(' '));
+  const withParts = (count, partsOf) =>
+    times(count, (i) => ({
+      ...confirmed(about(pick(TEAMS)), { team: TEAMS[i % 3] }),
+      time: i,
+      parts: partsOf(TEAMS[i % 3], i),
+    }));
+
+  it('includes the metadata that helps, and no other', async () => {
+    const partsOf = (team) => ({ 'metadata inbox': `${team}@example.com`, 'metadata city': pick(ITEMS) });
+    const { ask, calibration } = await learn(withParts(120, partsOf), ['team'], { parts: Object.keys(partsOf('')) });
+    expect(inputsUsed(calibration)).toEqual(['metadata inbox']);
+    expect(ask({ text: about('Returns'), parts: partsOf('Billing') })).toMatchObject({
+      fields: { team: 'Billing' },
+      confident: true,
+    });
+    expect(ask(about('Returns')).confident).toBe(false);
+    expect(JSON.stringify(calibration)).not.toMatch(/example\.com|Billing/i);
+  });
+
+  it('tells a word in the subject from the same word in the body', async () => {
+    const ticket = (team) => {
+      const [subject, body] = [about(team), about(pick(TEAMS.filter((other) => other !== team)))];
+      return { text: `${subject} ${body}`, parts: { 'text subject': subject, 'text body': body } };
+    };
+    const cases = times(120, (i) => ({ ...confirmed('', { team: TEAMS[i % 3] }), ...ticket(TEAMS[i % 3]) }));
+    const { ask } = await learn(cases, ['team'], { parts: ['text subject', 'text body'] });
+    expect(times(30, (i) => ask(ticket(TEAMS[i % 3])).fields.team)).toEqual(times(30, (i) => TEAMS[i % 3]));
+  });
+
+  it('leaves out metadata that has stopped helping', async () => {
+    const cases = withParts(600, (team, i) => ({
+      'metadata inbox': i < 520 ? team : pick(TEAMS.filter((t) => t !== team)),
+    }));
+    expect(inputsUsed((await learn(cases, ['team'], { parts: ['metadata inbox'], timed: true })).calibration)).toEqual(
+      [],
+    );
+  });
+});
+
+describe('time', () => {
+  it('decides nothing where topics come and go, so that the past does not predict the future', async () => {
+    const episodes = times(30, () => ({ words: times(8, nonsense), team: pick(TEAMS) }));
+    const cases = times(600, (time) => {
+      const { words, team } = episodes[Math.floor(time / 20)];
+      return { ...confirmed([...times(3, () => pick(words)), ...times(3, nonsense)].join(' '), { team }), time };
+    });
+    const coverage = async (timed) =>
+      tradeoff((await learn(cases, ['team'], { timed })).calibration).find(({ target }) => target === 0.9).coverage;
+    expect(await coverage(false)).toBeGreaterThan(0.9);
+    expect(await coverage(true)).toBeLessThan(0.25);
+  });
+
+  it('lets many recent cases overrule the model before it is trained again', async () => {
+    const cases = tickets(90);
+    const { ask } = await learn(cases);
+    cases.push(...times(60, () => confirmed(about('Billing'), { team: 'Finance' })));
+    for (const known of cases) if (known.fields.team === 'Billing') known.fields = {};
+    const results = times(20, () => ask(about('Billing')));
+    expect(results.map(({ fields }) => fields.team)).toEqual(times(20, () => 'Finance'));
+    expect(decided(results).length).toBeGreaterThanOrEqual(18);
+  });
+
+  it('keeps a correction in force after the model has learned it', async () => {
+    const order = (number) => `Order ${number}: The kettle came broken, cracked and dented all over its side`;
+    const cases = [...tickets(90), ...times(20, (i) => confirmed(order(1000 + i), { team: 'Returns' }))];
+    const { ask } = await learn([...cases, { ...confirmed(order(2000), { team: 'Warranty' }), feedback: true }]);
+    expect(ask(order(3000))).toMatchObject({ fields: { team: 'Warranty' }, confident: false });
+  });
+});
+
+it('gives the same result whatever the order of storage, and whichever neighbours the index finds', async () => {
+  const cases = tickets(150, (team) => ({ team: random() < 0.1 ? pick(TEAMS) : team }));
+  const restored = cases.toReversed().map((known) => ({ ...known, ref: ++lastRef }));
+  const [first, second] = [await learn(cases), await learn(restored)];
+  const withoutRefs = ({ calibration }) => ({ ...calibration, model: { ...calibration.model, newest: 0 } });
+  expect(withoutRefs(second)).toEqual(withoutRefs(first));
+  for (const text of times(20, (i) => about(TEAMS[i % 3]))) {
+    const approximate = shortlist(restored, { text }).filter((_, i) => i < 16 || i % 4 > 0);
+    const { fields, confident, confidence } = first.ask(text, 0.8);
+    const result = second.classifier.classify({ text }, approximate, { fields: { team: 'open' }, target: 0.8 });
+    expect(result).toMatchObject({ fields, confident, confidence });
+  }
+});
+
+it('stores no `shortlist`, without which release 0.1.0 passes every event on', async () => {
+  expect((await learn(tickets(30))).calibration).not.toHaveProperty('shortlist');
+});
+
+describe('a refusal', () => {
+  let ask;
+  beforeAll(async () => {
+    state = 7;
+    ({ ask } = await learn(tickets(90)));
+  });
+
+  it('is not taken for a request', () => {
+    const [refused, rest] = ['a refund payment or invoice', 'the missing parcel'];
+    expect(ask(`I want ${refused}, and ${rest}`).fields).toEqual({ team: 'Billing' });
+    expect(ask(`I do not want ${refused}, just ${rest}`)).toMatchObject({
+      fields: { team: 'Logistics' },
+      confident: true,
+    });
+  });
+
+  it('is passed on when the message says nothing else', () => {
+    expect(ask('I want a refund of the payment').confident).toBe(true);
+    expect(ask('I do not want a refund of the payment')).toMatchObject({
+      confident: false,
+      byField: { team: { confident: false } },
+      reason: 'It says what is not wanted, and too little of what is.',
+    });
+  });
 });
 
 describe('labels', () => {

@@ -95,7 +95,8 @@ export class Classifier {
     if (refused === '' || whole.neighbours.some(({ copy }) => copy)) return whole;
     const opposites = this.analyse({ text: refused }, cases, question).predictions;
     const isOpposite = ({ label }: Prediction, i: number): boolean => label === opposites[i]!.label;
-    if (!whole.predictions.some((each, i) => isOpposite(each, i) && opposites[i]!.margin >= REFUSED_MARGIN)) return whole;
+    if (!whole.predictions.some((each, i) => isOpposite(each, i) && opposites[i]!.margin >= REFUSED_MARGIN))
+      return whole;
 
     const parts = Object.entries(probe.parts ?? {}).map(([name, text]) => [name, splitRefusals(text).rest] as const);
     const wholeText = probe.wholeText && splitRefusals(probe.wholeText).rest;

@@ -1,4 +1,4 @@
-import type { History, PastCase } from './case.js';
+import { SHORTLIST, type History, type PastCase } from './case.js';
 import { BUCKETS, centred, rarityOf, termFrequencies, weigh, type Features, type SparseVector } from './features.js';
 import { labelOf } from './labels.js';
 import { asSparse, CONSTANT, Input } from './model.js';
@@ -27,17 +27,21 @@ export interface Examples {
   centre: number[] | null;
   /** The highest ref that was read. */
   newest: number;
+  /** How many neighbours the store can give. It leaves out cases that repeat the opening of others. */
+  neighbours: number;
 }
 
 /** Reads as much of a history as the budget allows, and keeps none of its text. */
 export async function readExamples(history: History, pace: Pace): Promise<Examples> {
   const { fields, parts = [] } = history;
   const byContent = new Map<string, Example[]>();
+  const openings = new Set<string>();
   let [size, newest] = [0, 0];
   for await (const known of history.cases) {
     await pace();
     newest = Math.max(newest, known.ref);
     if (!fields.some((field) => labelOf(known.fields, field))) continue;
+    if (openings.size < SHORTLIST) openings.add(known.text);
     const example = exampleOf(known, parts);
     const all = [example.features, ...example.parts];
     const key = all.map(({ fingerprint }) => fingerprint).join();
@@ -64,7 +68,7 @@ export async function readExamples(history: History, pace: Pace): Promise<Exampl
     if (examples.some((example) => example.parts[i]!.fingerprint !== first!.parts[i]!.fingerprint))
       inputs.set(name, (example) => example.parts[i]!);
   }
-  return { examples, inputs, rarity, centre, newest };
+  return { examples, inputs, rarity, centre, newest, neighbours: openings.size };
 }
 
 function exampleOf(known: PastCase, parts: string[]): Example {

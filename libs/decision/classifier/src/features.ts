@@ -70,7 +70,8 @@ export function featuresOf(text: string, { rarity, version }: Weighting): Featur
 
 /** The root of the smoothed inverse document frequency of each bucket, never zero. */
 export function rarityOf(frequencies: Uint32Array, texts: number): Uint8Array {
-  const inverse = (count: number): number => LEAST_INVERSE + Math.log((texts + 1) / (Math.min(texts, Math.max(1, count)) + 1));
+  const inverse = (count: number): number =>
+    LEAST_INVERSE + Math.log((texts + 1) / (Math.min(texts, Math.max(1, count)) + 1));
   return Uint8Array.from(frequencies, (count) => Math.round(RARITY_STEPS * Math.sqrt(inverse(count))));
 }
 

@@ -4,4 +4,4 @@ export { SHORTLIST, type Case, type PastCase, type Probe, type Question, type Sc
 export { Classifier, type Classification, type FieldClassification } from './classifier.js';
 export { FeatureCache } from './features.js';
 export { inputNames, partsOf, wholeTextOf } from './inputs.js';
-export { tradeoff, type Tradeoff } from './tradeoff.js';
+export { tradeoff, tradeoffByField, type Tradeoff } from './tradeoff.js';

@@ -10,7 +10,7 @@ const LEAST_MARGIN = 0.05;
 /** Trials on templates overstate accuracy, so they count only for events with a wide margin. */
 const LEAST_TEMPLATE_MARGIN = 0.5;
 /** By the calibration's version, since margins are wider in version 2. */
-const LIMITS = { 1: { chance: 0.5, untriedMargin: 0.25 }, 2: { chance: 0.75, untriedMargin: 0.25 } };
+const LIMITS = { 1: { chance: 0.5, distantMargin: 0.2 }, 2: { chance: 0.75, distantMargin: 0.3 } };
 /** To follow a template closely is to be about as near to it as all but this share of its own cases. */
 const CLOSELY = { share: 0.05, slack: 0.95 };
 

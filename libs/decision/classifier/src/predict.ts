@@ -102,7 +102,11 @@ function score(
     .sort((a, b) => b.score - a.score);
   const against = rivals.map((rival) => Math.max(0, rival.score));
   const lead = Math.max(0, best!.score - (against[0] ?? 0));
-  const margin = legacy ? lead * Math.sqrt(Math.min(1, Math.max(0, best!.total))) : model ? marginOf(best!.score, against, model.grams) : lead;
+  const margin = legacy
+    ? lead * Math.sqrt(Math.min(1, Math.max(0, best!.total)))
+    : model
+      ? marginOf(best!.score, against, model.grams)
+      : lead;
   return { label: best!.label, rival: rivals[0]?.label, margin };
 }
 
@@ -112,7 +116,7 @@ function score(
  */
 function marginOf(score: number, rivals: number[], grams: number): number {
   const lead = score - Math.hypot(...rivals);
-  return lead > 0 ? lead * (lead / score) ** 0.7 * (grams / (grams + FEW_GRAMS)) : 0;
+  return lead > 0 ? lead * (lead / score) ** 0.35 * (grams / (grams + FEW_GRAMS)) : 0;
 }
 
 /** Greetings and side remarks dilute a long event's similarity to a short case, so some of it is given back. */

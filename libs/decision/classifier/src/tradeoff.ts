@@ -23,3 +23,7 @@ export function tradeoff(calibration: Calibration, fields = calibration.fields):
     return { target, coverage: decided.length / tried, accuracy: right / decided.length };
   });
 }
+
+export function tradeoffByField(calibration: Calibration): Record<string, Tradeoff[]> {
+  return Object.fromEntries(calibration.fields.map((field) => [field, tradeoff(calibration, [field])]));
+}

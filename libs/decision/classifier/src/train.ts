@@ -11,7 +11,7 @@ const FULL_RATE_CASES = 100;
 /** A label should score at least 1 on its own cases, and at most this on the others. */
 const WRONG_SCORE = -0.15;
 /** How much a feature's log-count ratio raises its rate. A rare label's ratios are noisy, and count less. */
-const EMPHASIS = { most: 2, perShare: 12 };
+const EMPHASIS = { most: 2, perShare: 12, perCase: 0.01 };
 const SMOOTHING = 4;
 /** Smaller errors are let be, which saves most of the work. */
 const TOLERANCE = 0.04;
@@ -83,13 +83,16 @@ export class Trainer {
     }
     this.columnRates.set(cases.map((count) => min(1, Math.sqrt(FULL_RATE_CASES / count))));
     const shares = cases.map((count) => (count + 1) / (rows.length + 2));
+    const emphasis = cases.map((count, k) =>
+      min(EMPHASIS.most, EMPHASIS.perShare * shares[k]!, EMPHASIS.perCase * count),
+    );
     const touched: number[] = [];
     for (let bucket = 0; bucket < BUCKETS; bucket++) {
       if (frequencies[bucket] === 0) continue;
       for (let k = 0, at = bucket * width; k < width; k++, at++) {
         const within = rates[at]! / shares[k]! + SMOOTHING;
         const outside = (frequencies[bucket]! - rates[at]!) / (1 - shares[k]!) + SMOOTHING;
-        const rate = 1 + min(EMPHASIS.most, EMPHASIS.perShare * shares[k]!) * abs(log(within / outside));
+        const rate = 1 + emphasis[k]! * abs(log(within / outside));
         rates[at] = rate * rate;
       }
       if (touched.push(bucket) % 256 === 0) await this.pace();

@@ -5,18 +5,21 @@ import { fitChance, wilsonLowerBound, type Result } from './statistics.js';
 const OUTLIER = { share: 0.01, ofMedian: 0.6 };
 
 /** Off-topic text reaches small margins by chance, which no trial shows. So the least familiar events need a wide one. */
-const LEAST_FAMILIAR = { share: 0.25, margin: 0.2 };
+const DISTANT_SHARE = 0.25;
 
 /** No event is decided whose own risk is over this many times the risk allowed, however safe the others are. */
 const RISK_RATIO = 8;
+
+/** The smallest margin that is trusted when no trial came that low. */
+const CLEAR_MARGIN = 0.25;
 
 /** What no decision may fall below, whatever the trials show. */
 export interface Limits {
   margin: number;
   /** The chance of being right, unless the target itself is lower. */
   chance: number;
-  /** The margin, when no trial came that low. */
-  untriedMargin: number;
+  /** The margin of an event that is among the least familiar. */
+  distantMargin: number;
 }
 
 type Trial = Result & { familiarity: number };
@@ -57,8 +60,7 @@ export class TrialResults {
   /** Whether an event is enough like the cases for the trials to apply to it. */
   covers({ familiarity, margin }: { familiarity: number; margin: number }): boolean {
     return (
-      familiarity >=
-      (margin >= LEAST_FAMILIAR.margin ? this.leastFamiliarity : this.familiarityAt(LEAST_FAMILIAR.share))
+      familiarity >= (margin >= this.least.distantMargin ? this.leastFamiliarity : this.familiarityAt(DISTANT_SHARE))
     );
   }
 
@@ -94,7 +96,7 @@ export class TrialResults {
 
   /** When even the weakest trial passed, the threshold only marks where the trials ran out, so the curve is extrapolated. */
   private relax(threshold: number, target: number): number {
-    for (let margin = Math.max(this.least.untriedMargin, this.least.margin); margin < threshold; margin += 0.01) {
+    for (let margin = Math.max(CLEAR_MARGIN, this.least.margin); margin < threshold; margin += 0.01) {
       if (this.chance(margin) >= target) return margin;
     }
     return threshold;

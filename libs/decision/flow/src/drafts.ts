@@ -6,11 +6,7 @@ import { fieldSources, foldCase, type Decision, type DecisionResult, type FieldS
 /** A decision on the fields that no rule has fixed, part of the way up the ladder. */
 export type Draft = Decision & Required<Pick<Decision, 'open' | 'by_field'>>;
 
-export function draftFromPrecedent(
-  spec: DecisionSpec,
-  asked: string[],
-  found: Classification,
-): Draft {
+export function draftFromPrecedent(spec: DecisionSpec, asked: string[], found: Classification): Draft {
   const { reason, confidence, evidence, byField } = found;
   const fields = found.fields ?? {};
   const guessed = asked.filter((field) => Object.hasOwn(fields, field));

@@ -1,8 +1,7 @@
-import { isDeepStrictEqual } from 'node:util';
 import type { Pipeline } from '#contracts/pipeline';
 import { calibrate, inputNames, partsOf, wholeTextOf, type Calibration, type PastCase } from '#decision/classifier';
 import { MonitorStore, withoutSetAside } from '#decision/monitor';
-import { parseJson, type JsonObject } from '#platform/core';
+import { digest, parseJson, type JsonObject } from '#platform/core';
 import { Store, type ListedCase } from '#platform/store';
 import { Injectable } from '@nestjs/common';
 import pLimit from 'p-limit';
@@ -33,7 +32,7 @@ export class Calibrator {
   async followInputs(pipeline: Pipeline, stop: AbortSignal): Promise<void> {
     if (this.inputsChecked.has(pipeline)) return;
     const { inputs } = (await this.store.pipelines.calibration<Calibration>(pipeline.name)) ?? {};
-    if (inputs && !isDeepStrictEqual(inputs, inputsOf(pipeline))) await this.refresh(pipeline, stop, { force: true });
+    if (inputs && inputs !== inputsOf(pipeline)) await this.refresh(pipeline, stop, { force: true });
     this.inputsChecked.add(pipeline);
   }
 
@@ -65,7 +64,13 @@ export class Calibrator {
     if (!decision || decision.series || total === 0) return undefined;
     const [listedOnly, monitored] = [withListedLabels(decision.fields), await this.monitor.get(pipeline)];
     const cases = this.read(pipeline, space, (known) => listedOnly(withoutSetAside(monitored, known)));
-    return calibrate({ fields: Object.keys(decision.fields), ...inputsOf(pipeline), cases }, stop);
+    const history = {
+      fields: Object.keys(decision.fields),
+      parts: inputNames(pipeline),
+      timed: !!pipeline.time,
+      cases,
+    };
+    return { ...(await calibrate(history, stop)), inputs: inputsOf(pipeline) };
   }
 
   private async *read(
@@ -76,12 +81,12 @@ export class Calibrator {
     for await (const listed of this.store.cases.latest(pipeline.name, space, MOST_CASES)) {
       const { payload: json, time, ...known } = current(listed);
       const payload = parseJson(json) as JsonObject;
-      const wholeText = (known.text.endsWith('…') && wholeTextOf(pipeline, payload)) || known.text;
+      const wholeText = wholeTextOf(pipeline, payload) || known.text;
       yield { ...known, wholeText, parts: partsOf(pipeline, payload), time: time ?? undefined };
     }
   }
 }
 
-function inputsOf(pipeline: Pipeline): Calibration['inputs'] {
-  return { parts: inputNames(pipeline), timed: pipeline.time !== undefined };
+function inputsOf({ text, strip_quotes, metadata, time }: Pipeline): string {
+  return digest(JSON.stringify([text, strip_quotes, metadata, time]));
 }

@@ -1,5 +1,5 @@
 import { routes, type Quality } from '#contracts/api';
-import { tradeoff, type Calibration } from '#decision/classifier';
+import { tradeoff, tradeoffByField, type Calibration } from '#decision/classifier';
 import { AccuracyMonitor, MonitorReporter } from '#decision/monitor';
 import { ServesRoute, type RouteRequest } from '#ingest/routing';
 import { Store } from '#platform/store';
@@ -25,6 +25,7 @@ export class QualityController {
       target_accuracy: decision?.target_accuracy ?? null,
       calibrated_at: calibration && calibratedAt !== null ? new Date(calibratedAt).toISOString() : null,
       tradeoff: calibration ? tradeoff(calibration) : [],
+      ...(calibration && decision?.per_field && { tradeoff_by_field: tradeoffByField(calibration) }),
       agreement: await this.store.reports.agreement(name),
       ...(await this.reporter.report(pipeline)),
     };

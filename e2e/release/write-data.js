@@ -13,8 +13,8 @@ import {
   OWN_PIPELINES,
   PRICES,
   RETURNS,
-  TOPICS,
   topicCases,
+  TOPICS,
 } from './sample-data.js';
 import { listEvents, openArchive } from './stored-data.js';
 

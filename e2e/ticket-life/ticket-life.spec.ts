@@ -1,7 +1,7 @@
 import { eventKey, ReceivedSchema } from '#contracts/messages';
 import { prepareEvent } from '#ingest/payload';
 import { JobStore } from '#operations/replay';
-import { DecisionLog, MessageStore, outgoingMessage, subjects } from '#platform/bus';
+import { MessageStore, outgoingMessage, SettlementLog, subjects } from '#platform/bus';
 import { Embedders } from '#providers/embeddings';
 import { service as alerter } from '#services/alerter';
 import { service as chunker } from '#services/chunker';
@@ -87,7 +87,7 @@ const ticket = (id, { topic = 'charge', team = '', ...rest } = {}) => ({
   ...{ group: team, body: `About the ${topic} of ${id}.`, ask: `ASK ${id} ${topic}` },
 });
 const rowOf = async (pipeline, id) => (await app.store.events.get({ pipeline, key: eventKey(id) })).event;
-const published = (pipeline, id) => app.get(DecisionLog).history({ pipeline, key: eventKey(id) });
+const published = (pipeline, id) => app.get(SettlementLog).history({ pipeline, key: eventKey(id) });
 const actionsOn = (id) => providers.receiver.requests.filter(({ body }) => JSON.parse(body).id === id).length;
 const queueOf = async (pipeline) => (await client.api('GET', `/v1/pipelines/${pipeline}/review?limit=1000`)).items;
 

@@ -16,7 +16,7 @@ const NOT_REPEATABLE = new Set<RouteName>(['replay', 'rebuild', 'ask', 'retryDea
 
 export const isBusyStatus = (status: number): boolean => status === 429 || status === 503;
 
-export interface Call {
+export interface CallOptions {
   params?: Record<string, string>;
   query?: Record<string, string | number | undefined>;
   /** A file's bytes, JSON text, or a value to send as JSON. */
@@ -41,7 +41,7 @@ export class Api {
     this.base = new URL(endpoint.url);
   }
 
-  async call<Name extends RouteName>(name: Name, call: Call = {}): Promise<Answer<Name>> {
+  async call<Name extends RouteName>(name: Name, call: CallOptions = {}): Promise<Answer<Name>> {
     const reply = await this.sendWithRetries(
       this.requestFor(name, call),
       !NOT_REPEATABLE.has(name),
@@ -52,7 +52,7 @@ export class Api {
     throw this.errorFor(reply, body);
   }
 
-  private requestFor(name: RouteName, { params = {}, query = {}, body, headers: extra }: Call): HttpRequest {
+  private requestFor(name: RouteName, { params = {}, query = {}, body, headers: extra }: CallOptions): HttpRequest {
     const { method, path: pattern } = routes[name];
     const path = pattern.replace(/:(\w+)/g, (_, key: string) => encodeURIComponent(params[key] ?? ''));
     const given = Object.entries(query).flatMap(([key, value]) => (value === undefined ? [] : [[key, String(value)]]));

@@ -13,7 +13,7 @@ const ENVELOPE_BYTES = 64;
 /** Answers that refuse a whole request for its size, or for one record in it. */
 const BODY_ERRORS = new Set([400, 413, 422]);
 
-export interface Entry {
+export interface BatchEntry {
   line: number;
   progress: number;
   json: string;
@@ -29,11 +29,11 @@ export interface Batching {
 }
 
 /** Groups records in file order, within the limits on batch length and body size. */
-export async function* batchesOf(rows: AsyncIterable<FileRow>, batching: Batching): AsyncGenerator<Entry[]> {
+export async function* batchesOf(rows: AsyncIterable<FileRow>, batching: Batching): AsyncGenerator<BatchEntry[]> {
   const { settings, rejections, keyOf } = batching;
   const maxLength = Math.min(batching.length, settings.PRECEDENT_MAX_BATCH);
   const maxBytes = Math.min(TARGET_BYTES, settings.PRECEDENT_MAX_BODY_BYTES - ENVELOPE_BYTES);
-  let batch: Entry[] = [];
+  let batch: BatchEntry[] = [];
   let bytes = 0;
   for await (const row of rows) {
     if ('problem' in row) {
@@ -59,13 +59,13 @@ export async function* batchesOf(rows: AsyncIterable<FileRow>, batching: Batchin
   if (batch.length > 0) yield batch;
 }
 
-export const jsonList = (batch: Entry[]): string => `[${batch.map(({ json }) => json).join(',')}]`;
+export const jsonList = (batch: BatchEntry[]): string => `[${batch.map(({ json }) => json).join(',')}]`;
 
 /**
  * Gives each repeat of a record a key of its own. The server takes a payload that it has seen for a duplicate, but
  * two customers may well write the same words. The keys depend on the file alone, so a second run adds nothing.
  */
-export function repeatKeys(): (record: JsonObject) => string | undefined {
+export function repeatKeyGenerator(): (record: JsonObject) => string | undefined {
   const occurrences = new Map<string, number>();
   const sortKeys = (_key: string, value: unknown): unknown =>
     isJsonObject(value) ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1))) : value;
@@ -91,11 +91,11 @@ const isRefused = (item: object): item is Refused => 'problem' in item;
  * halved until the record at fault stands alone, which also fits it to a server with lower limits than ours.
  */
 export async function postBatch<Item extends object>(
-  batch: Entry[],
-  post: (batch: Entry[]) => Promise<Answers<Item>>,
+  batch: BatchEntry[],
+  post: (batch: BatchEntry[]) => Promise<Answers<Item>>,
   rejections: Rejections,
-): Promise<{ entry: Entry; item: Exclude<Item, Refused> }[]> {
-  const taken: { entry: Entry; item: Exclude<Item, Refused> }[] = [];
+): Promise<{ entry: BatchEntry; item: Exclude<Item, Refused> }[]> {
+  const taken: { entry: BatchEntry; item: Exclude<Item, Refused> }[] = [];
   const deadline = Date.now() + RETRY_WINDOW_MS;
   for (let pending = batch, attempt = 0; pending.length > 0; attempt++) {
     let answers: Answers<Item>;
@@ -111,7 +111,7 @@ export async function postBatch<Item extends object>(
       break;
     }
     const { items, records = pending.map((_entry, index) => index) } = answers;
-    const busy = new Set<Entry>();
+    const busy = new Set<BatchEntry>();
     for (const [index, record] of records.entries()) {
       const [entry, item] = [pending[record], items[index]];
       if (!entry || !item) throw new Error(`The server answered for ${items.length} records, and more were sent.`);

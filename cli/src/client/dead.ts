@@ -1,7 +1,7 @@
 import { deadQuery } from '#contracts/api';
 import { InvalidArgumentError } from 'commander';
 import { checkUsage, type Client } from './client.js';
-import { count, formatTime, number, table } from './text.js';
+import { formatTime, number, pluralize, table } from './text.js';
 
 interface SelectionOptions {
   pipeline?: string;
@@ -48,7 +48,7 @@ async function apply(
   terminal.result(answer, () =>
     noneFound
       ? 'No dead letter has such an id. See `precedent dead list`.'
-      : `${route === 'retryDead' ? 'Retried' : 'Dropped'} ${count(answer.count, 'dead letter')}.`,
+      : `${route === 'retryDead' ? 'Retried' : 'Dropped'} ${pluralize(answer.count, 'dead letter')}.`,
   );
   terminal.failIf(noneFound);
 }

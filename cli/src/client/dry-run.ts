@@ -4,8 +4,8 @@ import { decodeTextFile } from '#ingest/formats';
 import { parseDuration, type Fields } from '#platform/core';
 import { describeAction } from '../describe-action.js';
 import type { Client } from './client.js';
-import { bytesOf } from './record-file.js';
-import { count, describeFields, number, table } from './text.js';
+import { readFileBytes } from './record-file.js';
+import { describeFields, number, pluralize, table } from './text.js';
 
 const SHOWN = 50;
 
@@ -29,7 +29,8 @@ export async function dryRun(
     ...selection,
     since: absoluteTime(selection.since),
     until: absoluteTime(selection.until),
-    with: candidate === undefined ? undefined : await decodeTextFile(basename(candidate), await bytesOf(candidate)),
+    with:
+      candidate === undefined ? undefined : await decodeTextFile(basename(candidate), await readFileBytes(candidate)),
   };
   const totals: Totals = { total: 0, skipped: 0, changed: [], feedback: { total: 0, right_before: 0, right_after: 0 } };
   let cursor: string | undefined;
@@ -39,7 +40,11 @@ export async function dryRun(
     totals.skipped += page.skipped;
     totals.changed.push(...page.changed);
     for (const key of ['total', 'right_before', 'right_after'] as const) totals.feedback[key] += page.feedback[key];
-    client.terminal.progress('Trying', undefined, `${count(totals.total, 'event')}, ${totals.changed.length} changed`);
+    client.terminal.progress(
+      'Trying',
+      undefined,
+      `${pluralize(totals.total, 'event')}, ${totals.changed.length} changed`,
+    );
     cursor = page.next ?? undefined;
   } while (cursor !== undefined);
   client.terminal.result(totals, () => describe(totals));
@@ -52,11 +57,11 @@ function absoluteTime(time: string | undefined): string | undefined {
 }
 
 function describe({ total, skipped, changed, feedback }: Totals): string {
-  const lines = [`${number(changed.length)} of ${count(total, 'decision')} would change. Nothing was changed.`];
-  if (skipped > 0) lines.push(`${count(skipped, 'event')} that only the agent could decide were left out.`);
+  const lines = [`${number(changed.length)} of ${pluralize(total, 'decision')} would change. Nothing was changed.`];
+  if (skipped > 0) lines.push(`${pluralize(skipped, 'event')} that only the agent could decide were left out.`);
   if (feedback.total > 0) {
     const { right_before: before, right_after: after } = feedback;
-    lines.push(`Of ${count(feedback.total, 'event')} with feedback, ${before} were right and ${after} would be.`);
+    lines.push(`Of ${pluralize(feedback.total, 'event')} with feedback, ${before} were right and ${after} would be.`);
   }
   const rows = changed.slice(0, SHOWN).map(({ id, before, after, status_before: was, status_after: becomes }) => {
     const side = (fields: Fields | null, other: Fields | null, status: string): string => {

@@ -3,14 +3,14 @@ import { dirname } from 'node:path';
 import type { Evaluation, Prediction } from '#contracts/api';
 import { BadInput } from '#platform/core';
 import { InvalidArgumentError } from 'commander';
-import { batchesOf, jsonList, postBatch, type Entry } from './batches.js';
+import { batchesOf, jsonList, postBatch, type BatchEntry } from './batches.js';
 import type { Client } from './client.js';
 import { findPipeline, openRows, requireLabels, type FileOptions } from './record-file.js';
 import { describeProblems, Rejections } from './rejections.js';
 import { drawChart } from './score-chart.js';
 import { describeScore } from './score-report.js';
-import { score, type Figures } from './score.js';
-import { count } from './text.js';
+import { score, type AccuracyStats } from './score.js';
+import { pluralize } from './text.js';
 
 const PAGE = 100;
 const PAGE_WITH_AGENT = 20;
@@ -31,7 +31,7 @@ export async function evaluate(client: Client, name: string, file: string, optio
   const rows = await openRows(file, pipeline, options);
   await requireLabels(rows, pipeline);
 
-  const post = (batch: Entry[]): Promise<Evaluation> => {
+  const post = (batch: BatchEntry[]): Promise<Evaluation> => {
     const body = `{"agent":${agent},"records":${jsonList(batch)}}`;
     return api.call('evaluate', { params: { pipeline: pipeline.name }, body });
   };
@@ -39,19 +39,21 @@ export async function evaluate(client: Client, name: string, file: string, optio
   const predictions: Prediction[] = [];
   for await (const batch of batchesOf(rows(), { settings, rejections, length: agent ? PAGE_WITH_AGENT : PAGE })) {
     for (const { item } of await postBatch(batch, post, rejections)) predictions.push(item);
-    terminal.progress('Scoring', batch.at(-1)?.progress, count(predictions.length, 'record'));
+    terminal.progress('Scoring', batch.at(-1)?.progress, pluralize(predictions.length, 'record'));
   }
   const { rejected, problems } = rejections.report();
   if (predictions.length === 0) {
     const remedy = `Line ${problems[0]?.line}: ${problems[0]?.message}`;
-    throw new BadInput('nothing_scored', `No record could be scored; ${count(rejected, 'row')} rejected.`, { remedy });
+    throw new BadInput('nothing_scored', `No record could be scored; ${pluralize(rejected, 'row')} rejected.`, {
+      remedy,
+    });
   }
 
   const result = score(predictions);
   const missed = missedFloors(result, options);
   if (chart !== undefined) await writeFile(chart, drawChart(pipeline.name, result, pipeline.target_accuracy));
   terminal.result({ ...result, rejected, problems, missed_floors: missed }, () => {
-    const leftOut = rejected > 0 ? ['', `${count(rejected, 'row')} rejected:`, ...describeProblems(problems)] : [];
+    const leftOut = rejected > 0 ? ['', `${pluralize(rejected, 'row')} rejected:`, ...describeProblems(problems)] : [];
     return [describeScore(result), ...leftOut].join('\n');
   });
   for (const floor of missed) terminal.note(floor);
@@ -66,7 +68,7 @@ async function checkChartPath(path: string): Promise<void> {
   });
 }
 
-function missedFloors(figures: Figures, options: EvalOptions): string[] {
+function missedFloors(figures: AccuracyStats, options: EvalOptions): string[] {
   const floors = [
     ['accuracy', options.minAccuracy],
     ['coverage', options.minCoverage],

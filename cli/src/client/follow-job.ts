@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Job } from '#contracts/api';
 import type { Client } from './client.js';
-import { count, number } from './text.js';
+import { number, pluralize } from './text.js';
 
 const LABELS = { replay: 'Replaying', rebuild: 'Rebuilding', 're-embed': 'Re-embedding', refresh: 'Indexing' };
 
@@ -22,7 +22,7 @@ export async function followJob({ api, terminal }: Client, started: Job, cancel?
 }
 
 /** Returns once every case and document so far is searchable and calibrated. */
-export async function refresh(client: Client, pipeline: string): Promise<Job> {
+export async function waitUntilSearchable(client: Client, pipeline: string): Promise<Job> {
   return followJob(client, await client.api.call('refresh', { params: { pipeline } }));
 }
 
@@ -31,8 +31,8 @@ export const succeeded = (job: Job): boolean => job.state === 'done' && job.fail
 const STATES = { running: 'is running', done: 'is done', cancelled: 'was cancelled', failed: 'failed' };
 
 export function describeJob({ id, kind, pipeline, state, total, done, changed, failed, error }: Job): string {
-  const figures = [`${number(done)} of ${count(total, 'event')}`];
-  if (kind === 'replay') figures.push(`${count(changed, 'decision')} changed`);
+  const figures = [`${number(done)} of ${pluralize(total, 'event')}`];
+  if (kind === 'replay') figures.push(`${pluralize(changed, 'decision')} changed`);
   if (failed > 0) figures.push(`${number(failed)} failed (see \`precedent dead list\`)`);
   const next = state === 'running' ? ` Follow it with \`precedent jobs watch ${id}\`.` : '';
   return `The ${kind} of ${pipeline} ${STATES[state]}: ${figures.join(', ')}.${error ? ` ${error}` : ''}${next}`;

@@ -1,6 +1,6 @@
 import { jsonList } from './batches.js';
 import type { Client } from './client.js';
-import { describeJob, refresh, succeeded } from './follow-job.js';
+import { describeJob, succeeded, waitUntilSearchable } from './follow-job.js';
 import { findPipeline, openRows, requireLabels, type FileOptions } from './record-file.js';
 import { describeUpload, upload } from './upload.js';
 
@@ -16,7 +16,7 @@ export async function importCases(client: Client, name: string, file: string, op
     post: (batch) => api.call('addCases', { params, body: `{"records":${jsonList(batch)}}` }),
   });
   // Duplicates count too: an earlier run may have been stopped before they were searchable.
-  const job = report.accepted + report.duplicates > 0 ? await refresh(client, pipeline.name) : null;
+  const job = report.accepted + report.duplicates > 0 ? await waitUntilSearchable(client, pipeline.name) : null;
 
   terminal.result({ ...report, job }, () => {
     const outcome = job && (succeeded(job) ? 'The cases are searchable and calibrated.' : describeJob(job));

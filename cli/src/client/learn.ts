@@ -3,8 +3,8 @@ import type { KnowledgeDocument } from '#contracts/api';
 import { BadInput, explain } from '#platform/core';
 import { InvalidArgumentError } from 'commander';
 import type { Client } from './client.js';
-import { describeJob, refresh, succeeded } from './follow-job.js';
-import { bytesOf, findPipeline } from './record-file.js';
+import { describeJob, succeeded, waitUntilSearchable } from './follow-job.js';
+import { findPipeline, readFileBytes } from './record-file.js';
 import { formatTime, oneLine, table } from './text.js';
 
 interface LearnOptions {
@@ -38,11 +38,11 @@ export async function learn(client: Client, name: string, files: string[], optio
     const id = options.id ?? basename(file);
     terminal.progress('Reading', index / files.length, id);
     await attempt(id, async () => {
-      const call = { params: { pipeline, id }, query: { name: basename(file) }, body: await bytesOf(file) };
+      const call = { params: { pipeline, id }, query: { name: basename(file) }, body: await readFileBytes(file) };
       documents.push(await api.call('putKnowledge', call));
     });
   }
-  const job = documents.length + removed.length > 0 ? await refresh(client, pipeline) : null;
+  const job = documents.length + removed.length > 0 ? await waitUntilSearchable(client, pipeline) : null;
   const unfinished = job && !succeeded(job) ? [describeJob(job)] : [];
 
   terminal.result({ documents, removed, problems, job }, () =>

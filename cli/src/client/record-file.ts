@@ -47,10 +47,10 @@ export async function openRows(
 async function sourceOf(path: string): Promise<FileSource> {
   if (path === '-') return { name: 'standard input', bytes: await buffer(process.stdin) };
   const stats = await stat(path).catch(() => undefined);
-  return stats?.isFile() ? path : { name: path, bytes: await bytesOf(path) };
+  return stats?.isFile() ? path : { name: path, bytes: await readFileBytes(path) };
 }
 
-export function bytesOf(path: string): Promise<Buffer> {
+export function readFileBytes(path: string): Promise<Buffer> {
   return readFile(path).catch((cause: unknown) => Promise.reject(pathError(path, cause)));
 }
 

@@ -1,6 +1,6 @@
 import { axisStart } from './score-report.js';
 import type { Score } from './score.js';
-import { count, percent } from './text.js';
+import { percent, pluralize } from './text.js';
 
 const [WIDTH, HEIGHT] = [640, 400];
 const PLOT = { left: 70, right: 610, top: 60, bottom: 340 };
@@ -17,7 +17,7 @@ export function drawChart(pipeline: string, result: Score, target: number | null
 
   const shapes = [
     `<rect width="${WIDTH}" height="${HEIGHT}" fill="#fff"/>`,
-    label(PLOT.left, 30, `${pipeline}: ${count(result.total, 'record')}`, 'font-size="16" font-weight="bold"'),
+    label(PLOT.left, 30, `${pipeline}: ${pluralize(result.total, 'record')}`, 'font-size="16" font-weight="bold"'),
     label(x(0.5), HEIGHT - 16, 'Coverage: the share decided, most confident first', 'text-anchor="middle"'),
     label(-(PLOT.top + PLOT.bottom) / 2, 20, 'Accuracy of that share', 'text-anchor="middle" transform="rotate(-90)"'),
   ];

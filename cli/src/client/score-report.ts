@@ -1,4 +1,4 @@
-import type { Figures, Score } from './score.js';
+import type { AccuracyStats, Score } from './score.js';
 import { bar, oneLine, percent, table } from './text.js';
 
 const TEXT_POINTS = 10;
@@ -11,7 +11,7 @@ export function axisStart(accuracies: number[]): number {
 export function describeScore(result: Score): string {
   const row = (
     name: string,
-    { total, accuracy, coverage, decided_accuracy: decided }: Figures,
+    { total, accuracy, coverage, decided_accuracy: decided }: AccuracyStats,
   ): (string | number)[] => [name, total, ...[accuracy, coverage, decided].map(percent)];
   const fields = Object.entries(result.fields).map(([name, figures]) => row(name, figures));
   const headings = ['Field', 'Records', 'Accuracy', 'Coverage', 'Decided accuracy'];

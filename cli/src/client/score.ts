@@ -4,7 +4,7 @@ import { foldCase } from '#platform/core';
 const CONFUSIONS = 10;
 const CURVE_STEPS = 20;
 
-export interface Figures {
+export interface AccuracyStats {
   total: number;
   /** Of the best guess, over every record. */
   accuracy: number;
@@ -28,8 +28,8 @@ export interface CurvePoint {
   accuracy: number;
 }
 
-export interface Score extends Figures {
-  fields: Record<string, Figures>;
+export interface Score extends AccuracyStats {
+  fields: Record<string, AccuracyStats>;
   confusions: Confusion[];
   curve: CurvePoint[];
 }
@@ -70,7 +70,7 @@ export function score(predictions: Prediction[]): Score {
   };
 }
 
-function figuresOf(grades: Grade[]): Figures {
+function figuresOf(grades: Grade[]): AccuracyStats {
   const decided = grades.filter((grade) => grade.decided);
   const accuracyOf = (some: Grade[]): number | null =>
     some.length === 0 ? null : some.filter(({ right }) => right).length / some.length;

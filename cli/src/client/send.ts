@@ -1,18 +1,18 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { BatchReceipt, PipelineSummary } from '#contracts/api';
 import { BadInput, type Status } from '#platform/core';
-import { batchesOf, jsonList, postBatch, repeatKeys, type Answers, type Entry } from './batches.js';
+import { batchesOf, jsonList, postBatch, repeatKeyGenerator, type Answers, type BatchEntry } from './batches.js';
 import type { Client } from './client.js';
 import { findPipeline, openRows, type FileOptions, type Rows } from './record-file.js';
 import { Rejections } from './rejections.js';
-import { count, number } from './text.js';
+import { number, pluralize } from './text.js';
 import { BATCH_LENGTH, describeUpload, upload } from './upload.js';
 
 const WAIT_SECONDS = 5;
 /** No answer, credentials refused, or no such route at that address. */
 const NO_ACCESS = new Set([0, 401, 403, 404, 405]);
 
-type PostEvents = (batch: Entry[], waitSeconds?: number) => Promise<Answers<BatchReceipt['items'][number]>>;
+type PostEvents = (batch: BatchEntry[], waitSeconds?: number) => Promise<Answers<BatchReceipt['items'][number]>>;
 type Settled = Record<Exclude<Status, 'accepted'>, number>;
 
 export async function send(
@@ -29,7 +29,7 @@ export async function send(
   }
   const rows = await openRows(file, pipeline, options);
   const post = createPoster(client, pipeline?.name ?? name, pipeline !== undefined);
-  const report = await upload(client, rows, { label: 'Sending', post, keyOf: repeatKeys() });
+  const report = await upload(client, rows, { label: 'Sending', post, keyOf: repeatKeyGenerator() });
   const total = report.accepted + report.duplicates;
   const settled = options.wait ? await waitUntilSettled(client, rows, post, total) : undefined;
 
@@ -79,7 +79,12 @@ async function waitUntilSettled(client: Client, rows: Rows, post: PostEvents, to
   const settled = { decided: 0, needs_review: 0, stored: 0, failed: 0 };
   const rejections = new Rejections();
   let done = 0;
-  for await (const batch of batchesOf(rows(), { settings, length: BATCH_LENGTH, rejections, keyOf: repeatKeys() })) {
+  for await (const batch of batchesOf(rows(), {
+    settings,
+    length: BATCH_LENGTH,
+    rejections,
+    keyOf: repeatKeyGenerator(),
+  })) {
     for (let pending = batch; pending.length > 0;) {
       const answers = await postBatch(pending, (part) => post(part, WAIT_SECONDS), rejections);
       // A record that holds several events is posted again, and counted, as a whole.
@@ -90,14 +95,18 @@ async function waitUntilSettled(client: Client, rows: Rows, post: PostEvents, to
         done++;
       }
       pending = [...waiting];
-      terminal.progress('Waiting', done / total, `${count(done, 'event')} settled`);
+      terminal.progress('Waiting', done / total, `${pluralize(done, 'event')} settled`);
       if (pending.length > 0) await sleep(200);
     }
   }
   if (done < total) {
-    throw new BadInput('not_settled', `${count(total, 'event')} arrived, but only ${number(done)} could be followed.`, {
-      remedy: 'See `precedent status`.',
-    });
+    throw new BadInput(
+      'not_settled',
+      `${pluralize(total, 'event')} arrived, but only ${number(done)} could be followed.`,
+      {
+        remedy: 'See `precedent status`.',
+      },
+    );
   }
   return settled;
 }

@@ -1,6 +1,6 @@
 import type { SystemStatus } from '#contracts/api';
 import type { Client } from './client.js';
-import { count, formatTime, table } from './text.js';
+import { formatTime, pluralize, table } from './text.js';
 
 /** Short, so that `status` reports an outage instead of retrying through it. */
 const RETRY_WINDOW_MS = 3000;
@@ -17,7 +17,7 @@ function describe({ healthy, stages, outages, dead_letters: dead, embedder, agen
     ...[backlog, Math.round(oldest)],
   ]);
   return [
-    `${healthy ? 'Healthy' : 'Unhealthy'}, with ${count(dead, 'dead letter')}. Embedder: ${embedder}. Agent: ${agent ?? 'none'}.`,
+    `${healthy ? 'Healthy' : 'Unhealthy'}, with ${pluralize(dead, 'dead letter')}. Embedder: ${embedder}. Agent: ${agent ?? 'none'}.`,
     ...outages.map(
       ({ stage, dependency, message, since }) =>
         `${stage} waits for ${dependency} since ${formatTime(since)}: ${message}`,

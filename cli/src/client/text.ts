@@ -15,7 +15,7 @@ export function oneLine(text: string, length = 120): string {
 
 export const number = (value: number): string => value.toLocaleString('en-US');
 
-export const count = (value: number, noun: string): string => `${number(value)} ${noun}${value === 1 ? '' : 's'}`;
+export const pluralize = (value: number, noun: string): string => `${number(value)} ${noun}${value === 1 ? '' : 's'}`;
 
 /** Never rounds up to 100%, which would claim certainty. */
 export const percent = (share: number | null): string =>

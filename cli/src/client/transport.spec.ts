@@ -5,7 +5,7 @@ import { problemOf } from '#contracts/api';
 import { readSettings } from '#contracts/settings';
 import { BadInput } from '#platform/core';
 import { Api } from './api.js';
-import { batchesOf, postBatch, repeatKeys } from './batches.js';
+import { batchesOf, postBatch, repeatKeyGenerator } from './batches.js';
 import { Rejections } from './rejections.js';
 import { printable } from './text.js';
 
@@ -59,7 +59,12 @@ describe('Api', () => {
 describe('batches', () => {
   const batches = async (records, env = {}) => {
     const rows = ReadableStream.from(records.map((record, index) => ({ line: index + 1, progress: 0, record })));
-    const batching = { settings: readSettings(env), length: 3, rejections: new Rejections(), keyOf: repeatKeys() };
+    const batching = {
+      settings: readSettings(env),
+      length: 3,
+      rejections: new Rejections(),
+      keyOf: repeatKeyGenerator(),
+    };
     return Array.fromAsync(batchesOf(rows, batching));
   };
   const lines = (all) => all.map((batch) => batch.map(({ line }) => line).join());

@@ -1,5 +1,5 @@
 import { fileHintsFor, loadPipelines, resolvePipelineFile, type Pipeline } from '#contracts/pipeline';
-import { chooseProvider, required, type Settings } from '#contracts/settings';
+import { chooseProvider, requireSetting, type Settings } from '#contracts/settings';
 import { createAgent } from '#decision/agent';
 import { addressList, signatureVerifier } from '#ingest/auth';
 import { Bus } from '#platform/bus';
@@ -73,7 +73,7 @@ export function checksFor(settings: Settings): Record<string, () => string | Pro
 }
 
 function checkSecrets(settings: Settings, { name, signature, actions, tools }: Pipeline, outputs: ActionOutputs): void {
-  const secret = (variable: string): string => required(settings, variable, `the pipeline ${name}`);
+  const secret = (variable: string): string => requireSetting(settings, variable, `the pipeline ${name}`);
   if (signature) signatureVerifier(signature, secret(signature.secret_env).split(','));
   for (const action of actions) outputs.resolve(action, `the pipeline ${name}`).sender?.check?.();
   for (const { token_env } of tools) if (token_env) secret(token_env);

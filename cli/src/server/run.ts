@@ -1,5 +1,5 @@
 import { loadPipelines } from '#contracts/pipeline';
-import { required, type Settings } from '#contracts/settings';
+import { requireSetting, type Settings } from '#contracts/settings';
 import { Bus } from '#platform/bus';
 import { BadInput } from '#platform/core';
 import type { Store } from '#platform/store';
@@ -15,7 +15,7 @@ export async function run(name: ServiceName): Promise<void> {
   const settings = readAllSettings(process.env);
   log.level = settings.PRECEDENT_LOG_LEVEL;
   log.setBindings({ service: name });
-  required(settings, 'NATS_URL', 'a service that runs alone');
+  requireSetting(settings, 'NATS_URL', 'a service that runs alone');
   const pipelines = loadPipelines(settings.PRECEDENT_PIPELINES_DIR, fullPipelineSchema);
   const services = await loadServices([name]);
   await checkCanListen(

@@ -4,7 +4,7 @@ import { Lifecycle, startApplication, type Service } from '#platform/runtime';
 import type { Store } from '#platform/store';
 import { collectProcessMetrics, exportTraces, log } from '#platform/telemetry';
 
-export interface Serving {
+export interface ServeOptions {
   /** The process's name in traces. */
   name: string;
   services: Service[];
@@ -16,7 +16,15 @@ export interface Serving {
 }
 
 /** Serves until `stopped`, then drains. */
-export async function serve({ name, services, pipelines, bus, store, stopped, listening }: Serving): Promise<void> {
+export async function serve({
+  name,
+  services,
+  pipelines,
+  bus,
+  store,
+  stopped,
+  listening,
+}: ServeOptions): Promise<void> {
   const { settings } = bus;
   const flushTraces = await exportTraces(name, settings.env);
   collectProcessMetrics();

@@ -2,7 +2,7 @@ import type { EventRecord } from '#contracts/api';
 import { DecidedSchema, recordOf, type Decided } from '#contracts/messages';
 import type { Action, Pipeline } from '#contracts/pipeline';
 import { meetsCondition } from '#ingest/accept';
-import { DecisionLog, MessageStore, rawMessageOf, stages, STREAMS, subjects, withBusErrors } from '#platform/bus';
+import { MessageStore, rawMessageOf, SettlementLog, stages, STREAMS, subjects, withBusErrors } from '#platform/bus';
 import type { Delivery } from '#platform/consumer';
 import { Injectable } from '@nestjs/common';
 
@@ -21,7 +21,7 @@ export function isDue(pipeline: Pipeline, action: Action, message: Decided, reco
 export class EventQueue {
   constructor(
     private readonly messageStore: MessageStore,
-    private readonly decisions: DecisionLog,
+    private readonly decisions: SettlementLog,
   ) {}
 
   /** Whether the action is due for an earlier message of the event, after `finished`, that may not be acknowledged. */

@@ -1,4 +1,4 @@
-import { ChunkedSchema, chunkingOf, Source, type Received } from '#contracts/messages';
+import { ChunkedSchema, chunkingId, Source, type Received } from '#contracts/messages';
 import { droppedBy } from '#contracts/pipeline';
 import { prepareArchivedEvent, toContentMessage } from '#ingest/accept';
 import { splitText } from '#ingest/chunking';
@@ -16,7 +16,7 @@ export class Chunker {
     return handleEach(batch, (delivery) => {
       const { header, pipeline, lane } = delivery;
       const parts = header.source === Source.KNOWLEDGE ? ofDocument(delivery) : ofEvent(delivery);
-      const chunked = { header, chunking: chunkingOf(pipeline.chunk), ...parts };
+      const chunked = { header, chunking: chunkingId(pipeline.chunk), ...parts };
       return done(outgoingMessage(subjects.queue('chunked', lane, header), ChunkedSchema, chunked));
     });
   }

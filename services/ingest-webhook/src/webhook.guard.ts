@@ -1,5 +1,5 @@
 import { Pipelines, secretFieldOf, type Pipeline } from '#contracts/pipeline';
-import { required, Settings } from '#contracts/settings';
+import { requireSetting, Settings } from '#contracts/settings';
 import {
   addressList,
   checkBrowserOrigin,
@@ -35,7 +35,11 @@ export class WebhookGuard implements CanActivate {
     for (const pipeline of pipelines.all) {
       if (pipeline.allow_ips.length > 0) this.allowed.set(pipeline, addressList(pipeline.allow_ips));
       if (!pipeline.signature) continue;
-      const secrets = required(settings, pipeline.signature.secret_env, `the signature of ${pipeline.name}`).split(',');
+      const secrets = requireSetting(
+        settings,
+        pipeline.signature.secret_env,
+        `the signature of ${pipeline.name}`,
+      ).split(',');
       this.verifiers.set(pipeline, signatureVerifier(pipeline.signature, secrets));
     }
   }

@@ -23,7 +23,10 @@ interface Downtime {
 const STAGE = stages.ragAgent.name;
 const MAX_DELAY_MS = 60_000;
 
-/** While the agent is down, events wait for it and one at a time tries it. Past the patience they go to review. */
+/**
+ * While the agent is down, events are retried later, with one probe at a time. After PRECEDENT_AGENT_PATIENCE they go
+ * to review.
+ */
 @Injectable()
 export class AgentCircuitBreaker {
   private down: Downtime | undefined;
@@ -61,7 +64,8 @@ export class AgentCircuitBreaker {
         // Without the database or the bus nothing can be settled at all, which is the transport's matter.
         if (!(error instanceof Outage) || error.dependency === 'database' || error.dependency === 'nats') throw error;
         const down = this.failed(error, delivery);
-        // An event that keeps failing while others get through runs out of patience by its own age.
+        // After five deliveries the wait counts from when the event was queued, since others' successes reset
+        // `down.since`.
         return this.refuse(
           down,
           delivery.deliveries > 5 ? Math.min(down.since, delivery.queuedAt) : down.since,

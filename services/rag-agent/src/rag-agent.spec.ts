@@ -3,9 +3,9 @@ import {
   Archive,
   backlogOf,
   DeadLetters,
-  DecisionLog,
   MessageStore,
   outgoingMessage,
+  SettlementLog,
   stages,
   subjects,
 } from '#platform/bus';
@@ -44,10 +44,10 @@ async function post(id, text) {
 
 /** The announced settlements of an event, once there are `count` and the stage is idle. */
 async function announced({ header }, count = 1) {
-  await until(async () => (await app.get(DecisionLog).history(header)).length >= count);
+  await until(async () => (await app.get(SettlementLog).history(header)).length >= count);
   for (const input of stages.ragAgent.inputs)
     await until(async () => (await backlogOf(app.get(MessageStore), input)).messages === 0);
-  return (await app.get(DecisionLog).history(header)).map(({ status, decisionJson, note }) => [
+  return (await app.get(SettlementLog).history(header)).map(({ status, decisionJson, note }) => [
     status,
     decisionJson ? JSON.parse(decisionJson).fields.team : note,
   ]);

@@ -1,7 +1,7 @@
 import { HeaderSchema, isIgnored, type Stored } from '#contracts/messages';
 import { droppedBy } from '#contracts/pipeline';
 import { Answers, RevisionDecider, type EventToDecide } from '#decision/flow';
-import { Archive, DecisionLog, MessageStore, noticeMessage, settlementMessage, stages } from '#platform/bus';
+import { Archive, MessageStore, noticeMessage, SettlementLog, settlementMessage, stages } from '#platform/bus';
 import { Consumes, done, handleEach, retryAfter, type Delivery, type Outcome, type Outcomes } from '#platform/consumer';
 import {
   digest,
@@ -37,7 +37,7 @@ export class RagAgent {
     private readonly messageStore: MessageStore,
     private readonly breaker: AgentCircuitBreaker,
     private readonly archive: Archive,
-    private readonly decisions: DecisionLog,
+    private readonly decisions: SettlementLog,
     private readonly lifecycle: Lifecycle,
   ) {}
 

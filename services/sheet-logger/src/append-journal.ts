@@ -1,17 +1,17 @@
 import { KeyValueStore, type Bus } from '#platform/bus';
 import { batchBySize, Outage } from '#platform/core';
 import { rowHash, type LogTable, type RowLog } from '#providers/outputs';
-import { includes, withNumbers, type Ranges } from './ranges.js';
+import { addToRangeSet, includes, type RangeSet } from './range-set.js';
 import type { Row } from './rows.js';
 
-export interface Entry {
+export interface JournalEntry {
   /** The settlement's place in its stream. */
   sequence: number;
   row: Row | undefined;
 }
 
 interface State {
-  logged: Ranges;
+  logged: RangeSet;
   /** An append that is not known to have finished. The keys are a stored format: `marks` are the rows' hashes. */
   pending?: { page: LogTable; before: number; marks: string[]; sequences: number[] };
 }
@@ -40,22 +40,22 @@ export class AppendJournal {
     return this.log.waitForQuota();
   }
 
-  async write(entries: Entry[]): Promise<void> {
+  async write(entries: JournalEntry[]): Promise<void> {
     if (!entries.some(({ row }) => row)) return;
     await this.load();
     await this.resolvePending();
     const rowless = entries.flatMap(({ sequence, row }) => (row ? [] : [sequence]));
-    this.state = { logged: withNumbers(this.state.logged, rowless) };
+    this.state = { logged: addToRangeSet(this.state.logged, rowless) };
 
     const due = entries.filter(
-      (entry): entry is Entry & { row: Row } => !includes(this.state.logged, entry.sequence) && !!entry.row,
+      (entry): entry is JournalEntry & { row: Row } => !includes(this.state.logged, entry.sequence) && !!entry.row,
     );
     for (const ofTable of Map.groupBy(due, ({ row }) => this.log.nameOf(row.table)).values()) {
       for (const part of batchBySize(MAX_APPEND_BYTES, ofTable, bytesOf)) await this.append(part);
     }
   }
 
-  private async append(entries: (Entry & { row: Row })[]): Promise<void> {
+  private async append(entries: (JournalEntry & { row: Row })[]): Promise<void> {
     const { table } = entries[0]!.row;
     const name = this.log.nameOf(table);
     const before = this.ends.get(name) ?? (await this.log.open(table));
@@ -68,14 +68,14 @@ export class AppendJournal {
     });
     this.ends.delete(name);
     this.ends.set(name, await this.log.append(table, rows));
-    await this.save({ logged: withNumbers(this.state.logged, sequences) });
+    await this.save({ logged: addToRangeSet(this.state.logged, sequences) });
   }
 
   private async resolvePending(): Promise<void> {
     const { logged, pending } = this.state;
     if (!pending) return;
     const end = await this.log.findAppend(pending.page, { before: pending.before, hashes: pending.marks });
-    await this.save({ logged: end !== undefined ? withNumbers(logged, pending.sequences) : logged });
+    await this.save({ logged: end !== undefined ? addToRangeSet(logged, pending.sequences) : logged });
   }
 
   private async load(): Promise<void> {

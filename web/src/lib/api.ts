@@ -13,7 +13,7 @@ export class ApiError extends Error {
 }
 
 /** A path under a pipeline. Paths are relative, so the console also works below a proxy's prefix. */
-export function pathOf(pipeline: PipelineSummary, ...parts: string[]): string {
+export function pipelinePath(pipeline: PipelineSummary, ...parts: string[]): string {
   return ['v1/pipelines', ...[pipeline.name, ...parts].map(encodeURIComponent)].join('/');
 }
 

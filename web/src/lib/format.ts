@@ -34,7 +34,7 @@ export function dollars(amount: number): string {
   return amount.toLocaleString('en', { style: 'currency', currency: 'USD', ...digits });
 }
 
-export function duration(seconds: number): string {
+export function formatDuration(seconds: number): string {
   if (seconds < 60) return `${Math.round(seconds)} s`;
   if (seconds < 3600) return `${Math.floor(seconds / 60)} min`;
   return seconds < 86_400 ? `${Math.floor(seconds / 3600)} h` : pluralize(Math.floor(seconds / 86_400), 'day');
@@ -48,7 +48,7 @@ export function fieldName(name: string): string {
 
 export const fieldNames = (names: string[]): string => names.map(fieldName).join(', ');
 
-export const dateTime = (at: string): string =>
+export const formatDateTime = (at: string): string =>
   new Date(at).toLocaleString([], { dateStyle: 'medium', timeStyle: 'short' });
 
 export const deciderOf = ({ by_field, decided_by }: NonNullable<EventRecord['decision']>, name: string): DecidedBy =>

@@ -1,10 +1,19 @@
 import type { EventRecord } from '#contracts/api';
 import { truncate } from '#platform/core';
 import type { VNode } from 'preact';
-import { dateTime, DECIDER_LABELS, dollars, fieldName, number, percent, pluralize, shortId } from '../lib/format.js';
+import {
+  DECIDER_LABELS,
+  dollars,
+  fieldName,
+  formatDateTime,
+  number,
+  percent,
+  pluralize,
+  shortId,
+} from '../lib/format.js';
 import { Badge, EventLink, Score } from './inline.js';
 import { LongText } from './long-text.js';
-import { Withheld } from './withheld.js';
+import { WithheldNotice } from './withheld.js';
 
 type Decision = NonNullable<EventRecord['decision']>;
 
@@ -44,7 +53,7 @@ export function DecisionDetails({ event }: { event: EventRecord }): VNode {
           </div>
         ))}
       </dl>
-      <Withheld event={event} />
+      <WithheldNotice event={event} />
       <LongText text={reason} />
       {note && <p class="quiet">{note}</p>}
       <dl class="facts">
@@ -60,7 +69,7 @@ export function DecisionDetails({ event }: { event: EventRecord }): VNode {
         {spot_check && (
           <>
             <dt>Spot check</dt>
-            <dd>Picked for a person to check by {dateTime(spot_check.expires_at)}</dd>
+            <dd>Picked for a person to check by {formatDateTime(spot_check.expires_at)}</dd>
           </>
         )}
         {rules.length > 0 && (

@@ -1,6 +1,6 @@
 import { truncate, type Fields, type Status } from '#platform/core';
 import type { VNode } from 'preact';
-import { dateTime, duration, fieldName, shortId, STATUS_LABELS } from '../lib/format.js';
+import { fieldName, formatDateTime, formatDuration, shortId, STATUS_LABELS } from '../lib/format.js';
 import { linkTo } from '../lib/route.js';
 
 export type Tone = 'good' | 'warn' | 'bad' | 'plain';
@@ -55,10 +55,10 @@ export function Score({ score }: { score: number }): VNode {
 
 export function Time({ at }: { at: string }): VNode {
   const [date, seconds] = [new Date(at), (Date.now() - Date.parse(at)) / 1000];
-  const recent = seconds < 60 ? 'just now' : `${duration(seconds)} ago`;
+  const recent = seconds < 60 ? 'just now' : `${formatDuration(seconds)} ago`;
   return (
     <time dateTime={at} title={date.toLocaleString()}>
-      {seconds > -60 && seconds < 86_400 ? recent : dateTime(at)}
+      {seconds > -60 && seconds < 86_400 ? recent : formatDateTime(at)}
     </time>
   );
 }

@@ -7,12 +7,12 @@ export function Loaded<T>({ from, children }: { from: Loading<T>; children: (dat
   return (
     <>
       <Failure message={error} onRetry={reload} />
-      {data === undefined ? !error && <Waiting /> : children(data)}
+      {data === undefined ? !error && <LoadingIndicator /> : children(data)}
     </>
   );
 }
 
-export function Waiting({ children = 'Loading…' }: { children?: string }): VNode {
+export function LoadingIndicator({ children = 'Loading…' }: { children?: string }): VNode {
   return (
     <p class="waiting" role="status">
       {children}

@@ -1,11 +1,11 @@
 import type { PipelineSummary, Stats } from '#contracts/api';
 import type { VNode } from 'preact';
 import { useEffect, useErrorBoundary } from 'preact/hooks';
-import { pathOf } from '../lib/api.js';
+import { pipelinePath } from '../lib/api.js';
 import { linkTo, useRoute } from '../lib/route.js';
 import { useGet } from '../lib/use-load.js';
 import { Empty, Failure } from '../parts/states.js';
-import { decides } from '../views/view.js';
+import { hasDecisionFields } from '../views/view.js';
 import { Sidebar } from './sidebar.js';
 import { VIEWS } from './views.js';
 
@@ -23,12 +23,15 @@ export function Frame({
   const named = (wanted: string | null): PipelineSummary | undefined =>
     pipelines.find(({ name, aliases }) => [name, ...aliases].some((one) => one === wanted));
   const pipeline =
-    named(route.pipeline) ?? named(localStorage.getItem(LAST_PIPELINE)) ?? pipelines.find(decides) ?? pipelines[0]!;
+    named(route.pipeline) ??
+    named(localStorage.getItem(LAST_PIPELINE)) ??
+    pipelines.find(hasDecisionFields) ??
+    pipelines[0]!;
   useEffect(() => localStorage.setItem(LAST_PIPELINE, pipeline.name), [pipeline.name]);
 
   const known = !route.pipeline || named(route.pipeline);
   const view = known && VIEWS.find(({ name }) => name === (route.view || 'overview'));
-  const queue = useGet<Stats>(`${pathOf(pipeline, 'stats')}?since=1s&buckets=1`, 10_000);
+  const queue = useGet<Stats>(`${pipelinePath(pipeline, 'stats')}?since=1s&buckets=1`, 10_000);
   const waiting = queue.data && queue.data.needs_review + queue.data.spot_checks;
   // Imports and colleagues add values to an open field while this page is open.
   const reloadValues = (): void => {

@@ -11,4 +11,4 @@ export interface ViewProps {
   onChange: () => void;
 }
 
-export const decides = ({ fields }: PipelineSummary): boolean => Object.keys(fields).length > 0;
+export const hasDecisionFields = ({ fields }: PipelineSummary): boolean => Object.keys(fields).length > 0;

@@ -17,7 +17,7 @@ export function sourceName(source: Source): SourceName {
   return Source[source].toLowerCase() as SourceName;
 }
 
-export function sourceOf(name: SourceName): Source {
+export function sourceFromName(name: SourceName): Source {
   return Source[name.toUpperCase() as Uppercase<SourceName>];
 }
 
@@ -26,6 +26,6 @@ export function withoutHistory(header: Header): Header {
   return { ...header, run: header.run && { ...header.run, history: [] } };
 }
 
-export function chunkingOf({ size, overlap }: { size: number; overlap: number }): string {
+export function chunkingId({ size, overlap }: { size: number; overlap: number }): string {
   return `${size}/${overlap}`;
 }

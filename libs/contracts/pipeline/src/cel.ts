@@ -3,7 +3,7 @@ import { Environment, type ASTNode, type ParseResult } from '@marcbachmann/cel-j
 import { mentions, regexOf } from './patterns.js';
 
 /** The library's `matches` knows no `(?i)` and cannot be replaced, so its calls are pointed at this one. */
-export const MATCHES = 'matchesPattern';
+export const MATCHES_FUNCTION = 'matchesPattern';
 
 const ARITHMETIC: Record<string, (a: number, b: number) => number> = {
   '+': (a, b) => a + b,
@@ -34,7 +34,7 @@ export function parseTemplateExpression(source: string): ParseResult {
 function parse(within: Environment, source: string): ParseResult {
   const program = within.parse(source);
   for (const node of nodesOf(program.ast)) {
-    if (node.op === 'rcall' && node.args[0] === 'matches') node.args[0] = MATCHES;
+    if (node.op === 'rcall' && node.args[0] === 'matches') node.args[0] = MATCHES_FUNCTION;
   }
   return program;
 }
@@ -48,8 +48,8 @@ export function nodesOf(tree: unknown): ASTNode[] {
 }
 
 /** An error of the library on one line, without its excerpt of the source. */
-export function summaryOf(error: unknown): string {
-  return ((error as { summary?: string }).summary ?? messageOf(error)).replace(MATCHES, 'matches');
+export function celErrorSummary(error: unknown): string {
+  return ((error as { summary?: string }).summary ?? messageOf(error)).replace(MATCHES_FUNCTION, 'matches');
 }
 
 function createEnvironment(): Environment {
@@ -61,7 +61,9 @@ function createEnvironment(): Environment {
     .registerVariable('status', 'string')
     .registerVariable('confidence', 'dyn')
     .registerVariable('decided_by', 'string')
-    .registerFunction(`string.${MATCHES}(string): bool`, (text: string, pattern: string) => regexOf(pattern).test(text))
+    .registerFunction(`string.${MATCHES_FUNCTION}(string): bool`, (text: string, pattern: string) =>
+      regexOf(pattern).test(text),
+    )
     .registerFunction('string.mentions(string): bool', (text: string, phrase: string) => mentions(text, [phrase]))
     .registerFunction('string.mentions(list<string>): bool', mentions)
     .registerFunction('string.equalsIgnoreCase(string): bool', (a: string, b: string) => foldCase(a) === foldCase(b));
@@ -76,11 +78,11 @@ function createEnvironment(): Environment {
 }
 
 /** `payload.order['id']` as its three names. */
-export function pathOf(node: ASTNode): string[] | undefined {
+export function memberPathOf(node: ASTNode): string[] | undefined {
   if (node.op === 'id') return [node.args];
   if (node.op !== '.' && node.op !== '[]' && node.op !== '.?' && node.op !== '[?]') return undefined;
   const [parent, step] = node.args;
   const name = typeof step === 'string' ? step : step.op === 'value' && step.args;
-  const path = pathOf(parent);
+  const path = memberPathOf(parent);
   return path && typeof name === 'string' ? [...path, name] : undefined;
 }

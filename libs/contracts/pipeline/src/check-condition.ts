@@ -1,6 +1,6 @@
 import { DECIDERS, messageOf, STATUSES } from '#platform/core';
 import type { ASTNode, ParseResult } from '@marcbachmann/cel-js';
-import { MATCHES, nodesOf, parseCondition, pathOf, summaryOf } from './cel.js';
+import { celErrorSummary, MATCHES_FUNCTION, memberPathOf, nodesOf, parseCondition } from './cel.js';
 import { regexOf } from './patterns.js';
 import { suggest } from './problem.js';
 import type { Pipeline } from './schema.js';
@@ -17,10 +17,10 @@ export function checkCondition(pipeline: Pipeline, condition: string, seesDecisi
   try {
     program = parseCondition(condition);
   } catch (error) {
-    return [notCel(error)];
+    return [describeCelError(error)];
   }
   const { valid, type, error } = program.check();
-  if (!valid) return [notCel(error)];
+  if (!valid) return [describeCelError(error)];
   if (type !== 'bool' && type !== 'dyn') return [`gives a ${type}, not true or false. Compare it with something.`];
 
   return checkNodes(pipeline, nodesOf(program.ast), seesDecision);
@@ -38,14 +38,14 @@ export function checkNodes(pipeline: Pipeline, nodes: ASTNode[], seesDecision: b
   );
 }
 
-export function notCel(error: unknown, example = EXAMPLE): string {
+export function describeCelError(error: unknown, example = EXAMPLE): string {
   const { code, node } = error as { code?: string; node?: ASTNode };
   if (code === 'unknown_variable' && node?.op === 'id') {
     const remedy = suggest(node.args, [...EVENT_VARIABLES, ...DECISION_VARIABLES]);
     return `reads "${node.args}", which is not a variable. Write payload.${node.args} for a field, and text in quotes. ${remedy}`;
   }
   const remedy = code?.includes('escape') ? String.raw`Put r before a regular expression: r'\d+'.` : example;
-  return `is not valid CEL: ${summaryOf(error)}. ${remedy}`;
+  return `is not valid CEL: ${celErrorSummary(error)}. ${remedy}`;
 }
 
 function earlyVariable(node: ASTNode): string | undefined {
@@ -54,7 +54,7 @@ function earlyVariable(node: ASTNode): string | undefined {
 }
 
 function unknownField({ decision, payload }: Pipeline, node: ASTNode): string | undefined {
-  const [root, ...steps] = pathOf(node) ?? [];
+  const [root, ...steps] = memberPathOf(node) ?? [];
   const name = steps.join('.');
   if (root === 'payload' && !Object.hasOwn(payload, name)) {
     const declared = Object.keys(payload).find((key) => key.toLowerCase() === name.toLowerCase());
@@ -67,7 +67,8 @@ function unknownField({ decision, payload }: Pipeline, node: ASTNode): string | 
 }
 
 function unknownDecidedField({ decision }: Pipeline, node: ASTNode): string | undefined {
-  if (node.op !== 'in' || pathOf(node.args[1])?.join() !== 'decided' || node.args[0].op !== 'value') return undefined;
+  if (node.op !== 'in' || memberPathOf(node.args[1])?.join() !== 'decided' || node.args[0].op !== 'value')
+    return undefined;
   const [name, fields] = [String(node.args[0].args), Object.keys(decision?.fields ?? {})];
   if (fields.includes(name)) return undefined;
   return `looks for "${name}" in decided, which is not a decision field. ${suggest(name, fields)}`;
@@ -76,7 +77,7 @@ function unknownDecidedField({ decision }: Pipeline, node: ASTNode): string | un
 function impossibleValue(pipeline: Pipeline, node: ASTNode): string | undefined {
   if (node.op !== '==' && node.op !== '!=' && node.op !== 'in') return undefined;
   const [read, other] = node.args[0].op === 'value' ? node.args.toReversed() : node.args;
-  const path = read && pathOf(read);
+  const path = read && memberPathOf(read);
   if (!path || !other) return undefined;
   const name = path.join('.');
   if (node.op === '==' && other.op === 'value' && other.args === null && path.length > 1) {
@@ -103,7 +104,7 @@ function valuesAt({ decision, payload }: Pipeline, [root, ...steps]: string[]): 
 }
 
 export function badPattern(node: ASTNode): string | undefined {
-  const pattern = node.op === 'rcall' && node.args[0] === MATCHES ? node.args[2][0] : undefined;
+  const pattern = node.op === 'rcall' && node.args[0] === MATCHES_FUNCTION ? node.args[2][0] : undefined;
   if (pattern?.op !== 'value' || typeof pattern.args !== 'string') return undefined;
   if (pattern.args.includes('\b'))
     return String.raw`has \b in plain quotes, a backspace. Put r before them: r'\bgas\b'.`;

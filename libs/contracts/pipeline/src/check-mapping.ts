@@ -1,7 +1,7 @@
 import type { ParseResult } from '@marcbachmann/cel-js';
 import { nodesOf, parseCondition } from './cel.js';
-import { badPattern, notCel } from './check-condition.js';
-import { sourcesOf } from './mappings.js';
+import { badPattern, describeCelError } from './check-condition.js';
+import { payloadFieldsRead } from './mappings.js';
 import type { Pipeline } from './schema.js';
 import { DECISION_VARIABLES } from './variables.js';
 
@@ -14,16 +14,16 @@ export function checkMapping({ map }: Pipeline, name: string): string[] {
   try {
     program = parseCondition(map[name] ?? '');
   } catch (error) {
-    return [notCel(error, EXAMPLE)];
+    return [describeCelError(error, EXAMPLE)];
   }
   const { valid, error } = program.check();
-  if (!valid) return [notCel(error, EXAMPLE)];
+  if (!valid) return [describeCelError(error, EXAMPLE)];
 
   const nodes = nodesOf(program.ast);
   const unavailable = ['text', ...DECISION_VARIABLES].filter((it) => nodes.some((n) => n.op === 'id' && n.args === it));
   // A stored payload is mapped again by later stages and replays, so a mapping must not feed on its own result.
   const names = Object.keys(map);
-  const circular = sourcesOf(program).filter((source) => names.indexOf(source) >= names.indexOf(name));
+  const circular = payloadFieldsRead(program).filter((source) => names.indexOf(source) >= names.indexOf(name));
   return [
     ...unavailable.map((variable) => `reads ${variable}, but a mapping sees only payload. Write payload.${variable}.`),
     ...circular.map((source) =>

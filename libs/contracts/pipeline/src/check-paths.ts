@@ -1,4 +1,4 @@
-import { formatPath, type Path, type Problem } from './problem.js';
+import { formatPath, type Path, type PipelineProblem } from './problem.js';
 import type { Pipeline } from './schema.js';
 
 const EVENT_COLUMNS = [
@@ -17,7 +17,7 @@ const EVENT_COLUMNS = [
  * A payload may hold fields that the file does not declare, so an unknown path is no error. One that
  * differs from a declared name only in letter case or punctuation is a typo, and would match nothing.
  */
-export function* checkPaths(pipeline: Pipeline): Generator<Problem> {
+export function* checkPaths(pipeline: Pipeline): Generator<PipelineProblem> {
   const { id, time, text, metadata, memory, decision, redact, sheet } = pipeline;
   const declared = Object.keys({ ...pipeline.payload, ...pipeline.map });
   yield* typo(id, ['id'], declared);
@@ -39,11 +39,11 @@ export function* checkPaths(pipeline: Pipeline): Generator<Problem> {
   }
 }
 
-function typos(names: string[] | undefined, path: Path, known: string[]): Problem[] {
+function typos(names: string[] | undefined, path: Path, known: string[]): PipelineProblem[] {
   return (names ?? []).flatMap((name, index) => typo(name, [...path, index], known));
 }
 
-function typo(name: string | undefined, path: Path, known: string[]): Problem[] {
+function typo(name: string | undefined, path: Path, known: string[]): PipelineProblem[] {
   if (name === undefined || known.includes(name)) return [];
   const forms = [name, name.replace(/^(payload|decision)\./, '')].map(lettersOf);
   const meant = known.find((candidate) => forms.includes(lettersOf(candidate)));

@@ -6,14 +6,14 @@ import { checkMapping } from './check-mapping.js';
 import { checkPaths } from './check-paths.js';
 import { resolvePipelineFile } from './files.js';
 import { checkLookup } from './lookup.js';
-import { formatPath, suggest, type Path, type Problem } from './problem.js';
+import { formatPath, suggest, type Path, type PipelineProblem } from './problem.js';
 import type { HttpTool, Pipeline, Rule } from './schema.js';
 
-type Problems = Generator<Problem, void, void>;
+type Problems = Generator<PipelineProblem, void, void>;
 
 const VERDICTS = ['approved', 'rejected', 'needs_review'];
 
-const at = (path: Path, complaint: string): Problem => ({ path, message: `${formatPath(path)} ${complaint}` });
+const at = (path: Path, complaint: string): PipelineProblem => ({ path, message: `${formatPath(path)} ${complaint}` });
 
 /** What the schema cannot see: keys that have to agree with each other. */
 export function* checkPipeline(pipeline: Pipeline): Problems {
@@ -149,7 +149,7 @@ function* checkLabels({ decision }: Pipeline, labels: Record<string, string>, pa
   }
 }
 
-function checkWhen(pipeline: Pipeline, condition: string, owner: Path, seesDecision: boolean): Problem[] {
+function checkWhen(pipeline: Pipeline, condition: string, owner: Path, seesDecision: boolean): PipelineProblem[] {
   return checkCondition(pipeline, condition, seesDecision).map((complaint) => at([...owner, 'when'], complaint));
 }
 

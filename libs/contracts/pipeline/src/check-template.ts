@@ -1,5 +1,5 @@
 import type { ASTNode } from '@marcbachmann/cel-js';
-import { nodesOf, pathOf, summaryOf } from './cel.js';
+import { celErrorSummary, memberPathOf, nodesOf } from './cel.js';
 import { checkNodes } from './check-condition.js';
 import { suggest } from './problem.js';
 import type { Pipeline } from './schema.js';
@@ -19,28 +19,28 @@ export function checkTemplate(
   try {
     template = parseTemplate(text);
   } catch (error) {
-    return [notCel(error)];
+    return [describeTemplateError(error)];
   }
   return template.flatMap((part) => {
     if (typeof part === 'string' || isPlaceholder(part)) return [];
     const { valid, error } = part.program.check();
-    if (!valid) return [notCel(error)];
+    if (!valid) return [describeTemplateError(error)];
     const nodes = nodesOf(part.program.ast);
     return [...checkNodes(pipeline, nodes, true), ...nodes.flatMap((node) => unknownTable(pipeline, node) ?? [])];
   });
 }
 
-function notCel(error: unknown): string {
+function describeTemplateError(error: unknown): string {
   const { code, node } = error as { code?: string; node?: ASTNode };
   if (code === 'unknown_variable' && node?.op === 'id') {
     const remedy = suggest(node.args, [...EVENT_VARIABLES, ...DECISION_VARIABLES, ...TEMPLATE_VARIABLES]);
     return `reads "${node.args}", which is not a variable. Write payload.${node.args} for a field. ${remedy}`;
   }
-  return `has a \${…} that is not valid CEL: ${summaryOf(error)}. Write one such as \${decision.team}, or \${'\${'} for the characters themselves.`;
+  return `has a \${…} that is not valid CEL: ${celErrorSummary(error)}. Write one such as \${decision.team}, or \${'\${'} for the characters themselves.`;
 }
 
 function unknownTable({ lookup = {} }: Pipeline, node: ASTNode): string | undefined {
-  const [root, field, ...more] = pathOf(node) ?? [];
+  const [root, field, ...more] = memberPathOf(node) ?? [];
   if (root !== 'lookup' || field === undefined) return undefined;
   if (more.length > 0)
     return `reads inside lookup.${field}, which is already the id of the decided value. Write it alone.`;

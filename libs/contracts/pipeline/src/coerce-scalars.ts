@@ -1,6 +1,6 @@
 import { parseJson } from '#platform/core';
 import type { Path } from './problem.js';
-import { shapesAt, type Shape } from './shapes.js';
+import { schemasAt, type Shape } from './shapes.js';
 
 /** A scalar both as it stands in the file and as YAML reads it: `007` and 7. */
 export class SourceScalar {
@@ -14,7 +14,7 @@ const JSON_NUMBER = /^-?(0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?$/;
 
 /** Gives each scalar the type that its key takes, so that `no` is a label in one place and false in another. */
 export function coerceScalars(schema: Shape, value: unknown, path: Path = []): unknown {
-  if (value instanceof SourceScalar) return fitScalar(value, shapesAt(schema, path));
+  if (value instanceof SourceScalar) return fitScalar(value, schemasAt(schema, path));
   if (Array.isArray(value)) return value.map((item, index) => coerceScalars(schema, item, [...path, index]));
   if (typeof value !== 'object' || value === null) return value;
   return Object.fromEntries(

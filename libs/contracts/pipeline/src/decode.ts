@@ -7,7 +7,7 @@ export interface LineError {
 const UNREADABLE = /[^\P{Cc}\t\n]|\uFFFD/u;
 
 /** The file as text with `\n` line ends. A legacy code page cannot be told from its bytes, so it is refused. */
-export function decode(source: string | Buffer): string | LineError {
+export function decodePipelineFile(source: string | Buffer): string | LineError {
   const text = (typeof source === 'string' ? source : textOfBytes(source))
     .replace(/^\uFEFF+/, '')
     .replace(/\r+\n|\r/g, '\n')

@@ -1,6 +1,6 @@
 import { truncate } from '#platform/core';
 import type { z } from 'zod';
-import { formatPath, suggest, type Problem } from './problem.js';
+import { formatPath, suggest, type PipelineProblem } from './problem.js';
 import { keysAt } from './shapes.js';
 
 type Issue = z.core.$ZodIssue;
@@ -16,7 +16,7 @@ const KINDS: Record<string, string> = {
 };
 
 /** Turns a zod issue into problems that name the file's keys and give a remedy. */
-export function describeIssue(schema: z.ZodType, issue: Issue): Problem[] {
+export function describeIssue(schema: z.ZodType, issue: Issue): PipelineProblem[] {
   const { path } = issue;
   if (issue.code === 'unrecognized_keys') {
     const place = path.length > 0 ? ` of ${formatPath(path)}` : '';

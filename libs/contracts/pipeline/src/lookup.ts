@@ -7,7 +7,7 @@ import {
   type Json,
   type JsonObject,
 } from '#platform/core';
-import { formatPath, suggest, type Path, type Problem } from './problem.js';
+import { formatPath, suggest, type Path, type PipelineProblem } from './problem.js';
 import type { Pipeline } from './schema.js';
 
 /** The desk's id for each of these values that `lookup` has, by field. */
@@ -31,8 +31,11 @@ function tableOf({ lookup = {} }: Pipeline, field: string): JsonObject {
 }
 
 /** Each table must belong to a decision field, and hold every value that the file says the field can have. */
-export function* checkLookup({ lookup = {}, decision, rules }: Pipeline): Generator<Problem> {
-  const at = (path: Path, complaint: string): Problem => ({ path, message: `${formatPath(path)} ${complaint}` });
+export function* checkLookup({ lookup = {}, decision, rules }: Pipeline): Generator<PipelineProblem> {
+  const at = (path: Path, complaint: string): PipelineProblem => ({
+    path,
+    message: `${formatPath(path)} ${complaint}`,
+  });
   const fields = decision?.fields ?? {};
   for (const [field, table] of Object.entries(lookup)) {
     const values = getMember(fields, field);

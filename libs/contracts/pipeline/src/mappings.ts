@@ -1,6 +1,6 @@
 import { parseJson, setMember, truncate, type Json, type JsonObject } from '#platform/core';
 import type { ParseResult } from '@marcbachmann/cel-js';
-import { nodesOf, parseCondition, pathOf, summaryOf } from './cel.js';
+import { celErrorSummary, memberPathOf, nodesOf, parseCondition } from './cel.js';
 import { readsAbsentField } from './evaluate.js';
 import type { Pipeline } from './schema.js';
 import { celValue } from './variables.js';
@@ -23,8 +23,8 @@ export function mappingsOf(pipeline: Pipeline): Mapping[] {
   return mappings;
 }
 
-export function sourcesOf(program: ParseResult): string[] {
-  const paths = nodesOf(program.ast).map((node) => pathOf(node) ?? []);
+export function payloadFieldsRead(program: ParseResult): string[] {
+  const paths = nodesOf(program.ast).map((node) => memberPathOf(node) ?? []);
   return [...new Set(paths.flatMap(([root, field]) => (root === 'payload' && field !== undefined ? field : [])))];
 }
 
@@ -34,10 +34,10 @@ function compile([name, expression]: [string, string]): Mapping {
     try {
       return { value: jsonOf(program({ payload: celValue(payload) })) };
     } catch (error) {
-      return readsAbsentField(error) ? { value: null } : { error: truncate(summaryOf(error), 200) };
+      return readsAbsentField(error) ? { value: null } : { error: truncate(celErrorSummary(error), 200) };
     }
   };
-  return { name, sources: sourcesOf(program), compute };
+  return { name, sources: payloadFieldsRead(program), compute };
 }
 
 function jsonOf(value: unknown): Json {

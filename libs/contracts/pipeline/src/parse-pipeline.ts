@@ -1,6 +1,6 @@
 import { checkFiles, checkPipeline } from './check-pipeline.js';
 import { describeIssue } from './describe-issue.js';
-import { invalidPipeline, type LocatedProblem, type Path, type Problem } from './problem.js';
+import { invalidPipeline, type LocatedProblem, type Path, type PipelineProblem } from './problem.js';
 import { readYaml } from './read-yaml.js';
 import { pipelineSchema, type Pipeline, type PipelineSchema } from './schema.js';
 
@@ -30,7 +30,7 @@ export function inspectPipeline(source: string | Buffer, file: string, options: 
   if ('errors' in yaml) return { problems: yaml.errors.map((error) => ({ file, ...error })) };
 
   const { value, lineOf } = yaml;
-  const locate = ({ path, message }: Problem): LocatedProblem => ({ file, line: lineOf(path), message });
+  const locate = ({ path, message }: PipelineProblem): LocatedProblem => ({ file, line: lineOf(path), message });
   const result = schema.safeParse(value, { reportInput: true, jitless: true });
   if (!result.success) return { problems: result.error.issues.flatMap((it) => describeIssue(schema, it)).map(locate) };
 

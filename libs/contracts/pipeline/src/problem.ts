@@ -4,7 +4,7 @@ import { closest, distance } from 'fastest-levenshtein';
 /** The keys and list positions that lead to a value in a pipeline file. */
 export type Path = readonly PropertyKey[];
 
-export interface Problem {
+export interface PipelineProblem {
   path: Path;
   /** What is wrong, then the remedy, as sentences. */
   message: string;

@@ -1,7 +1,7 @@
 import { messageOf } from '#platform/core';
 import { isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit, type Document, type YAMLError } from 'yaml';
 import { coerceScalars, SourceScalar } from './coerce-scalars.js';
-import { decode, type LineError } from './decode.js';
+import { decodePipelineFile, type LineError } from './decode.js';
 import type { Path } from './problem.js';
 import type { Shape } from './shapes.js';
 
@@ -17,7 +17,7 @@ const SYNTAX_MESSAGES: Partial<Record<YAMLError['code'], string>> = {
 };
 
 export function readYaml(source: string | Buffer, schema: Shape): Yaml {
-  const text = decode(source);
+  const text = decodePipelineFile(source);
   if (typeof text !== 'string') return { errors: [text] };
 
   const lineCounter = new LineCounter();

@@ -1,7 +1,7 @@
-import { isJsonObject, getMember, type Json } from '#platform/core';
+import { getMember, isJsonObject, type Json } from '#platform/core';
 import type { ASTNode } from '@marcbachmann/cel-js';
-import { pathOf } from './cel.js';
-import { evaluate, programOf } from './evaluate.js';
+import { memberPathOf } from './cel.js';
+import { evaluateCondition, programOf } from './evaluate.js';
 import type { Pipeline } from './schema.js';
 import { DECISION_VARIABLES, eventVariables, type ConditionInput } from './variables.js';
 
@@ -13,7 +13,8 @@ export function ruleInputs(pipeline: Pipeline, subject: ConditionInput): unknown
   const variables = eventVariables(subject);
   return pipeline.rules.map(({ when }) => {
     const paths = pathsIn(programOf(pipeline, when).ast);
-    if (!paths.some(([root]) => DECISION_VARIABLES.includes(root!))) return evaluate(pipeline, when, variables);
+    if (!paths.some(([root]) => DECISION_VARIABLES.includes(root!)))
+      return evaluateCondition(pipeline, when, variables);
     return paths.map(([root, ...steps]) =>
       root === 'payload' ? steps.reduce(memberOf, subject.payload) : variables[root!],
     );
@@ -24,7 +25,7 @@ export function ruleInputs(pipeline: Pipeline, subject: ConditionInput): unknown
 function pathsIn(tree: unknown): string[][] {
   if (Array.isArray(tree)) return tree.flatMap(pathsIn);
   if (typeof tree !== 'object' || tree === null || !('op' in tree)) return [];
-  const path = pathOf(tree as ASTNode);
+  const path = memberPathOf(tree as ASTNode);
   return path ? [path] : pathsIn((tree as ASTNode).args);
 }
 

@@ -1,9 +1,9 @@
 import { fieldSources, type Decision, type DecisionResult, type Fields } from '#platform/core';
-import { evaluate, readsDecisionField } from './evaluate.js';
+import { evaluateCondition, readsDecisionField } from './evaluate.js';
 import type { Pipeline, Rule } from './schema.js';
 import { eventVariables, withDecisionVariables, type ConditionDecision, type ConditionInput } from './variables.js';
 
-export interface RulesBefore {
+export interface DecideRulesResult {
   fixed: Fields;
   /** The rules that fixed a field, and their reasons. */
   rules: string[];
@@ -15,7 +15,7 @@ export interface RulesBefore {
 /** The decision of the first `drop` rule that holds. */
 export function droppedBy(pipeline: Pipeline, subject: ConditionInput): Decision | undefined {
   const variables = eventVariables(subject);
-  const rule = pipeline.rules.find(({ drop, when }) => drop && evaluate(pipeline, when, variables) === true);
+  const rule = pipeline.rules.find(({ drop, when }) => drop && evaluateCondition(pipeline, when, variables) === true);
   if (!rule) return undefined;
   const reason = reasonOf(rule, 'dropped the event');
   return { fields: {}, reason, confidence: 1, decided_by: 'rule', evidence: [], rules: [rule.name] };
@@ -23,16 +23,18 @@ export function droppedBy(pipeline: Pipeline, subject: ConditionInput): Decision
 
 /** Whether `feedback.when` holds, or why that could not be worked out. */
 export function isSolved(pipeline: Pipeline, subject: ConditionInput): boolean | { error: string } {
-  return pipeline.feedback !== undefined && evaluate(pipeline, pipeline.feedback.when, eventVariables(subject));
+  return (
+    pipeline.feedback !== undefined && evaluateCondition(pipeline, pipeline.feedback.when, eventVariables(subject))
+  );
 }
 
 /** Runs the `decide` rules. The first rule to fix a field wins. */
-export function rulesBefore(pipeline: Pipeline, subject: ConditionInput): RulesBefore {
+export function rulesBefore(pipeline: Pipeline, subject: ConditionInput): DecideRulesResult {
   const variables = eventVariables(subject);
-  const before: RulesBefore = { fixed: {}, rules: [], reason: '' };
+  const before: DecideRulesResult = { fixed: {}, rules: [], reason: '' };
   for (const rule of pipeline.rules) {
     if (!rule.decide && !rule.drop) continue;
-    const matched = evaluate(pipeline, rule.when, variables);
+    const matched = evaluateCondition(pipeline, rule.when, variables);
     if (typeof matched === 'object') (before.broken ??= []).push({ name: rule.name, error: matched.error });
     if (matched !== true) continue;
 
@@ -53,7 +55,7 @@ export function rulesAfter(
   pipeline: Pipeline,
   subject: ConditionInput,
   draft: DecisionResult,
-  before: RulesBefore,
+  before: DecideRulesResult,
 ): DecisionResult {
   if (draft.status === 'failed' || draft.decision?.decided_by === 'human') return draft;
   const variables = eventVariables(subject);
@@ -64,7 +66,7 @@ export function rulesAfter(
 
   for (const rule of pipeline.rules) {
     if (!rule.override && !rule.review) continue;
-    const matched = evaluate(pipeline, rule.when, withDecisionVariables(variables, result));
+    const matched = evaluateCondition(pipeline, rule.when, withDecisionVariables(variables, result));
     if (matched === true) result = apply(rule, result, before.fixed);
     else if (matched) result = review(result, [rule.name], failure(`Rule "${rule.name}"`, matched.error));
     result = openDependentFields(pipeline, rule, result, before.fixed);
@@ -72,7 +74,7 @@ export function rulesAfter(
 
   // An action whose condition fails does not fire, so the event goes to review.
   for (const { name, when } of pipeline.actions) {
-    const matched = when !== undefined && evaluate(pipeline, when, withDecisionVariables(variables, result));
+    const matched = when !== undefined && evaluateCondition(pipeline, when, withDecisionVariables(variables, result));
     if (typeof matched === 'object') result = review(result, [], failure(`Action "${name}"`, matched.error));
   }
   return result;
@@ -84,7 +86,7 @@ export function conditionHolds(
   condition: string,
   subject: ConditionInput & ConditionDecision,
 ): boolean {
-  const matched = evaluate(pipeline, condition, withDecisionVariables(eventVariables(subject), subject));
+  const matched = evaluateCondition(pipeline, condition, withDecisionVariables(eventVariables(subject), subject));
   if (typeof matched === 'boolean') return matched;
   // If the condition fails, a row is still logged, but an action does not fire, since it cannot be undone.
   return pipeline.sheet !== false && condition === pipeline.sheet.when;

@@ -218,6 +218,6 @@ export type DecisionSpec = z.output<typeof decision>;
 export type SeriesSpec = z.output<typeof series>;
 export type Rule = z.output<typeof rule>;
 export type HttpTool = z.output<typeof tool>;
-export type Signature = z.output<typeof signature> & Record<string, unknown>;
+export type SignatureSpec = z.output<typeof signature> & Record<string, unknown>;
 export type ActionTrigger = NonNullable<Action['on']>;
 export type Action = z.output<typeof action> & Record<string, unknown>;

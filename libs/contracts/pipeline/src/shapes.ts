@@ -4,7 +4,7 @@ import type { Path } from './problem.js';
 export type Shape = z.core.$ZodType;
 
 /** The plain schemas, without defaults, transforms and unions, that the value at `path` may match. */
-export function shapesAt(schema: Shape, path: Path): Shape[] {
+export function schemasAt(schema: Shape, path: Path): Shape[] {
   return path.reduce<Shape[]>(
     (shapes, step) => shapes.flatMap((shape) => childOf(shape, step)).flatMap(unwrap),
     [schema],
@@ -13,7 +13,7 @@ export function shapesAt(schema: Shape, path: Path): Shape[] {
 
 /** The keys that may stand under `path`. */
 export function keysAt(schema: Shape, path: Path): string[] {
-  return shapesAt(schema, path).flatMap((shape) => (shape instanceof z.ZodObject ? Object.keys(shape.shape) : []));
+  return schemasAt(schema, path).flatMap((shape) => (shape instanceof z.ZodObject ? Object.keys(shape.shape) : []));
 }
 
 function childOf(shape: Shape, step: PropertyKey): Shape[] {

@@ -1,6 +1,6 @@
 import { BadInput, isJsonObject, truncate, type Json } from '#platform/core';
 import { Optional, type ParseResult } from '@marcbachmann/cel-js';
-import { nodesOf, parseTemplateExpression, pathOf, summaryOf } from './cel.js';
+import { celErrorSummary, memberPathOf, nodesOf, parseTemplateExpression } from './cel.js';
 import { jsonOfCel } from './json-of-cel.js';
 import { idsOf } from './lookup.js';
 import type { Pipeline } from './schema.js';
@@ -92,7 +92,7 @@ export class TemplateScope {
     try {
       const result: unknown = program(this.variables);
       if (result instanceof Optional && !result.hasValue()) return undefined;
-      const [root, ...steps] = pathOf(program.ast) ?? [];
+      const [root, ...steps] = memberPathOf(program.ast) ?? [];
       // CEL's copy of the payload lacks its nulls and the digits of long decimals.
       const original = root === 'payload' ? steps.reduce(memberOf, this.input.payload) : undefined;
       return original ?? jsonOfCel(result);
@@ -103,7 +103,7 @@ export class TemplateScope {
 
   private failure(source: string, error: unknown): BadInput {
     const { code = '', node } = error as { code?: string; node?: ParseResult['ast'] };
-    const [root, field = ''] = (node && pathOf(node)) ?? [];
+    const [root, field = ''] = (node && memberPathOf(node)) ?? [];
     const value = this.input.decision?.fields[field];
     if (code === 'no_such_key' && root === 'lookup' && value !== undefined) {
       return new BadInput('missing_lookup', `lookup.${field} has no id for "${truncate(value, 100)}".`, {
@@ -114,7 +114,7 @@ export class TemplateScope {
       root !== 'current' && ['no_such_key', 'index_out_of_bounds'].includes(code)
         ? "Have the action's `when` ask for the field, or mark it as optional, as in payload.?tier."
         : 'Correct the template, restart, and run `precedent dead retry`.';
-    const cause = truncate(summaryOf(error), 200);
+    const cause = truncate(celErrorSummary(error), 200);
     return new BadInput('template_failed', `\${${source}} could not be worked out (${cause}).`, { remedy });
   }
 }

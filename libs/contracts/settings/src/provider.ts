@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import { readSettings, required, type Settings, type SettingsWith } from './settings.js';
+import { readSettings, requireSetting, type Settings, type SettingsWith } from './settings.js';
 
 /** One implementation of an extension point, which makes a `T`. See docs/extending.md. */
 export interface Provider<T, Context = void, Given = Settings, Variables extends z.ZodRawShape = z.ZodRawShape> {
@@ -23,7 +23,7 @@ export function defineProvider<T, Variables extends z.ZodRawShape, Context = voi
     ...provider,
     describe: ({ env }) => provider.describe(readSettings(env, provider.variables)),
     create(settings, context) {
-      for (const name of provider.requires ?? []) required(settings, name, provider.chosenBy ?? provider.name);
+      for (const name of provider.requires ?? []) requireSetting(settings, name, provider.chosenBy ?? provider.name);
       return provider.create(readSettings(settings.env, provider.variables), context);
     },
   };

@@ -3,7 +3,7 @@ import { z } from 'zod';
 
 const text = z.string().optional();
 export const secret = z.string().optional().meta({ secret: true });
-export const whole = (min: number, max = Number.MAX_SAFE_INTEGER): z.ZodCoercedNumber => {
+export const integerSetting = (min: number, max = Number.MAX_SAFE_INTEGER): z.ZodCoercedNumber => {
   const error = `Use a whole number from ${min}${max < Number.MAX_SAFE_INTEGER ? ` to ${max}` : ' up'}.`;
   return z.coerce.number({ error }).int({ error }).min(min, { error }).max(max, { error });
 };
@@ -29,7 +29,7 @@ export const CORE_SETTINGS = {
       .string()
       .default('127.0.0.1')
       .describe('The address to listen on. Any but loopback needs tokens.'),
-    PRECEDENT_PORT: whole(0, 65_535).default(8080).describe('The port to listen on; 0 picks a free one.'),
+    PRECEDENT_PORT: integerSetting(0, 65_535).default(8080).describe('The port to listen on; 0 picks a free one.'),
     PRECEDENT_URL: httpUrl
       .optional()
       .describe('Where client commands find a running system; otherwise the host and port.'),
@@ -57,12 +57,12 @@ export const CORE_SETTINGS = {
     ),
   },
   Limits: {
-    PRECEDENT_MAX_BODY_BYTES: whole(1024)
+    PRECEDENT_MAX_BODY_BYTES: integerSetting(1024)
       .default(10_485_760)
       .describe('The largest request body, before and after decompression, and the most text in a document.'),
-    PRECEDENT_MAX_BATCH: whole(1).default(1000).describe('The most events in one request.'),
-    PRECEDENT_MAX_DEPTH: whole(1, 500).default(64).describe('The deepest nesting in a payload.'),
-    PRECEDENT_MAX_RATE: whole(0)
+    PRECEDENT_MAX_BATCH: integerSetting(1).default(1000).describe('The most events in one request.'),
+    PRECEDENT_MAX_DEPTH: integerSetting(1, 500).default(64).describe('The deepest nesting in a payload.'),
+    PRECEDENT_MAX_RATE: integerSetting(0)
       .default(10_000)
       .describe('Events a second for each pipeline and replica; 0 turns the limit off.'),
   },
@@ -75,10 +75,10 @@ export const CORE_SETTINGS = {
     NATS_TLS_CA: text.describe('The path of the certificate authority; setting it requires TLS.'),
     NATS_TLS_CERT: text.describe('The path of a client certificate.'),
     NATS_TLS_KEY: text.describe('The path of its key.'),
-    NATS_REPLICAS: whole(1, 5)
+    NATS_REPLICAS: integerSetting(1, 5)
       .optional()
       .describe('Copies of each stream; otherwise 3 on a cluster and 1 on a single server.'),
-    NATS_ARCHIVE_MAX_BYTES: whole(0)
+    NATS_ARCHIVE_MAX_BYTES: integerSetting(0)
       .default(0)
       .describe('The size at which the archive refuses events; 0 leaves it to the server.'),
     NATS_ACK_WAIT: duration.prefault('10s').describe('How soon the messages of a dead worker go to another.'),
@@ -88,23 +88,25 @@ export const CORE_SETTINGS = {
     DATABASE_URL: secret.describe(
       'Postgres with pgvector 0.8 or later. With neither this nor Supabase, `up` runs its own.',
     ),
-    DATABASE_POOL_SIZE: whole(1).default(4).describe('Connections for each process.'),
+    DATABASE_POOL_SIZE: integerSetting(1).default(4).describe('Connections for each process.'),
     SUPABASE_URL: httpUrl.optional().describe('A Supabase project, used unless `DATABASE_URL` is set.'),
     SUPABASE_SECRET_KEY: secret.describe('Its secret key.'),
   },
   Agent: {
-    PRECEDENT_AGENT_CONCURRENCY: whole(1, 1024)
+    PRECEDENT_AGENT_CONCURRENCY: integerSetting(1, 1024)
       .default(64)
       .describe('Live events that one `rag-agent` replica decides at once.'),
-    PRECEDENT_AGENT_MAX_TURNS: whole(1, 50).default(6).describe('The most model calls for one attempt at an event.'),
-    PRECEDENT_AGENT_MAX_TOKENS: whole(256)
+    PRECEDENT_AGENT_MAX_TURNS: integerSetting(1, 50)
+      .default(6)
+      .describe('The most model calls for one attempt at an event.'),
+    PRECEDENT_AGENT_MAX_TOKENS: integerSetting(256)
       .default(4096)
       .describe('The most output tokens for one model call, thinking included.'),
     PRECEDENT_AGENT_TIMEOUT: duration.prefault('120s').describe('The deadline of one model call.'),
     PRECEDENT_AGENT_PATIENCE: duration
       .prefault('10m')
       .describe('How long the model may be down before events go to review.'),
-    PRECEDENT_AGENT_DAILY_TOKENS: whole(0)
+    PRECEDENT_AGENT_DAILY_TOKENS: integerSetting(0)
       .default(50_000_000)
       .describe('Tokens a day (UTC) for all replicas; 0 is no limit.'),
   },

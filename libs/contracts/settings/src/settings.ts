@@ -39,7 +39,7 @@ export function readSettings<More extends z.ZodRawShape = Record<never, never>>(
  * A variable that some choice makes necessary. Asked for where it is used, so that a service needs
  * only its own secrets.
  */
-export function required(settings: Settings, name: string, neededFor: string): string {
+export function requireSetting(settings: Settings, name: string, neededFor: string): string {
   const value = settings.env[name];
   if (value) return value;
   throw new BadInput('missing_setting', `${name} is not set, and ${neededFor} needs it.`, {

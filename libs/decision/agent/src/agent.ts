@@ -9,7 +9,7 @@ export interface TokenBudget {
 }
 
 /** `since` and `until` are ISO 8601 in UTC. */
-export type Search = (request: {
+export type SearchFunction = (request: {
   query: string;
   filter?: Record<string, string>;
   since?: string;
@@ -35,7 +35,7 @@ export interface DecideTask {
   neighbours: Passage[];
   knowledge: Passage[];
   memory: MemoryEvent[];
-  search: Search;
+  search: SearchFunction;
 }
 
 export interface AgentDecision {
@@ -49,16 +49,16 @@ export interface AgentDecision {
   usage?: AgentUsage;
 }
 
-export interface Question {
+export interface AskTask {
   pipeline: Pipeline;
   question: string;
   /** Oldest first. */
   history: { question: string; answer: string }[];
   passages: Passage[];
-  search: Search;
+  search: SearchFunction;
 }
 
-export interface Answer {
+export interface AgentAnswer {
   /** Undefined when the model gave nothing usable; `reason` then says why. */
   answer: string | undefined;
   cited: Passage[];
@@ -70,7 +70,7 @@ export interface Answer {
 export interface Agent {
   readonly model: string;
   decide(task: DecideTask): Promise<AgentDecision>;
-  answer(task: Question): Promise<Answer>;
+  answer(task: AskTask): Promise<AgentAnswer>;
   /** Makes one small model call, and says what it found. */
   check(): Promise<string>;
 }

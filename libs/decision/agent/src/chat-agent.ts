@@ -1,12 +1,12 @@
 import { chooseProvider, type Settings } from '#contracts/settings';
 import { CHAT_MODELS, ChatClient, type ChatModel } from '#providers/llm';
-import type { Agent, AgentDecision, Answer, DecideTask, Question, TokenBudget } from './agent.js';
+import type { Agent, AgentAnswer, AgentDecision, AskTask, DecideTask, TokenBudget } from './agent.js';
 import { CitationIndex } from './citation-index.js';
-import { Conversation } from './conversation.js';
-import { ANSWER_FORMAT, decisionFormat } from './formats.js';
+import { ASK_FORMAT, decisionFormat } from './formats.js';
 import { httpTool } from './http-tool.js';
 import { answerInstructions, answerPrompt, decisionInstructions, decisionPrompt } from './prompts.js';
 import { searchTool } from './search-tool.js';
+import { ToolLoop } from './tool-loop.js';
 
 export async function createAgent(settings: Settings, budget: TokenBudget): Promise<Agent | undefined> {
   const model = await chooseProvider(CHAT_MODELS, settings)?.create(settings);
@@ -36,24 +36,24 @@ class ChatAgent implements Agent {
     return { outcome: unsure ? 'unsure' : 'decided', ...decision, evidence: citations.evidence(cited), usage };
   }
 
-  async answer(task: Question): Promise<Answer> {
+  async answer(task: AskTask): Promise<AgentAnswer> {
     const citations = new CitationIndex();
     const conversation = this.#converse(answerInstructions(task.pipeline), task, citations);
-    const result = await conversation.run(answerPrompt(task, citations), ANSWER_FORMAT);
+    const result = await conversation.run(answerPrompt(task, citations), ASK_FORMAT);
     const { usage } = conversation;
     if ('failure' in result) return { answer: undefined, cited: [], reason: result.failure, usage };
     return { answer: result.value.answer, cited: citations.passages(result.value.cited), usage };
   }
 
   async check(): Promise<string> {
-    await this.#client.probeSetup({ system: 'This is a connection test.', tools: [], schema: ANSWER_FORMAT.schema });
+    await this.#client.probeSetup({ system: 'This is a connection test.', tools: [], schema: ASK_FORMAT.schema });
     return `${this.model} answers.`;
   }
 
-  #converse(system: string, { pipeline, search }: DecideTask | Question, citations: CitationIndex): Conversation {
+  #converse(system: string, { pipeline, search }: DecideTask | AskTask, citations: CitationIndex): ToolLoop {
     const httpTools = pipeline.tools.map((spec) => httpTool(spec, this.settings));
     const tools = [searchTool(pipeline.metadata, search, citations), ...httpTools];
     const maxTurns = this.settings.PRECEDENT_AGENT_MAX_TURNS;
-    return new Conversation({ client: this.#client, budget: this.budget, maxTurns, system, tools });
+    return new ToolLoop({ client: this.#client, budget: this.budget, maxTurns, system, tools });
   }
 }

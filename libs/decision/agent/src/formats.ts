@@ -82,7 +82,7 @@ export function decisionFormat(choices: Record<string, string[]>): AnswerFormat<
 
 const CITATIONS = { type: 'array', items: { type: 'string' }, description: 'The id of each item that you relied on.' };
 
-export const ANSWER_FORMAT: AnswerFormat<{ answer: string; cited: string[] }> = {
+export const ASK_FORMAT: AnswerFormat<{ answer: string; cited: string[] }> = {
   schema: objectOf({ answer: { type: 'string', description: 'The answer, in plain text.' }, citations: CITATIONS }),
   read(given) {
     const answer = textOf(given.answer);

@@ -1,2 +1,2 @@
-export type { Agent, Answer, DecideTask, AgentDecision, Question, Search, TokenBudget } from './agent.js';
+export type { Agent, AgentAnswer, DecideTask, AgentDecision, AskTask, SearchFunction, TokenBudget } from './agent.js';
 export { createAgent } from './chat-agent.js';

@@ -1,5 +1,5 @@
 import type { Pipeline } from '#contracts/pipeline';
-import type { DecideTask, Question } from './agent.js';
+import type { AskTask, DecideTask } from './agent.js';
 import type { CitationIndex } from './citation-index.js';
 import { dataBlock } from './data-block.js';
 
@@ -54,7 +54,7 @@ If the answer is not there, say so.`,
 }
 
 /** History goes in as data and not as earlier turns, since a window that slides would rewrite those. */
-export function answerPrompt({ question, history, passages }: Question, citations: CitationIndex): string {
+export function answerPrompt({ question, history, passages }: AskTask, citations: CitationIndex): string {
   return paragraphs(
     dataBlock('question', [question], MAX_EVENT_LENGTH),
     history.length > 0 && dataBlock('history', history.slice(-MAX_EXCHANGES), MAX_EXCHANGE_LENGTH),

@@ -1,5 +1,5 @@
 import { BadInput, foldCase, isJsonObject, textOf, truncate, type Json, type JsonObject } from '#platform/core';
-import type { Search } from './agent.js';
+import type { SearchFunction } from './agent.js';
 import type { CitationIndex } from './citation-index.js';
 import { ToolError, type Tool } from './tool.js';
 
@@ -8,7 +8,7 @@ const MAX_FILTER_LENGTH = 500;
 const ISO_TIME = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[+-]\d\d:?\d\d)?)?$/;
 
 /** A filter that makes no sense is left out and the model is told, which saves it a turn. */
-export function searchTool(metadata: string[], search: Search, citations: CitationIndex): Tool {
+export function searchTool(metadata: string[], search: SearchFunction, citations: CitationIndex): Tool {
   return {
     definition: definitionFor(metadata),
     async run(input) {

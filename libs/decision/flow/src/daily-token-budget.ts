@@ -34,7 +34,7 @@ export class DailyTokenBudget implements TokenBudget {
     return Promise.resolve();
   }
 
-  /** Called by Nest, so that a restart forgets nothing. */
+  /** Nest's shutdown hook: adds this replica's unshared spending to the stored count. */
   async onApplicationShutdown(): Promise<void> {
     if (this.unshared > 0) await this.share().catch(() => undefined);
   }

@@ -16,7 +16,7 @@ export async function earlierEvents(
   return store.events.earlier({ pipeline: pipeline.name, memory_key, except_key, occurred_at, revision, limit });
 }
 
-/** Judges a number by those before it. Arithmetic on exact values is a rule, whatever the text says. */
+/** Judges the event's number against the earlier ones of its series. It ignores the text, and is recorded as a rule. */
 export async function decideBySeries(
   store: Store,
   pipeline: Pipeline,

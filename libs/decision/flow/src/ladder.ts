@@ -66,7 +66,7 @@ export class Ladder {
       ? draftFromPrecedent(spec, names, found)
       : draftFromSeries(names, await decideBySeries(this.store, pipeline, spec.series!, event));
     const draft = withholdSuspended(spec, monitored, guess);
-    // The agent is not asked for a withheld field: a person's answer is the evidence that it needs.
+    // A withheld field goes to a person, not the agent: only people's answers can lift its suspension.
     const [unsure, { agent }] = [guess.open, this];
     if (unsure.length === 0 || !agent || !spec.agent) return draft;
 

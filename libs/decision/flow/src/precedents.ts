@@ -12,8 +12,8 @@ import { splitText } from '#ingest/chunking';
 import { canonicalSpelling, meanVector, truncate, type Fields } from '#platform/core';
 import {
   isSemantic,
+  MAX_STORED_TEXT_LENGTH,
   modelOf,
-  TEXT_KEPT,
   type CaseQuery,
   type PipelineState,
   type Store,
@@ -84,7 +84,7 @@ export class Precedents {
       async () => new Classifier(await this.store.pipelines.calibration<Calibration>(pipeline.name), this.features),
     );
     const probe = {
-      text: truncate(event.text, TEXT_KEPT),
+      text: truncate(event.text, MAX_STORED_TEXT_LENGTH),
       wholeText: event.text,
       parts: partsOf(pipeline, event.payload),
       vector: isSemantic(space) ? near : undefined,
@@ -113,7 +113,7 @@ export class Precedents {
     );
   }
 
-  /** One label has one spelling, however its cases were typed. */
+  /** Replaces each value with the field's listed or first-seen spelling, since cases may differ in letter case. */
   async spelledAsKnown(pipeline: Pipeline, state: PipelineState, fields: Fields): Promise<Fields> {
     const choices = await this.choices(pipeline, state);
     return Object.fromEntries(

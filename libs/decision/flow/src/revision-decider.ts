@@ -5,7 +5,7 @@ import type { SpotChecker } from '#decision/monitor';
 import { tryPrepareArchivedEvent } from '#ingest/accept';
 import type { Archive } from '#platform/bus';
 import { decidedFields, truncate, type DecisionResult, type Fields } from '#platform/core';
-import { TEXT_KEPT, type PreviousSettlement, type Succession, type TicketState } from '#platform/store';
+import { MAX_STORED_TEXT_LENGTH, type PreviousSettlement, type Succession, type TicketState } from '#platform/store';
 import { shownBy, withFeedback, type Answers, type Shown } from './answers.js';
 import { changeBetween, type Change } from './decision-inputs.js';
 import { followDesk, newAnswers, type DeskView } from './desk-answer.js';
@@ -124,7 +124,7 @@ export class RevisionDecider {
     const after = before && tryPrepareArchivedEvent(pipeline, { header, payloadJson: JSON.stringify(event.payload) });
     if (before && after) return changeBetween(pipeline, before, after);
     // With the streams lost, only the digest that is stored with an answer is left to compare.
-    return previous.textDigest === hash('md5', truncate(event.text, TEXT_KEPT)) ? 'context' : 'subject';
+    return previous.textDigest === hash('md5', truncate(event.text, MAX_STORED_TEXT_LENGTH)) ? 'context' : 'subject';
   }
 }
 

@@ -1,7 +1,7 @@
 import type { SeriesSpec } from '#contracts/pipeline';
 import type { Evidence } from '#platform/core';
 import { deviationsFrom, findLevels, type Point } from './level.js';
-import { measureMovement } from './movement.js';
+import { stepStatsOf } from './step-stats.js';
 
 export interface Reading {
   id: string;
@@ -40,7 +40,7 @@ export function judgeSeries(value: number, earlier: Reading[], spec: SeriesSpec)
     return { verdict: 'needs_review', reason, confidence: 0, evidence: cite(points) };
   }
 
-  const movement = measureMovement(
+  const movement = stepStatsOf(
     history.map((reading) => reading.value),
     value,
   );

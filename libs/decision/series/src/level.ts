@@ -1,5 +1,5 @@
 import type { SeriesSpec } from '#contracts/pipeline';
-import { median, type Movement } from './movement.js';
+import { median, type StepStats } from './step-stats.js';
 
 const RECENT = 5;
 
@@ -10,7 +10,7 @@ export interface Point {
 }
 
 /** How many robust deviations a point lies from a level, which is a run of earlier points that agree. */
-export function deviationsFrom(level: Point[], point: Point, movement: Movement, spec: SeriesSpec): number {
+export function deviationsFrom(level: Point[], point: Point, movement: StepStats, spec: SeriesSpec): number {
   const scaled = movement.logarithmic ? Math.log : (value: number) => value;
   const last = level.at(-1)!;
   const steps = point.at - last.at;
@@ -35,7 +35,11 @@ export function deviationsFrom(level: Point[], point: Point, movement: Movement,
 }
 
 /** Walks the history from its oldest point to find the normal level, and the latest points that agree on another. */
-export function findLevels(points: Point[], movement: Movement, spec: SeriesSpec): { normal: Point[]; rival: Point[] } {
+export function findLevels(
+  points: Point[],
+  movement: StepStats,
+  spec: SeriesSpec,
+): { normal: Point[]; rival: Point[] } {
   const joins = (level: Point[], point: Point): boolean =>
     level.length > 0 && deviationsFrom(level, point, movement, spec) <= spec.review_above;
 

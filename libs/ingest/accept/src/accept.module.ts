@@ -1,5 +1,5 @@
 import { Settings } from '#contracts/settings';
-import { Archive, Bus, DecisionLog } from '#platform/bus';
+import { Archive, Bus, SettlementLog } from '#platform/bus';
 import { classProvider, Lifecycle } from '#platform/runtime';
 import { Module } from '@nestjs/common';
 import { EventAcceptor } from './event-acceptor.js';
@@ -10,7 +10,7 @@ import { RedactionService } from './redaction.service.js';
   providers: [
     classProvider(PseudonymKey, [Bus]),
     classProvider(RedactionService, [PseudonymKey]),
-    classProvider(EventAcceptor, [Settings, Archive, DecisionLog, PseudonymKey, Lifecycle]),
+    classProvider(EventAcceptor, [Settings, Archive, SettlementLog, PseudonymKey, Lifecycle]),
   ],
   exports: [EventAcceptor, PseudonymKey, RedactionService],
 })

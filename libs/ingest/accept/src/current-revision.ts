@@ -1,6 +1,6 @@
 import { isIgnored, Source, type Settlement } from '#contracts/messages';
 import { droppedBy, type Pipeline } from '#contracts/pipeline';
-import type { Archive, ArchivedEvent, DecisionLog } from '#platform/bus';
+import type { Archive, ArchivedEvent, SettlementLog } from '#platform/bus';
 import { tryPrepareArchivedEvent } from './content.js';
 
 export interface RevisionRank {
@@ -21,7 +21,7 @@ export function supersedes(a: RevisionRank, b: RevisionRank): boolean {
  * @param drops says whether a settled revision counts as dropped by today's rules, or as it was settled.
  */
 export async function currentRevision(
-  { archive, decisions }: { archive: Archive; decisions: DecisionLog },
+  { archive, decisions }: { archive: Archive; decisions: SettlementLog },
   pipeline: Pipeline,
   latest: ArchivedEvent,
   drops: 'today' | 'as settled',

@@ -3,7 +3,7 @@ import { eventKey, HeaderSchema, ReceivedSchema, Source } from '#contracts/messa
 import type { Pipeline } from '#contracts/pipeline';
 import type { Settings } from '#contracts/settings';
 import { prepareLiveEvent } from '#ingest/payload';
-import { STREAMS, type Archive, type ArchivedEvent, type DecisionLog } from '#platform/bus';
+import { STREAMS, type Archive, type ArchivedEvent, type SettlementLog } from '#platform/bus';
 import { BadInput, KeyedMutex, pause, type JsonObject } from '#platform/core';
 import type { Lifecycle } from '#platform/runtime';
 import { contextFrom, metrics, traceIdOf, traceparentOf, tracer } from '#platform/telemetry';
@@ -33,7 +33,7 @@ export class EventAcceptor {
   constructor(
     settings: Settings,
     private readonly archive: Archive,
-    private readonly decisions: DecisionLog,
+    private readonly decisions: SettlementLog,
     private readonly pseudonymKey: PseudonymKey,
     private readonly lifecycle: Lifecycle,
   ) {

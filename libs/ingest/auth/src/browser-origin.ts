@@ -1,12 +1,12 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import { BadInput } from '#platform/core';
 import { isLoopback, withoutPort } from './addresses.js';
-import { headerOf } from './header.js';
+import { httpHeader } from './header.js';
 
 /** Keeps foreign web pages away from a route that has no token. Throws a 403. */
 export function checkBrowserOrigin(headers: IncomingHttpHeaders, allowedHosts: string[]): void {
   // A page whose own name was made to resolve to this machine is same-origin, and only its Host header shows that.
-  const host = headerOf(headers, 'host')?.toLowerCase() ?? '';
+  const host = httpHeader(headers, 'host')?.toLowerCase() ?? '';
   if (!isLoopback(host) && !allowedHosts.some((allowed) => matchesHost(allowed.toLowerCase(), host))) {
     throw new BadInput('foreign_host', 'The Host header names neither this machine nor an allowed host.', {
       field: 'Host',
@@ -15,11 +15,11 @@ export function checkBrowserOrigin(headers: IncomingHttpHeaders, allowedHosts: s
     });
   }
 
-  const origin = headerOf(headers, 'origin');
+  const origin = httpHeader(headers, 'origin');
   if (origin !== undefined && !isOriginOf(origin, host)) throw foreignPage('Origin');
 
   // Images and scripts are fetched without an Origin. Another port of this machine counts as `same-site`.
-  const site = headerOf(headers, 'sec-fetch-site');
+  const site = httpHeader(headers, 'sec-fetch-site');
   if (site !== undefined && site !== 'same-origin' && site !== 'none') throw foreignPage('Sec-Fetch-Site');
 }
 

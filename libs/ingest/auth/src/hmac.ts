@@ -1,6 +1,6 @@
 import { createHmac, timingSafeEqual } from 'node:crypto';
 import { BadInput } from '#platform/core';
-import { headerOf } from './header.js';
+import { httpHeader } from './header.js';
 import type { SignatureScheme } from './signature-scheme.js';
 
 const TOLERANCE_SECONDS = 300;
@@ -31,8 +31,8 @@ export function hmacVerifier(format: HmacFormat): SignatureScheme['verifier'] {
   return (secrets, { scheme }) => {
     const keys = secrets.map((secret) => format.keyOf?.(secret) ?? Buffer.from(secret));
     return (raw, headers, now = Date.now()) => {
-      const header = (field: string): string => headerOf(headers, field) ?? refuseUnsigned(scheme, field);
-      const name = [format.header, format.fallbackHeader].find((it) => it && headerOf(headers, it)) ?? format.header;
+      const header = (field: string): string => httpHeader(headers, field) ?? refuseUnsigned(scheme, field);
+      const name = [format.header, format.fallbackHeader].find((it) => it && httpHeader(headers, it)) ?? format.header;
       const { prefix = '', signatures, sentAt } = format.parse(header(name), header);
       const sent = signatures.map((signature) => Buffer.from(signature, format.encoding));
       const signed = keys.some((key) => {
@@ -57,7 +57,7 @@ export function hmac(key: Buffer, prefix: string, body: string | Uint8Array, alg
 }
 
 /** The parts that start with `tag`, without it. */
-export function tagged(parts: string[], tag: string): string[] {
+export function valuesWithPrefix(parts: string[], tag: string): string[] {
   return parts.map((part) => part.trim()).flatMap((part) => (part.startsWith(tag) ? part.slice(tag.length) : []));
 }
 

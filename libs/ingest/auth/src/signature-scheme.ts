@@ -1,5 +1,5 @@
 import type { IncomingHttpHeaders } from 'node:http';
-import type { Signature } from '#contracts/pipeline';
+import type { SignatureSpec } from '#contracts/pipeline';
 import { BadInput, type Json } from '#platform/core';
 import type { z } from 'zod';
 
@@ -23,7 +23,7 @@ export interface SignatureScheme {
   idHeader?: string | string[];
   idField?: string;
   /** Accepts any of the secrets. It throws at once if one is unusable, which is the scheme's check. */
-  verifier(secrets: string[], signature: Signature): Verifier;
+  verifier(secrets: string[], signature: SignatureSpec): Verifier;
 }
 
 export function badSignatureKeys(message: string, remedy: string): BadInput {

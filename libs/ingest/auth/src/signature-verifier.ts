@@ -1,4 +1,4 @@
-import type { Signature } from '#contracts/pipeline';
+import type { SignatureSpec } from '#contracts/pipeline';
 import { BadInput } from '#platform/core';
 import * as registered from './schemes/registered.js';
 import { badSignatureKeys, type SignatureScheme, type Verifier } from './signature-scheme.js';
@@ -6,7 +6,7 @@ import { badSignatureKeys, type SignatureScheme, type Verifier } from './signatu
 export const SIGNATURE_SCHEMES: SignatureScheme[] = Object.values(registered);
 
 /** Any of the secrets may have signed, which allows rotation. Throws at once if none is usable. */
-export function signatureVerifier(signature: Signature, secrets: string[]): Verifier {
+export function signatureVerifier(signature: SignatureSpec, secrets: string[]): Verifier {
   const scheme = SIGNATURE_SCHEMES.find(({ name }) => name === signature.scheme)!;
   const foreign = SIGNATURE_SCHEMES.flatMap(({ keys = {} }) => Object.keys(keys)).find(
     (key) => signature[key] !== undefined && !scheme.keys?.[key],

@@ -20,7 +20,7 @@ export class Retention {
     private readonly messageStore: MessageStore,
   ) {}
 
-  /** Often enough that an event outlives its time by a tenth at most. */
+  /** A tenth of the shortest retention, kept between a second and a minute. */
   get intervalMs(): number {
     return Math.max(1000, Math.min(60_000, ...this.pipelines.all.map(({ retention = Infinity }) => retention / 10)));
   }

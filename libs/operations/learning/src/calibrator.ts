@@ -5,7 +5,7 @@ import { digest, parseJson, type JsonObject } from '#platform/core';
 import { Store, type ListedCase } from '#platform/store';
 import { Injectable } from '@nestjs/common';
 import pLimit from 'p-limit';
-import { withListedLabels } from './listed-labels.js';
+import { listedLabelFilter } from './listed-labels.js';
 
 const MOST_CASES = 20_000;
 /** Under a steady flow of feedback, calibrating takes at most this share of the time. */
@@ -15,7 +15,7 @@ const DUTY = 0.05;
 @Injectable()
 export class Calibrator {
   private readonly oneAtATime = pLimit(1);
-  private readonly delayNextBatch = new Map<string, number>();
+  private readonly nextRunAt = new Map<string, number>();
   private readonly inputsChecked = new WeakSet<Pipeline>();
 
   constructor(
@@ -25,7 +25,7 @@ export class Calibrator {
 
   /** For the background: does nothing if it has run lately. */
   async keepCurrent(pipeline: Pipeline, stop: AbortSignal): Promise<void> {
-    if (Date.now() >= (this.delayNextBatch.get(pipeline.name) ?? 0)) await this.refresh(pipeline, stop);
+    if (Date.now() >= (this.nextRunAt.get(pipeline.name) ?? 0)) await this.refresh(pipeline, stop);
   }
 
   /** Calibrates again if the pipeline's `text`, `metadata` or `time` has changed. Reads each calibration only once. */
@@ -50,7 +50,7 @@ export class Calibrator {
       const startedAt = Date.now();
       const calibration = await this.measure(pipeline, space, state.cases, stop);
       await this.store.pipelines.setCalibration(pipeline.name, space, state.casesVersion, calibration);
-      this.delayNextBatch.set(pipeline.name, startedAt + (Date.now() - startedAt) / DUTY);
+      this.nextRunAt.set(pipeline.name, startedAt + (Date.now() - startedAt) / DUTY);
     });
   }
 
@@ -62,7 +62,7 @@ export class Calibrator {
   ): Promise<Calibration | undefined> {
     const { decision } = pipeline;
     if (!decision || decision.series || total === 0) return undefined;
-    const [listedOnly, monitored] = [withListedLabels(decision.fields), await this.monitor.get(pipeline)];
+    const [listedOnly, monitored] = [listedLabelFilter(decision.fields), await this.monitor.get(pipeline)];
     const cases = this.read(pipeline, space, (known) => listedOnly(withoutSetAside(monitored, known)));
     const history = {
       fields: Object.keys(decision.fields),

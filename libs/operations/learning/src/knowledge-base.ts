@@ -12,8 +12,8 @@ import { create } from '@bufbuild/protobuf';
 import { Inject, Injectable } from '@nestjs/common';
 import { newHeader } from './new-header.js';
 
-/** In a document's payload, which has no other use: it came from the pipeline's `knowledge` key. */
-export const SHIPPED = '{"shipped":true}';
+/** The payload that marks a document as loaded from the pipeline's `knowledge` key, so the seeder may remove it. */
+export const SEEDED_PAYLOAD = '{"shipped":true}';
 
 /** These can be refused for their size before they are parsed. */
 const ALL_TEXT = /\.(?:txt|mdx?|markdown)$/i;
@@ -62,7 +62,10 @@ export class KnowledgeBase {
     return this.eraser.erase({ pipeline: pipeline.name, key: documentKey(id) });
   }
 
-  /** A file may be far larger than an event, for its pictures. Its text takes the same path as an event's. */
+  /**
+   * Limits the text, not the file, which may be large because of images. The text has the same limit as an event's
+   * body.
+   */
   private checkSize(bytes: number): void {
     const limit = this.settings.PRECEDENT_MAX_BODY_BYTES;
     if (bytes <= limit) return;

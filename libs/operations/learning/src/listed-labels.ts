@@ -1,8 +1,11 @@
 import type { DecisionSpec } from '#contracts/pipeline';
 import { foldCase, type Fields } from '#platform/core';
 
-/** Gives a function that takes from a case the labels that the pipeline no longer lists, which precedent never gives. */
-export function withListedLabels(fields: DecisionSpec['fields']): <T extends { fields: Fields }>(known: T) => T {
+/**
+ * Returns a function that removes a case's labels that the pipeline no longer lists, since precedent never predicts
+ * them.
+ */
+export function listedLabelFilter(fields: DecisionSpec['fields']): <T extends { fields: Fields }>(known: T) => T {
   const lists = new Map(
     Object.entries(fields).flatMap(([name, values]) =>
       values === 'open' ? [] : [[name, new Set(values.map(foldCase))] as const],

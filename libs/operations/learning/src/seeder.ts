@@ -10,7 +10,7 @@ import { log } from '#platform/telemetry';
 import { Injectable } from '@nestjs/common';
 import { Calibrator } from './calibrator.js';
 import { CaseImporter } from './case-importer.js';
-import { KnowledgeBase, SHIPPED } from './knowledge-base.js';
+import { KnowledgeBase, SEEDED_PAYLOAD } from './knowledge-base.js';
 
 /** Changes with the files that a pipeline ships and with the fields that it is calibrated on. */
 function seedOf(pipeline: Pipeline): string {
@@ -72,7 +72,7 @@ export class Seeder {
           pipeline,
           basename(name),
           { name, bytes: readFileSync(resolvePipelineFile(pipeline, name)) },
-          SHIPPED,
+          SEEDED_PAYLOAD,
         );
       }
     } catch (error) {
@@ -85,7 +85,7 @@ export class Seeder {
       if (!examples.has(row.id)) await this.eraser.eraseUpTo(row);
     const documents = pipeline.knowledge.map((name) => basename(name));
     for await (const row of this.store.events.all(pipeline.name, 'knowledge')) {
-      if (row.payload === SHIPPED && !documents.includes(row.id)) await this.eraser.eraseUpTo(row);
+      if (row.payload === SEEDED_PAYLOAD && !documents.includes(row.id)) await this.eraser.eraseUpTo(row);
     }
   }
 }

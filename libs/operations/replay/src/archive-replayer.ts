@@ -32,7 +32,7 @@ export class ArchiveReplayer {
   /** Goes on from the job's range if it has one. @returns how many events it sent. */
   async run(pipeline: Pipeline, job: JobRecord, stop: AbortSignal): Promise<number> {
     const { id } = job.request ?? {};
-    // A replay is about live events; history and documents are replayed only by name.
+    // A replay without an id covers only the live lane. With an id, and for other jobs, both lanes are read.
     const lane = job.kind === 'replay' && id === undefined ? 'live' : '*';
     const about = { pipeline: pipeline.name, key: id === undefined ? '*' : eventKey(id) };
     const start = job.range

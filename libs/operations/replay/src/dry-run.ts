@@ -14,7 +14,7 @@ import {
   type Fields,
   type JsonObject,
 } from '#platform/core';
-import { Store, TEXT_KEPT, type EventRow } from '#platform/store';
+import { MAX_STORED_TEXT_LENGTH, Store, type EventRow } from '#platform/store';
 import { fullPipelineSchema } from '#providers/registry';
 import { Injectable } from '@nestjs/common';
 import pLimit from 'p-limit';
@@ -61,7 +61,10 @@ export class DryRun {
   private async decide(pipeline: Pipeline, row: EventRow, withAgent: boolean): Promise<DecisionResult | undefined> {
     try {
       const event = prepareArchivedEvent(pipeline, { id: row.id }, row.payload);
-      const means = truncate(event.text, TEXT_KEPT) === row.text ? await this.store.events.meanVectors(row) : undefined;
+      const means =
+        truncate(event.text, MAX_STORED_TEXT_LENGTH) === row.text
+          ? await this.store.events.meanVectors(row)
+          : undefined;
       const candidate = eventToDecide(
         { ...event, id: row.id },
         { revision: row.revision, receivedAt: row.received_at, lane: 'bulk', means },

@@ -3,9 +3,9 @@ import type { Pipeline } from '#contracts/pipeline';
 import { currentRevision, prepareArchivedEvent, toContentMessage } from '#ingest/accept';
 import {
   Archive,
-  DecisionLog,
   MessageStore,
   outgoingMessage,
+  SettlementLog,
   settlementMessage,
   subjects,
   type ArchivedEvent,
@@ -23,7 +23,7 @@ export class EventRepublisher {
   constructor(
     private readonly messageStore: MessageStore,
     private readonly archive: Archive,
-    private readonly decisions: DecisionLog,
+    private readonly decisions: SettlementLog,
     private readonly store: Store,
   ) {}
 
@@ -54,7 +54,7 @@ export class EventRepublisher {
     if (from === 'sheet-logger') return this.republishSettlement(archived);
     if (from === 'rag-agent' && (await this.sendToAgent(pipeline, job, archived))) return true;
 
-    // Chunks and vectors in transit are not archived, so every earlier start makes them again.
+    // Chunks and vectors are not archived, so every other replay starts again at the chunker.
     await this.messageStore.send(
       await this.decisions.replayOf(archived, { id: job.id, decide: job.kind === 'replay' }),
     );

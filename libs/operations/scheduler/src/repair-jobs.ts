@@ -38,7 +38,7 @@ export class RepairJobs {
     return (await this.jobs.running()).some(({ kind }) => kind === 'rebuild');
   }
 
-  /** Once for each start, which is when settings and pipelines can have changed. */
+  /** Checks once per process, since settings and pipelines change only with a restart. */
   async reEmbedIfChanged(): Promise<void> {
     if (this.spacesChecked) return;
     const running = await this.jobs.running();

@@ -5,7 +5,7 @@ import { jetstream, jetstreamManager, type JetStreamClient, type JetStreamManage
 import { connect, type NatsConnection } from '@nats-io/transport-node';
 import { busFault, withBusErrors } from './bus-fault.js';
 import { connectionOptions } from './connection-options.js';
-import { FORMAT, STREAMS } from './streams.js';
+import { FORMAT_VERSION, STREAMS } from './streams.js';
 
 export interface BusConnection {
   nc: NatsConnection;
@@ -59,7 +59,7 @@ export class Bus {
   /** Throws an outage unless the streams are there to be used. */
   async check(): Promise<void> {
     const { config } = await withBusErrors(() => this.connection.jsm.streams.info(STREAMS.received));
-    if (Number(config.metadata?.['format']) < Number(FORMAT))
+    if (Number(config.metadata?.['format']) < Number(FORMAT_VERSION))
       throw busFault(new Error('its streams are of an earlier format'));
   }
 

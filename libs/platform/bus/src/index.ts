@@ -4,7 +4,7 @@ export { backlogOf, bulkBacklog, waitForBulkLane } from './backlog.js';
 export { busFault, StreamFull, withBusErrors } from './bus-fault.js';
 export { Bus } from './bus.js';
 export { deadLetterMessages, DeadLetters } from './dead-letters.js';
-export { settlementMessage, DecisionLog } from './decision-log.js';
+export { settlementMessage, SettlementLog } from './settlement-log.js';
 export { withLease } from './lease.js';
 export { migrateBus } from './migrate.js';
 export { alertOf, latestAlerts, noticeMessage } from './notices.js';

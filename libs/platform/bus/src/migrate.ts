@@ -13,7 +13,7 @@ import { nanos } from '@nats-io/transport-node';
 import { withBusErrors } from './bus-fault.js';
 import type { Bus, BusConnection } from './bus.js';
 import { ALL_STAGES } from './stages.js';
-import { ANY, BUCKETS, FORMAT, LANES, OBJECT_BUCKETS, QUEUES, STREAMS, subjects } from './streams.js';
+import { ANY_EVENT, BUCKETS, FORMAT_VERSION, LANES, OBJECT_BUCKETS, QUEUES, STREAMS, subjects } from './streams.js';
 
 type StreamSpec = Partial<StreamConfig> & { name: string };
 
@@ -29,16 +29,16 @@ function streamSpecs(archiveMaxBytes: number): StreamSpec[] {
     max_msgs: length,
   });
   return [
-    { name: STREAMS.received, subjects: [subjects.received('*', ANY, '*')], max_bytes: archiveMaxBytes || -1 },
-    queue(STREAMS.replayed, subjects.replayed(ANY), QUEUE_LENGTH.live),
+    { name: STREAMS.received, subjects: [subjects.received('*', ANY_EVENT, '*')], max_bytes: archiveMaxBytes || -1 },
+    queue(STREAMS.replayed, subjects.replayed(ANY_EVENT), QUEUE_LENGTH.live),
     ...QUEUES.flatMap((name) =>
-      LANES.map((lane) => queue(STREAMS.queue(name, lane), subjects.queue(name, lane, ANY), QUEUE_LENGTH[lane])),
+      LANES.map((lane) => queue(STREAMS.queue(name, lane), subjects.queue(name, lane, ANY_EVENT), QUEUE_LENGTH[lane])),
     ),
-    { name: STREAMS.decided, subjects: [subjects.decided(ANY, '*', '*'), subjects.retried('*', ANY)] },
-    { name: STREAMS.dead, subjects: [subjects.dead(ANY, '*')] },
+    { name: STREAMS.decided, subjects: [subjects.decided(ANY_EVENT, '*', '*'), subjects.retried('*', ANY_EVENT)] },
+    { name: STREAMS.dead, subjects: [subjects.dead(ANY_EVENT, '*')] },
     {
       name: STREAMS.notices,
-      subjects: [subjects.notice(ANY)],
+      subjects: [subjects.notice(ANY_EVENT)],
       discard: DiscardPolicy.Old,
       max_msgs: 100_000,
       max_age: nanos(30 * DAY_MS),
@@ -96,12 +96,12 @@ async function putStream({ jsm }: BusConnection, spec: StreamSpec, lastRevision:
     if (error instanceof JetStreamApiError && error.code === JetStreamApiCodes.StreamNotFound) return undefined;
     throw error;
   });
-  if (Number(found?.config.metadata?.['format']) > Number(FORMAT)) {
+  if (Number(found?.config.metadata?.['format']) > Number(FORMAT_VERSION)) {
     throw new BadInput('newer_format', `The stream ${spec.name} was migrated by a later release of Precedent.`, {
       remedy: 'Use that release.',
     });
   }
-  const config = { ...spec, metadata: { format: FORMAT } };
+  const config = { ...spec, metadata: { format: FORMAT_VERSION } };
   if (found) {
     await jsm.streams.update(spec.name, config);
     return;

@@ -11,7 +11,7 @@ import {
 import type { Settings } from '#contracts/settings';
 import type { Message } from '@bufbuild/protobuf';
 import type { GenMessage } from '@bufbuild/protobuf/codegenv2';
-import { ANY, LANES, STREAMS, subjects, type Lane, type Queue } from './streams.js';
+import { ANY_EVENT, LANES, STREAMS, subjects, type Lane, type Queue } from './streams.js';
 
 export type BusMessage = Message & { header?: Header | undefined };
 
@@ -71,7 +71,7 @@ const fromDecided = (name: string): Pick<Stage, 'name' | 'inputs' | 'retrySubjec
       stream: STREAMS.decided,
       consumer: name,
       lane: 'live',
-      filters: [subjects.decided(ANY, '*', '*'), subjects.retried(name, ANY)],
+      filters: [subjects.decided(ANY_EVENT, '*', '*'), subjects.retried(name, ANY_EVENT)],
     },
   ],
   retrySubject: (header) => subjects.retried(name, header),
@@ -88,7 +88,7 @@ export const stages = {
         stream: STREAMS.received,
         consumer: `chunker-${lane}`,
         lane,
-        filters: [subjects.received(lane, ANY, '*')],
+        filters: [subjects.received(lane, ANY_EVENT, '*')],
       })),
       { stream: STREAMS.replayed, consumer: 'chunker-replay', lane: 'bulk', queue: true },
     ],

@@ -5,7 +5,7 @@ export const LANES = ['live', 'bulk'] as const;
 export type Lane = (typeof LANES)[number];
 
 /** The version of the messages, subjects and streams. A release reads every version up to its own. */
-export const FORMAT = '1';
+export const FORMAT_VERSION = '1';
 
 export const QUEUES = ['chunked', 'embedded', 'stored'] as const;
 export type Queue = (typeof QUEUES)[number];
@@ -56,4 +56,4 @@ export const subjects = {
   notice: ({ pipeline, key }: EventRef) => `precedent.notices.${pipeline}.${key}`,
 };
 
-export const ANY: EventRef = { pipeline: '*', key: '*' };
+export const ANY_EVENT: EventRef = { pipeline: '*', key: '*' };

@@ -8,7 +8,7 @@ export { outageDelay } from './outage-delay.js';
 export { packageInfo, packagePath } from './package-path.js';
 export { cleanText, truncate, digest, foldCase, canonicalSpelling } from './text.js';
 export { coalesce } from './coalesce.js';
-export { meanVector, normalise, packVectors, unpackVectors } from './vectors.js';
+export { meanVector, normaliseVector, packVectors, unpackVectors } from './vectors.js';
 export { backoff, pause, finishesWithin } from './waiting.js';
 export { KeyedMutex } from './keyed-mutex.js';
 export { lazyRequire } from './lazy-require.js';

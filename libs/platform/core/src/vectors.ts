@@ -2,7 +2,7 @@
 export function meanVector(vectors: Float32Array[]): Float32Array {
   const mean = new Float32Array(vectors[0]?.length ?? 0);
   for (const vector of vectors) for (let i = 0; i < mean.length; i++) mean[i]! += vector[i]!;
-  normalise(mean);
+  normaliseVector(mean);
   return mean;
 }
 
@@ -18,7 +18,7 @@ export function unpackVectors(bytes: Uint8Array, count: number): Float32Array[] 
 }
 
 /** Scales to unit length in place. False when the vector is zero or not finite. */
-export function normalise(vector: Float32Array): boolean {
+export function normaliseVector(vector: Float32Array): boolean {
   let squares = 0;
   for (let i = 0; i < vector.length; i++) squares += vector[i]! * vector[i]!;
   if (squares === 0 || !Number.isFinite(squares)) return false;

@@ -1,7 +1,7 @@
 import 'reflect-metadata';
 import { Pipelines } from '#contracts/pipeline';
 import { Settings } from '#contracts/settings';
-import { Archive, Bus, DeadLetters, DecisionLog, MessageStore, OutageTracker } from '#platform/bus';
+import { Archive, Bus, DeadLetters, MessageStore, OutageTracker, SettlementLog } from '#platform/bus';
 import { JetStreamServer } from '#platform/consumer';
 import { finishesWithin } from '#platform/core';
 import { log } from '#platform/telemetry';
@@ -14,7 +14,7 @@ import { Lifecycle } from './lifecycle.js';
 import { ProblemFilter } from './problem.filter.js';
 import { classProvider, type Service } from './service.js';
 
-export interface Platform {
+export interface ApplicationOptions {
   settings: Settings;
   pipelines: Pipelines;
   bus: Bus;
@@ -32,7 +32,7 @@ export interface Application {
 class PlatformModule {}
 
 /** Runs one service, as a pod does, or all of them behind one port. Either way they meet only on the bus. */
-export async function startApplication(services: Service[], platform: Platform): Promise<Application> {
+export async function startApplication(services: Service[], platform: ApplicationOptions): Promise<Application> {
   const { settings, pipelines, bus, lifecycle } = platform;
   lifecycle.addCheck(() => bus.check());
 
@@ -62,7 +62,10 @@ export async function startApplication(services: Service[], platform: Platform):
   };
 }
 
-function rootModule(services: Service[], { settings, pipelines, bus, lifecycle, providers }: Platform): DynamicModule {
+function rootModule(
+  services: Service[],
+  { settings, pipelines, bus, lifecycle, providers }: ApplicationOptions,
+): DynamicModule {
   const shared = [
     { provide: Settings, useValue: settings },
     { provide: Pipelines, useValue: pipelines },
@@ -70,7 +73,7 @@ function rootModule(services: Service[], { settings, pipelines, bus, lifecycle, 
     { provide: Lifecycle, useValue: lifecycle },
     classProvider(MessageStore, [Bus]),
     classProvider(Archive, [MessageStore]),
-    classProvider(DecisionLog, [MessageStore]),
+    classProvider(SettlementLog, [MessageStore]),
     classProvider(OutageTracker, [MessageStore]),
     classProvider(DeadLetters, [MessageStore]),
     ...providers,

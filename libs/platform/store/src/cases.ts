@@ -1,4 +1,4 @@
-import { coalesce, batchBySize, type Fields } from '#platform/core';
+import { batchBySize, coalesce, type Fields } from '#platform/core';
 import { LEXICAL_MODEL } from '#retrieval/lexical';
 import { LRUCache } from 'lru-cache';
 import type { Database } from './database.js';
@@ -39,7 +39,7 @@ export function isSemantic(space: string): boolean {
 }
 
 /** What `put_case` takes. */
-export function caseVector(pipeline: string, space: string, mean: Float32Array): object {
+export function caseSketch(pipeline: string, space: string, mean: Float32Array): object {
   return { space, sketch: sketchLiteral(pipeline, space, mean), semantic: isSemantic(space) };
 }
 

@@ -1,6 +1,6 @@
 /** A way to call the SQL functions. Each takes one `jsonb` and returns one, so little else differs. */
 export interface Connection {
-  /** Where the data is, for people. */
+  /** The database's location, for display. */
   readonly description: string;
   /** Calls `precedent_NAME`. Failures are thrown as they come, with the SQLSTATE in `code`. */
   call(name: string, argsJson: string): Promise<unknown>;
@@ -13,4 +13,4 @@ export interface Connection {
  * One statement for every call. Sessions that are shared, as PGlite's socket server shares its one, can
  * bind a caller's values to another's unnamed statement, which is harmless only if the two are alike.
  */
-export const CALL = 'select precedent.call($1, $2) as result';
+export const CALL_SQL = 'select precedent.call($1, $2) as result';

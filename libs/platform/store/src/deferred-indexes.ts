@@ -7,7 +7,10 @@ const INDEXES = [
 ];
 /** Up to here an exact scan is as quick as the index. */
 const SCANNED_ROWS = 1500;
-/** A load that nobody searches is indexed at this size at the latest, since a build holds up every other call. */
+/**
+ * During a bulk load with no searches, the index is built at this many rows: a later build would block calls for
+ * longer.
+ */
 const LOADED_ROWS = 20_000;
 /** Writes that are this far apart are not one load. */
 const LOAD_GAP_MS = 5000;

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import { packagePath } from '#platform/core';
 import type { Connection } from './connection.js';
-import type { Reply, Request } from './embedded-worker.js';
+import type { WorkerReply, WorkerRequest } from './embedded-worker.js';
 
 /** PGlite in a worker thread, so that a query never holds up a webhook. It opens in the background. */
 export function connectEmbedded(folder: string, onCrash: (error: Error) => void): Connection {
@@ -14,7 +14,7 @@ export function connectEmbedded(folder: string, onCrash: (error: Error) => void)
   const waiting: PromiseWithResolvers<string | null>[] = [];
   let crash: Error | undefined;
 
-  worker.on('message', (reply: Reply) => {
+  worker.on('message', (reply: WorkerReply) => {
     const caller = waiting.shift();
     if (reply.error) caller?.reject(Object.assign(new Error(reply.error.message), reply.error));
     else caller?.resolve(reply.result);
@@ -25,7 +25,7 @@ export function connectEmbedded(folder: string, onCrash: (error: Error) => void)
     onCrash(error);
   });
 
-  function ask(request: Request): Promise<string | null> {
+  function ask(request: WorkerRequest): Promise<string | null> {
     if (crash) return Promise.reject(crash);
     const caller = Promise.withResolvers<string | null>();
     waiting.push(caller);
@@ -41,7 +41,7 @@ export function connectEmbedded(folder: string, onCrash: (error: Error) => void)
     },
     async close() {
       if (crash) return;
-      worker.postMessage('close' satisfies Request);
+      worker.postMessage('close' satisfies WorkerRequest);
       crash = new Error('The database is closed.');
       await once(worker, 'exit');
     },

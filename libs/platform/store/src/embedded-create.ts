@@ -1,4 +1,4 @@
-// A worker thread that creates an empty database. It takes some 400 MB, which only its end gives back.
+// A worker thread that creates an empty database. That takes about 400 MB, which is freed only when the thread exits.
 import { renameSync, rmSync } from 'node:fs';
 import { workerData } from 'node:worker_threads';
 import { PGlite } from '@electric-sql/pglite';

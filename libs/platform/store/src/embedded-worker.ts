@@ -3,11 +3,11 @@ import { existsSync } from 'node:fs';
 import { parentPort, Worker, workerData } from 'node:worker_threads';
 import { PGlite, protocol } from '@electric-sql/pglite';
 import { vector } from '@electric-sql/pglite-pgvector';
-import { CALL } from './connection.js';
+import { CALL_SQL } from './connection.js';
 import { DeferredIndexes } from './deferred-indexes.js';
 
-export type Request = { name: string; args: string } | { sql: string } | 'close';
-export interface Reply {
+export type WorkerRequest = { name: string; args: string } | { sql: string } | 'close';
+export interface WorkerReply {
   result: string | null;
   error?: { message: string; code: string };
 }
@@ -41,30 +41,30 @@ const indexes = new DeferredIndexes(db);
 let queue = Promise.resolve();
 setInterval(() => void (queue = queue.then(tidy)), TIDY_EVERY_MS);
 setInterval(() => void (queue = queue.then(() => indexes.build())), INDEX_EVERY_MS);
-parentPort?.on('message', (request: Request) => {
+parentPort?.on('message', (request: WorkerRequest) => {
   queue = queue.then(() => serve(request));
 });
 
-async function serve(request: Request): Promise<void> {
+async function serve(request: WorkerRequest): Promise<void> {
   if (request === 'close') {
     await db.close();
     process.exit(0);
   }
   try {
-    parentPort?.postMessage({ result: await run(request) } satisfies Reply);
+    parentPort?.postMessage({ result: await run(request) } satisfies WorkerReply);
   } catch (error) {
     const { message, code } = error as { message: string; code?: unknown };
     // Anything but an SQL error means that the WebAssembly has trapped and cannot be trusted again.
     if (typeof code !== 'string') throw error;
-    parentPort?.postMessage({ result: null, error: { message, code } } satisfies Reply);
+    parentPort?.postMessage({ result: null, error: { message, code } } satisfies WorkerReply);
   }
 }
 
-async function run(request: Exclude<Request, 'close'>): Promise<string | null> {
+async function run(request: Exclude<WorkerRequest, 'close'>): Promise<string | null> {
   if ('sql' in request) return db.exec(request.sql).then(() => null);
   // One call into Postgres, where `db.query` would make five.
   const steps = [
-    serialize.parse({ text: CALL }),
+    serialize.parse({ text: CALL_SQL }),
     // As bytes, because PGlite measures a string in JavaScript, a character at a time.
     serialize.bind({ values: [request.name, Buffer.from(request.args)] }),
     serialize.execute(),

@@ -1,11 +1,11 @@
-import { normalise } from '#platform/core';
+import { normaliseVector } from '#platform/core';
 import { embedLexically } from '#retrieval/lexical';
 import * as fc from 'fast-check';
 import { quantizeExactly } from './encoding.js';
 
 function errorOf(vector, base64) {
   const restored = Float32Array.from(Buffer.from(base64, 'base64'), (byte) => byte - 128);
-  normalise(restored);
+  normaliseVector(restored);
   return Math.max(...restored.map((value, n) => Math.abs(value - vector[n])));
 }
 

@@ -27,7 +27,7 @@ export function sketchLiteral(pipeline: string, space: string, vector: Float32Ar
   return `x${Buffer.from(sketch(vector, `${pipeline} ${modelOf(space)}`)).toString('hex')}`;
 }
 
-/** Sixteen bits a number, as `to_vector` expects: finer than pgvector's `halfvec`. */
+/** An array literal of the vector scaled to 16-bit integers, as `to_vector` expects. More precise than `halfvec`. */
 export function vectorLiteral(vector: Float32Array): string {
   let largest = 0;
   for (let i = 0; i < vector.length; i++) largest = Math.max(largest, Math.abs(vector[i]!));
@@ -68,7 +68,7 @@ export function readVector(base64: string): Float32Array {
 }
 
 /** A metadata value as one more term of the full-text index, which then serves filters too. */
-export function tagOf(field: string, value: string): string {
+export function metadataTerm(field: string, value: string): string {
   return `#${digest(`${foldCase(field)}=${foldCase(value)}`).slice(0, 16)}`;
 }
 

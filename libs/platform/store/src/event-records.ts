@@ -1,5 +1,5 @@
 import type { EventRecord } from '#contracts/api';
-import { HeaderSchema, recordOf, sourceOf, type Header } from '#contracts/messages';
+import { HeaderSchema, recordOf, sourceFromName, type Header } from '#contracts/messages';
 import { create } from '@bufbuild/protobuf';
 import type { EventRow } from './rows.js';
 
@@ -9,7 +9,7 @@ export function headerOfRow({ pipeline, id, key, revision, source, received_at, 
     id,
     key,
     revision,
-    source: sourceOf(source),
+    source: sourceFromName(source),
     receivedAt: received_at,
     traceId: trace_id,
   });

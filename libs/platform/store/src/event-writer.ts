@@ -2,9 +2,9 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Content, Header, Passage } from '#contracts/messages';
 import { batchBySize, meanVector, type Decision } from '#platform/core';
 import { searchTerms } from '#retrieval/lexical';
-import { caseVector, isSemantic } from './cases.js';
+import { caseSketch, isSemantic } from './cases.js';
 import type { Database } from './database.js';
-import { quantizeExactly, sketchLiteral, tagOf, termsOf, vectorLiteral } from './encoding.js';
+import { metadataTerm, quantizeExactly, sketchLiteral, termsOf, vectorLiteral } from './encoding.js';
 import { eventColumns, historyOf, revisionOf } from './rows.js';
 
 export interface EventToWrite {
@@ -65,11 +65,11 @@ function meanItem({ header, space, vectors }: EventToWrite, first: ChunkItem): o
   const mean = meanVector(vectors);
   return isDeepStrictEqual(mean, vectors[0])
     ? { space, sketch: first.sketch, semantic: isSemantic(space) }
-    : caseVector(header.pipeline, space, mean);
+    : caseSketch(header.pipeline, space, mean);
 }
 
 function chunkItems({ header, content, space, chunks, vectors }: EventToWrite, from: number): ChunkItem[] {
-  const tags = Object.entries(content.metadata).map(([field, value]) => tagOf(field, value));
+  const tags = Object.entries(content.metadata).map(([field, value]) => metadataTerm(field, value));
   return chunks.slice(from, from + CHUNKS_A_CALL).map(({ text, heading, page }, index) => {
     const ordinal = from + index;
     const vector = vectors[ordinal]!;

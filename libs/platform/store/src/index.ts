@@ -7,7 +7,7 @@ export { openConfiguredStore, openEmbeddedStore } from './open-store.js';
 export type { FoundPassage } from './passages.js';
 export type { PipelineState } from './pipeline-states.js';
 export type { ReviewedDecision } from './reviews.js';
-export { revisionOf, TEXT_KEPT, type EventRow, type Revision } from './rows.js';
+export { revisionOf, MAX_STORED_TEXT_LENGTH, type EventRow, type Revision } from './rows.js';
 export type { SettlementState } from './settlements.js';
 export { Store } from './store.js';
 export { headerOfRow, recordOfRow } from './event-records.js';

@@ -8,7 +8,7 @@ function filesIn(folder: string): string[] {
   return names.map((name) => readFileSync(`${SQL}/${folder}/${name}`, 'utf8'));
 }
 
-export interface Schema {
+export interface DatabaseSchema {
   /** The number of files in `sql/migrations`. A released one is never edited; changes get the next number. */
   version: number;
   /** A digest of `sql/functions`, which hold no data and are simply replaced. */
@@ -17,14 +17,14 @@ export interface Schema {
   script: string;
 }
 
-let schema: Schema | undefined;
+let schema: DatabaseSchema | undefined;
 
 /** Read once, since every readiness probe asks for it. */
-export function currentSchema(): Schema {
+export function currentSchema(): DatabaseSchema {
   return (schema ??= readSchema());
 }
 
-function readSchema(): Schema {
+function readSchema(): DatabaseSchema {
   const migrations = filesIn('migrations');
   const code = [...filesIn('functions'), readFileSync(`${SQL}/access.sql`, 'utf8')].join('\n');
   const [version, functions] = [migrations.length, digest(code)];

@@ -1,4 +1,4 @@
-import { required, type Settings } from '#contracts/settings';
+import { requireSetting, type Settings } from '#contracts/settings';
 import { connectEmbedded } from './embedded-connection.js';
 import { Store } from './store.js';
 
@@ -10,7 +10,9 @@ export async function openConfiguredStore(settings: Settings): Promise<Store | u
   }
   if (settings.SUPABASE_URL) {
     const { connectSupabase } = await import('./supabase-connection.js');
-    return new Store(connectSupabase(settings.SUPABASE_URL, required(settings, 'SUPABASE_SECRET_KEY', 'SUPABASE_URL')));
+    return new Store(
+      connectSupabase(settings.SUPABASE_URL, requireSetting(settings, 'SUPABASE_SECRET_KEY', 'SUPABASE_URL')),
+    );
   }
   return undefined;
 }

@@ -1,13 +1,13 @@
 import { coalesce, type Fields } from '#platform/core';
 import { searchTerms } from '#retrieval/lexical';
 import type { Database } from './database.js';
-import { allOf, anyOf, sketchLiteral, tagOf, vectorLiteral } from './encoding.js';
+import { allOf, anyOf, metadataTerm, sketchLiteral, vectorLiteral } from './encoding.js';
 
 export interface PassageQuery {
   pipeline: string;
   space: string;
   text: string;
-  /** Absent when the space's model is not at hand, which leaves full text. */
+  /** Undefined when the space's embedding model is not configured; the search then uses full text only. */
   vector: Float32Array | undefined;
   limit: number;
   kind?: FoundPassage['kind'] | undefined;
@@ -45,7 +45,9 @@ export class Passages {
   constructor(private readonly database: Database) {}
 
   search({ text, vector, filter = {}, exceptKey, ...query }: PassageQuery): Promise<FoundPassage[]> {
-    const tags = Object.entries(filter).map(([field, values]) => anyOf(values.map((value) => tagOf(field, value))));
+    const tags = Object.entries(filter).map(([field, values]) =>
+      anyOf(values.map((value) => metadataTerm(field, value))),
+    );
     return this.searchMany({
       ...query,
       except_key: exceptKey,

@@ -1,5 +1,5 @@
 import pg from 'pg';
-import { CALL, type Connection } from './connection.js';
+import { CALL_SQL, type Connection } from './connection.js';
 
 export function connectPostgres(connectionString: string, poolSize: number): Connection {
   const pool = new pg.Pool({
@@ -17,7 +17,7 @@ export function connectPostgres(connectionString: string, poolSize: number): Con
     description: `Postgres at ${URL.parse(connectionString)?.host ?? 'DATABASE_URL'}`,
     async call(name, argsJson) {
       // Unnamed statements and no session state, so a transaction pooler works.
-      const query = { text: CALL, values: [name, argsJson], query_timeout: 60_000 };
+      const query = { text: CALL_SQL, values: [name, argsJson], query_timeout: 60_000 };
       const { rows } = await pool.query<{ result: string | null }>(query);
       return JSON.parse(rows[0]?.result ?? 'null') as unknown;
     },

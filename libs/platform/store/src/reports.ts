@@ -9,7 +9,7 @@ export interface Agreement {
 }
 
 /** Counts and sums by name; `n` is the bucket's position. Buckets in which nothing happened are left out. */
-export type Bucket = Record<string, number> & { n: number };
+export type StatsBucket = Record<string, number> & { n: number };
 
 export class Reports {
   constructor(private readonly database: Database) {}
@@ -22,7 +22,7 @@ export class Reports {
     pipeline: string,
     since: number,
     width: number,
-  ): Promise<{ needs_review: number; spot_checks: number; buckets: Bucket[] }> {
+  ): Promise<{ needs_review: number; spot_checks: number; buckets: StatsBucket[] }> {
     return this.database.call('stats', { pipeline, since, width });
   }
 

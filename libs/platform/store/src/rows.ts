@@ -2,8 +2,8 @@ import { hash } from 'node:crypto';
 import { sourceName, type Content, type Header, type SourceName } from '#contracts/messages';
 import { truncate, type DecidedBy, type Fields, type Status } from '#platform/core';
 
-/** Enough to compare and to show an event; the chunks hold all of it. */
-export const TEXT_KEPT = 2000;
+/** The maximum length of the text in an event's row, used for comparison and display. The chunks hold the full text. */
+export const MAX_STORED_TEXT_LENGTH = 2000;
 
 export interface EventKey {
   pipeline: string;
@@ -39,7 +39,7 @@ export function revisionOf({ pipeline, key, revision }: Revision): Revision {
   return { pipeline, key, revision };
 }
 
-const textDigest = (text: string): string => hash('md5', truncate(text, TEXT_KEPT));
+const textDigest = (text: string): string => hash('md5', truncate(text, MAX_STORED_TEXT_LENGTH));
 
 /** Earlier versions stored the text uncut, and that is the same text as far as a person's answer goes. */
 function formerDigestOf({ formerText, fullText }: Content): string | undefined {
@@ -63,7 +63,7 @@ export function eventColumns(header: Header, content: Content): Record<string, u
     version: content.version,
     source: sourceName(header.source),
     payload: content.payloadJson,
-    text: truncate(content.text, TEXT_KEPT),
+    text: truncate(content.text, MAX_STORED_TEXT_LENGTH),
     former_digest: formerDigestOf(content),
     title: content.title || undefined,
     metadata: content.metadata,

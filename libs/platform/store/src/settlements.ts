@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Content, Header, SettlementData } from '#contracts/messages';
 import { coalesce, type Decision, type DecisionResult, type Fields } from '#platform/core';
-import { caseVector } from './cases.js';
+import { caseSketch } from './cases.js';
 import type { Database } from './database.js';
 import { storableJson } from './encoding.js';
 import { eventColumns, historyOf, revisionOf, type EventKey, type EventRow } from './rows.js';
@@ -17,7 +17,7 @@ export interface SettlementState {
   settlement?: SettlementData;
 }
 
-/** The database is the referee: of all deliveries of an event, one decision counts. */
+/** Records settlements. When a message is delivered more than once, the database keeps only the first decision. */
 export class Settlements {
   private readonly standings = coalesce(
     (items: object[]) => this.database.call<SettlementState[]>('standings', items),
@@ -97,7 +97,7 @@ export class Settlements {
 }
 
 function caseVectors({ pipeline }: EventKey, means: Map<string, Float32Array>): object[] {
-  return [...means].map(([space, vector]) => caseVector(pipeline, space, vector));
+  return [...means].map(([space, vector]) => caseSketch(pipeline, space, vector));
 }
 
 function successionArgs(succession: Succession | undefined): object | undefined {

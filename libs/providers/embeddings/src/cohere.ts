@@ -1,4 +1,4 @@
-import { defineProvider, httpUrl, secret, whole, type SettingsWith } from '#contracts/settings';
+import { defineProvider, httpUrl, integerSetting, secret, type SettingsWith } from '#contracts/settings';
 import { BadInput, httpFault, messageOf, Outage } from '#platform/core';
 import { leanFetch } from '#platform/http-client';
 import { observeModelCall } from '#platform/telemetry';
@@ -27,7 +27,9 @@ const variables = {
   COHERE_BASE_URL: httpUrl.default('https://api.cohere.com').describe('Where Cohere is.'),
   COHERE_MODEL: z.string().default('embed-english-v3.0').describe('The embedding model.'),
   COHERE_RERANK_MODEL: z.string().default('rerank-v3.5').describe('The rerank model.'),
-  COHERE_INPUTS_PER_MINUTE: whole(0).default(2000).describe('The quota that all replicas share; 0 turns pacing off.'),
+  COHERE_INPUTS_PER_MINUTE: integerSetting(0)
+    .default(2000)
+    .describe('The quota that all replicas share; 0 turns pacing off.'),
 };
 type CohereSettings = SettingsWith<typeof variables>;
 

@@ -1,11 +1,11 @@
-export type Purpose = 'document' | 'query';
+export type EmbeddingPurpose = 'document' | 'query';
 
 export interface Embedder {
   /** Stored with every vector, because only vectors of one model can be compared. */
   readonly model: string;
   readonly maxBatch: number;
   /** One call to the provider, with at most `maxBatch` texts. The vectors have unit length. */
-  embed(texts: string[], purpose: Purpose): Promise<Float32Array[]>;
+  embed(texts: string[], purpose: EmbeddingPurpose): Promise<Float32Array[]>;
 }
 
 /** A provider's limit on inputs, shared between replicas. */

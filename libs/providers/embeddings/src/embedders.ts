@@ -3,7 +3,7 @@ import { KeyValueStore, type Bus, type Lane } from '#platform/bus';
 import { builtinEmbedder } from './builtin.js';
 import { createEmbedder } from './create.js';
 import type { QuotaFactory } from './embedder.js';
-import { SharedQuota, type Usage } from './shared-quota.js';
+import { SharedQuota, type QuotaWindow } from './shared-quota.js';
 import { TextEmbedder } from './text-embedder.js';
 
 /** The part of the quota that imports and replays may fill. */
@@ -16,7 +16,7 @@ export class Embedders {
   private constructor(readonly configured: Record<Lane, TextEmbedder>) {}
 
   static async create(settings: Settings, bus: Bus): Promise<Embedders> {
-    const records = new KeyValueStore<Usage>(bus, 'state', 'quota');
+    const records = new KeyValueStore<QuotaWindow>(bus, 'state', 'quota');
     const withShare = async (share: number): Promise<TextEmbedder> => {
       const quotaFor: QuotaFactory = (name, limit) => new SharedQuota(records, name, Math.ceil(limit * share));
       return new TextEmbedder(await createEmbedder(settings, quotaFor));

@@ -1,11 +1,11 @@
-import { BadInput, normalise, Outage } from '#platform/core';
+import { BadInput, normaliseVector, Outage } from '#platform/core';
 import { metrics, observeModelCall } from '#platform/telemetry';
-import type { Embedder, Purpose, Quota } from './embedder.js';
+import type { Embedder, EmbeddingPurpose, Quota } from './embedder.js';
 import { decodeVector } from './vectors.js';
 
 export interface EmbedRequest {
   texts: string[];
-  purpose: Purpose;
+  purpose: EmbeddingPurpose;
   encoding: 'base64' | 'float';
   /** True when the texts are our own, so that the provider's complaint about them may be quoted. */
   isProbe: boolean;
@@ -36,7 +36,7 @@ export class HostedEmbedder implements Embedder {
     this.#dimensions = endpoint.dimensions;
   }
 
-  async embed(texts: string[], purpose: Purpose): Promise<Float32Array[]> {
+  async embed(texts: string[], purpose: EmbeddingPurpose): Promise<Float32Array[]> {
     if (texts.length > this.maxBatch) throw new RangeError(`One call takes at most ${this.maxBatch} texts.`);
     if (texts.length === 0) return [];
     const encoding = this.#encoding ?? 'base64';
@@ -51,7 +51,7 @@ export class HostedEmbedder implements Embedder {
   }
 
   /** An unknown model and a bad text both get a 400. Only a bad set-up fails on a harmless text too. */
-  async #probeSetup(purpose: Purpose): Promise<void> {
+  async #probeSetup(purpose: EmbeddingPurpose): Promise<void> {
     let complaint = '';
     for (const encoding of this.#encoding ? [this.#encoding] : (['base64', 'float'] as const)) {
       try {
@@ -95,7 +95,7 @@ export class HostedEmbedder implements Embedder {
       const remedy = 'Serve the same model under that name again, or name the other model and re-embed.';
       throw new Outage('embeddings', message, { remedy, setup: true });
     }
-    if (normalise(vector)) return vector;
+    if (normaliseVector(vector)) return vector;
     throw new BadInput('not_embeddable', `${this.model} returned a vector that is zero or not finite.`, {
       remedy: 'Check that the text holds words, and send it again.',
     });

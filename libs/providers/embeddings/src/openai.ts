@@ -1,4 +1,4 @@
-import { defineProvider, httpUrl, required, secret } from '#contracts/settings';
+import { defineProvider, httpUrl, requireSetting, secret } from '#contracts/settings';
 import { httpFault } from '#platform/core';
 import { post } from '#platform/http-client';
 import { z } from 'zod';
@@ -31,7 +31,7 @@ export const openai = defineProvider({
     EMBEDDINGS_API_KEY: secret.describe('Its key, if it wants one.'),
   },
   requires: ['EMBEDDINGS_MODEL', 'EMBEDDINGS_BASE_URL'],
-  describe: (settings) => `openai/${required(settings, 'EMBEDDINGS_MODEL', 'PRECEDENT_EMBEDDER=openai')}`,
+  describe: (settings) => `openai/${requireSetting(settings, 'EMBEDDINGS_MODEL', 'PRECEDENT_EMBEDDER=openai')}`,
   create: ({ EMBEDDINGS_BASE_URL, EMBEDDINGS_MODEL, EMBEDDINGS_API_KEY }, _quotaFor: QuotaFactory) =>
     new HostedEmbedder(createEndpoint(new URL(EMBEDDINGS_BASE_URL!), EMBEDDINGS_MODEL!, EMBEDDINGS_API_KEY)),
 });

@@ -4,7 +4,7 @@ import pLimit from 'p-limit';
 import type { Quota } from './embedder.js';
 
 /** Inputs sent in each of the last sixty seconds or so. */
-export type Usage = [second: number, inputs: number][];
+export type QuotaWindow = [second: number, inputs: number][];
 
 /** A call reaches the provider a little after it is counted here, so it is remembered a little longer. */
 const WINDOW_SECONDS = 62;
@@ -15,7 +15,7 @@ export class SharedQuota implements Quota {
 
   /** @param limit may be below the provider's, which leaves the rest to callers with a higher one. 0 is no limit. */
   constructor(
-    private readonly records: KeyValueStore<Usage>,
+    private readonly records: KeyValueStore<QuotaWindow>,
     private readonly name: string,
     private readonly limit: number,
   ) {}

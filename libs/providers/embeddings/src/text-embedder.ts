@@ -2,7 +2,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { digest } from '#platform/core';
 import { LRUCache } from 'lru-cache';
 import { builtinEmbedder } from './builtin.js';
-import type { Embedder, Purpose } from './embedder.js';
+import type { Embedder, EmbeddingPurpose } from './embedder.js';
 import { RequestBatcher } from './request-batcher.js';
 
 const CACHE_BYTES = 8 * 1024 * 1024;
@@ -13,7 +13,7 @@ const CACHE_BYTES = 8 * 1024 * 1024;
  */
 export class TextEmbedder {
   readonly model: string;
-  readonly #batchers: Record<Purpose, RequestBatcher> | undefined;
+  readonly #batchers: Record<EmbeddingPurpose, RequestBatcher> | undefined;
   readonly #cache = new LRUCache<string, Float32Array>({
     maxSize: CACHE_BYTES,
     sizeCalculation: (vector) => vector.byteLength,
@@ -22,7 +22,7 @@ export class TextEmbedder {
   constructor(embedder: Embedder) {
     this.model = embedder.model;
     if (embedder === builtinEmbedder) return;
-    const batcherFor = (purpose: Purpose): RequestBatcher =>
+    const batcherFor = (purpose: EmbeddingPurpose): RequestBatcher =>
       new RequestBatcher(embedder.maxBatch, async (texts) => {
         const vectors = await embedder.embed(texts, purpose);
         texts.forEach((text, i) => this.#cache.set(keyOf(text, purpose), vectors[i]));
@@ -31,7 +31,7 @@ export class TextEmbedder {
     this.#batchers = { document: batcherFor('document'), query: batcherFor('query') };
   }
 
-  async embed(texts: string[], purpose: Purpose): Promise<Float32Array[]> {
+  async embed(texts: string[], purpose: EmbeddingPurpose): Promise<Float32Array[]> {
     if (!this.#batchers) return embedLocally(texts, purpose);
     const cached = texts.map((text) => this.#cache.get(keyOf(text, purpose)));
     const fresh = await this.#batchers[purpose].embed(texts.filter((_, i) => !cached[i]));
@@ -39,12 +39,12 @@ export class TextEmbedder {
   }
 }
 
-function keyOf(text: string, purpose: Purpose): string {
+function keyOf(text: string, purpose: EmbeddingPurpose): string {
   return purpose + digest(text);
 }
 
 /** The built-in embedder is cheaper than a cache. This yields between batches so that heartbeats go out. */
-async function embedLocally(texts: string[], purpose: Purpose): Promise<Float32Array[]> {
+async function embedLocally(texts: string[], purpose: EmbeddingPurpose): Promise<Float32Array[]> {
   const vectors: Float32Array[] = [];
   for (let start = 0; start < texts.length; start += builtinEmbedder.maxBatch) {
     if (start > 0) await nextTurn();

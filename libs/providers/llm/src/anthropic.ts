@@ -3,7 +3,7 @@ import { httpFault, messageOf, Outage } from '#platform/core';
 import { leanFetch } from '#platform/http-client';
 import type { Anthropic, APIError, ClientOptions } from '@anthropic-ai/sdk';
 import { z } from 'zod';
-import type { ChatMessage, ChatModel, ChatReply, Tokens } from './chat-model.js';
+import type { ChatMessage, ChatModel, ChatReply, TokenCounts } from './chat-model.js';
 
 const SETUP_REMEDY =
   "Check ANTHROPIC_API_KEY and its credit, ANTHROPIC_MODEL, ANTHROPIC_BASE_URL, PRECEDENT_AGENT_MAX_TOKENS and the pipeline's tools.";
@@ -117,7 +117,7 @@ function replyOf(
 }
 
 /** The cost of one call, or null for a model whose price is unknown. */
-export function costOf(model: string, tokens: Tokens): number | null {
+export function costOf(model: string, tokens: TokenCounts): number | null {
   const undated = model.replace(/-\d{8}$/, '');
   const price = PRICES.get(undated);
   if (!price) return null;

@@ -33,7 +33,7 @@ export interface ChatRequest extends ChatPrefix {
 }
 
 /** `input` includes the tokens that were read from the cache or written to it. */
-export type Tokens = Record<'input' | 'cacheWrite' | 'cacheRead' | 'output', number>;
+export type TokenCounts = Record<'input' | 'cacheWrite' | 'cacheRead' | 'output', number>;
 
 export interface ChatReply {
   /** The provider's own form of the reply, to be sent back unchanged. Undefined when it is empty. */
@@ -42,7 +42,7 @@ export interface ChatReply {
   toolCalls: { id: string; name: string; input: unknown }[];
   stop: 'end' | 'max_tokens' | 'context_full' | 'refusal';
   refusalCategory?: string | null;
-  tokens: Tokens;
+  tokens: TokenCounts;
   /** In US dollars; null for a model whose price is unknown. */
   cost: number | null;
   /** The provider's own values, for the trace. */

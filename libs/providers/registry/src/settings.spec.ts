@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { required } from '#contracts/settings';
+import { requireSetting } from '#contracts/settings';
 import { packagePath } from '#platform/core';
 import { readAllSettings as readSettings } from './index.js';
 
@@ -27,7 +27,7 @@ test('names every faulty setting with its remedy, and never its value', () => {
 });
 
 test('says what needs a missing setting', () => {
-  expect(() => required(readSettings({}), 'COHERE_API_KEY', 'Cohere')).toThrow(
+  expect(() => requireSetting(readSettings({}), 'COHERE_API_KEY', 'Cohere')).toThrow(
     'COHERE_API_KEY is not set, and Cohere needs it.',
   );
 });

@@ -1,21 +1,21 @@
 /** An ideograph or a symbol such as an emoji is a word by itself. A silent character neither counts nor splits a word. */
-export const Role = { Gap: 1, Letter: 2, Digit: 3, Word: 4, Silent: 5 } as const;
+export const CharClass = { Gap: 1, Letter: 2, Digit: 3, Word: 4, Silent: 5 } as const;
 
 const basicPlane = new Uint8Array(0x10000);
 
-export function roleOf(code: number): number {
+export function charClassOf(code: number): number {
   return code > 0xffff ? classify(code) : (basicPlane[code] ||= classify(code));
 }
 
 function classify(code: number): number {
   const character = String.fromCodePoint(code);
-  if (/['’\p{Default_Ignorable_Code_Point}]/u.test(character)) return Role.Silent;
-  if (/[\p{Ideographic}\p{So}\p{Sc}]/u.test(character)) return Role.Word;
-  if (/\p{N}/u.test(character)) return Role.Digit;
-  return /[\p{L}\p{M}]/u.test(character) ? Role.Letter : Role.Gap;
+  if (/['’\p{Default_Ignorable_Code_Point}]/u.test(character)) return CharClass.Silent;
+  if (/[\p{Ideographic}\p{So}\p{Sc}]/u.test(character)) return CharClass.Word;
+  if (/\p{N}/u.test(character)) return CharClass.Digit;
+  return /[\p{L}\p{M}]/u.test(character) ? CharClass.Letter : CharClass.Gap;
 }
 
 /** Letter case and compatibility forms, such as full-width digits, do not count. */
-export function normalise(text: string): string {
+export function normaliseText(text: string): string {
   return text.normalize('NFKC').toLowerCase();
 }

@@ -1,6 +1,6 @@
-import { normalise, Role, roleOf } from './characters.js';
+import { CharClass, charClassOf, normaliseText } from './characters.js';
 import { isFiller } from './filler.js';
-import { extend, HASH_START, hashText, scramble } from './hash.js';
+import { fnv1aStep, HASH_START, hashText, scramble } from './hash.js';
 
 const LONGEST_PIECE = 4;
 const STEM_LENGTH = 4;
@@ -43,7 +43,7 @@ export function hashGrams(text: string): number[] {
  * pairs of words in a row, and pairs of stems that stand near each other in either order.
  */
 export function listGrams(text: string, { shortestPiece, contentReach }: GramOptions): number[] {
-  const plain = normalise(text);
+  const plain = normaliseText(text);
   const grams: number[] = [];
   const words: Word[] = [];
   const letters = [EDGE];
@@ -61,12 +61,12 @@ export function listGrams(text: string, { shortestPiece, contentReach }: GramOpt
   for (let i = 0; i < plain.length; i++) {
     const code = plain.codePointAt(i)!;
     if (code > 0xffff) i++;
-    const role = roleOf(code);
-    if (role === Role.Silent) continue;
-    if (role === Role.Gap || role === Role.Word) endWord();
-    if (role !== Role.Gap) letters.push(code);
-    if (role === Role.Digit) digits++;
-    if (role === Role.Word) endWord();
+    const role = charClassOf(code);
+    if (role === CharClass.Silent) continue;
+    if (role === CharClass.Gap || role === CharClass.Word) endWord();
+    if (role !== CharClass.Gap) letters.push(code);
+    if (role === CharClass.Digit) digits++;
+    if (role === CharClass.Word) endWord();
   }
   endWord();
   return grams.length > 0 ? grams : punctuationGrams(plain);
@@ -93,7 +93,7 @@ function addWord(letters: number[], shortestPiece: number, grams: number[]): Wor
 
 function hashLetters(letters: number[], count: number): number {
   let hash = HASH_START;
-  for (let i = 1; i <= count && i < letters.length; i++) hash = extend(hash, letters[i]!);
+  for (let i = 1; i <= count && i < letters.length; i++) hash = fnv1aStep(hash, letters[i]!);
   return hash;
 }
 
@@ -102,7 +102,7 @@ function addPieces(letters: number[], shortest: number, flags: number, grams: nu
   for (let start = 0; start < letters.length; start++) {
     let hash = ~HASH_START;
     for (let length = 1; length <= LONGEST_PIECE && start + length <= letters.length; length++) {
-      hash = extend(hash, letters[start + length - 1]!);
+      hash = fnv1aStep(hash, letters[start + length - 1]!);
       if (length >= shortest) grams.push(gram(hash, flags));
     }
   }
@@ -113,14 +113,14 @@ function addPairs(earlier: Word[], word: Word, contentReach: number, grams: numb
     const other = earlier[earlier.length - back]!;
     if (back > PAIR_REACH && (other.filler || word.filler)) continue;
     const filler = other.filler & word.filler;
-    if (back === 1) grams.push(gram(extend(scramble(other.hash), word.hash), filler));
+    if (back === 1) grams.push(gram(fnv1aStep(scramble(other.hash), word.hash), filler));
     grams.push(gram(other.stem + word.stem, filler));
   }
 }
 
 function punctuationGrams(plain: string): number[] {
   const marks = plain.replace(/\s/g, '') || ' ';
-  return Array.from({ length: marks.length }, (_, i) => gram(extend(HASH_START, marks.charCodeAt(i)), WORD));
+  return Array.from({ length: marks.length }, (_, i) => gram(fnv1aStep(HASH_START, marks.charCodeAt(i)), WORD));
 }
 
 let sharedSlots: Int32Array | undefined;

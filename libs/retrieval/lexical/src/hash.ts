@@ -1,7 +1,7 @@
 export const HASH_START = 0x811c9dc5 | 0;
 
 /** One step of FNV-1a. */
-export function extend(hash: number, code: number): number {
+export function fnv1aStep(hash: number, code: number): number {
   return Math.imul(hash ^ code, 0x01000193);
 }
 
@@ -14,6 +14,6 @@ export function scramble(hash: number): number {
 
 export function hashText(text: string): number {
   let hash = HASH_START;
-  for (let i = 0; i < text.length; i++) hash = extend(hash, text.charCodeAt(i));
+  for (let i = 0; i < text.length; i++) hash = fnv1aStep(hash, text.charCodeAt(i));
   return hash;
 }

@@ -1,4 +1,4 @@
-import { normalise } from './characters.js';
+import { normaliseText } from './characters.js';
 
 const UNSPACED = String.raw`[[\p{scx=Han}\p{scx=Hiragana}\p{scx=Katakana}\p{sc=Hangul}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmer}\p{sc=Myanmar}]&&[\p{L}\p{M}]]`;
 const PART = String.raw`[[\p{L}\p{M}\p{N}]--${UNSPACED}]+`;
@@ -19,7 +19,7 @@ const LONGEST_TERM = 66;
 export function searchTerms(text: string): { words: string[]; identifiers: string[] } {
   const words = new Set<string>();
   const identifiers = new Set<string>();
-  for (const [token, unspaced] of normalise(text).replace(SILENT, '').matchAll(TOKEN)) {
+  for (const [token, unspaced] of normaliseText(text).replace(SILENT, '').matchAll(TOKEN)) {
     if (unspaced) {
       for (const pair of characterPairs(unspaced)) words.add(pair);
       continue;

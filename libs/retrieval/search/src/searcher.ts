@@ -1,13 +1,13 @@
 import type { Passage, SearchRequest } from '#contracts/api';
-import { chunkingOf } from '#contracts/messages';
+import { chunkingId } from '#contracts/messages';
 import type { Pipeline } from '#contracts/pipeline';
-import type { Search as AgentSearch } from '#decision/agent';
+import type { SearchFunction as AgentSearch } from '#decision/agent';
 import type { Lane } from '#platform/bus';
 import { BadInput, cleanText, foldCase, Outage } from '#platform/core';
 import { modelOf, spaceOf, type FoundPassage, type PipelineState, type Store } from '#platform/store';
 import type { Embedders, Reranker } from '#providers/embeddings';
 
-export type Search = Partial<SearchRequest> & {
+export type SearchOptions = Partial<SearchRequest> & {
   query: string;
   limit: number;
   exceptKey?: string;
@@ -34,10 +34,10 @@ export class Searcher {
 
   /** Where new vectors go. */
   spaceFor(pipeline: Pipeline): string {
-    return spaceOf(this.embedders.model, chunkingOf(pipeline.chunk));
+    return spaceOf(this.embedders.model, chunkingId(pipeline.chunk));
   }
 
-  async search(pipeline: Pipeline, search: Search): Promise<Passage[]> {
+  async search(pipeline: Pipeline, search: SearchOptions): Promise<Passage[]> {
     const { limit, kind, since, until, exceptKey, lane = 'live' } = search;
     const text = cleanText(search.query);
     const query = {
@@ -65,7 +65,7 @@ export class Searcher {
   }
 
   /** What the agent's search tool calls. */
-  forAgent(pipeline: Pipeline, options: Partial<Search> = {}): AgentSearch {
+  forAgent(pipeline: Pipeline, options: Partial<SearchOptions> = {}): AgentSearch {
     const time = (iso: string | undefined): number | undefined => (iso === undefined ? undefined : Date.parse(iso));
     return ({ query, filter, since, until }) =>
       this.search(pipeline, {
@@ -86,7 +86,7 @@ export class Searcher {
         passages.map(({ text }) => text),
       )
       .catch((error: unknown) => {
-        // A passing outage, such as a trial key's ten calls a minute, costs only the better order.
+        // On a temporary outage, such as a rate limit, the results are returned without reranking.
         if (!(error instanceof Outage) || error.setup) throw error;
       });
     return !order ? passages : order.map(({ index, score }) => ({ ...passages[index]!, score }));

@@ -2,7 +2,7 @@ import type { EventPage, EventRecord, eventsQuery } from '#contracts/api';
 import { eventKey, recordOf } from '#contracts/messages';
 import type { Pipeline } from '#contracts/pipeline';
 import { currentRevision, supersedes } from '#ingest/accept';
-import { Archive, DecisionLog } from '#platform/bus';
+import { Archive, SettlementLog } from '#platform/bus';
 import { recordOfRow, Store } from '#platform/store';
 import { Injectable } from '@nestjs/common';
 import type { z } from 'zod';
@@ -13,7 +13,7 @@ export class EventReader {
   constructor(
     private readonly store: Store,
     private readonly archive: Archive,
-    private readonly decisions: DecisionLog,
+    private readonly decisions: SettlementLog,
   ) {}
 
   /** Reads the database and the archive. Only the archive has an event at once, and either can answer while the other is down. */

@@ -2,7 +2,7 @@ import type { EventPage, EventRecord, PipelineSummary } from '#contracts/api';
 import { decidedFields } from '#platform/core';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { ApiError, get, pathOf, withQuery } from '../../lib/api.js';
+import { ApiError, get, pipelinePath, withQuery } from '../../lib/api.js';
 import { onSubmitValues } from '../../lib/form.js';
 import { DECIDER_LABELS, deciderOf, fieldNames, previewText, STATUS_LABELS } from '../../lib/format.js';
 import { linkTo, type Route } from '../../lib/route.js';
@@ -55,7 +55,7 @@ export function Events(props: ViewProps): VNode {
 
 function Listing({ pipeline, filters }: { pipeline: PipelineSummary; filters: Route['query'] }): VNode {
   const [cursors, setCursors] = useState<string[]>([]);
-  const path = withQuery(pathOf(pipeline, 'events'), { ...filters, limit: 25, cursor: cursors.at(-1) });
+  const path = withQuery(pipelinePath(pipeline, 'events'), { ...filters, limit: 25, cursor: cursors.at(-1) });
   const page = useGet<EventPage>(path);
   const none =
     Object.keys(filters).length > 0 ? (
@@ -85,7 +85,7 @@ function Listing({ pipeline, filters }: { pipeline: PipelineSummary; filters: Ro
 
 function Found({ pipeline, text }: { pipeline: PipelineSummary; text: string }): VNode {
   const withThatId = useLoad(text, () =>
-    get<EventRecord>(pathOf(pipeline, 'events', text.slice(0, 512))).catch((error: unknown) => {
+    get<EventRecord>(pipelinePath(pipeline, 'events', text.slice(0, 512))).catch((error: unknown) => {
       if (error instanceof ApiError && error.status === 404) return null;
       throw error;
     }),

@@ -2,7 +2,7 @@ import type { EventRecord, Story } from '#contracts/api';
 import { truncate } from '#platform/core';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { pathOf, send } from '../../lib/api.js';
+import { pipelinePath, send } from '../../lib/api.js';
 import { linkTo } from '../../lib/route.js';
 import { useGet } from '../../lib/use-load.js';
 import { useTask } from '../../lib/use-task.js';
@@ -14,11 +14,11 @@ import { Neighbours } from '../../parts/passages.js';
 import { Payload } from '../../parts/payload.js';
 import { Failure, Loaded } from '../../parts/states.js';
 import { AnswerForm } from '../review/answer-form.js';
-import { decides, type ViewProps } from '../view.js';
+import { hasDecisionFields, type ViewProps } from '../view.js';
 import { Timeline } from './timeline.js';
 
 export function EventStory({ pipeline, route, onChange }: ViewProps): VNode {
-  const path = pathOf(pipeline, 'events', route.item);
+  const path = pipelinePath(pipeline, 'events', route.item);
   const loading = useGet<Story>(`${path}/story`, ({ event }) => (event.status === 'accepted' ? 2000 : undefined));
   const [answering, setAnswering] = useState(false);
   const erasing = useTask();
@@ -37,7 +37,7 @@ export function EventStory({ pipeline, route, onChange }: ViewProps): VNode {
   const event = loading.data?.event;
   const tools = event && (
     <>
-      {decides(pipeline) && event.status !== 'accepted' && (
+      {hasDecisionFields(pipeline) && event.status !== 'accepted' && (
         <button class={answering ? undefined : 'primary'} onClick={() => setAnswering(!answering)}>
           {answering ? 'Cancel' : 'Confirm or correct'}
         </button>
@@ -76,7 +76,7 @@ export function EventStory({ pipeline, route, onChange }: ViewProps): VNode {
             </>
             <>
               <Timeline story={story} />
-              {decides(pipeline) && <Neighbours pipeline={pipeline} neighbours={story.neighbours} />}
+              {hasDecisionFields(pipeline) && <Neighbours pipeline={pipeline} neighbours={story.neighbours} />}
             </>
           </Columns>
         )}

@@ -1,13 +1,13 @@
 import type { Stats } from '#contracts/api';
 import type { VNode } from 'preact';
-import { pathOf } from '../../lib/api.js';
+import { pipelinePath } from '../../lib/api.js';
 import { PERIODS, pluralize } from '../../lib/format.js';
 import { linkTo } from '../../lib/route.js';
 import { useGet } from '../../lib/use-load.js';
 import { Select } from '../../parts/controls.js';
 import { Page } from '../../parts/layout.js';
 import { Empty, Loaded } from '../../parts/states.js';
-import { decides, type ViewProps } from '../view.js';
+import { hasDecisionFields, type ViewProps } from '../view.js';
 import { Figures } from './figures.js';
 import { Stages } from './stages.js';
 
@@ -15,7 +15,7 @@ const BUCKETS: Record<string, number> = { '1h': 30, '24h': 24, '7d': 28, '30d': 
 
 export function Overview({ pipeline, route, waiting }: ViewProps): VNode {
   const period = Object.keys(BUCKETS).find((one) => one === route.query['period']) ?? '24h';
-  const path = `${pathOf(pipeline, 'stats')}?since=${period}&buckets=${BUCKETS[period]}`;
+  const path = `${pipelinePath(pipeline, 'stats')}?since=${period}&buckets=${BUCKETS[period]}`;
   const stats = useGet<Stats>(path, 15_000);
   const choose = (period: string): string => (location.hash = linkTo(pipeline, 'overview', '', { period }));
   return (
@@ -37,7 +37,7 @@ export function Overview({ pipeline, route, waiting }: ViewProps): VNode {
       <Loaded from={stats}>
         {({ buckets }) =>
           buckets.some(({ events, reviewed, tokens }) => events + reviewed + tokens > 0) ? (
-            <Figures buckets={buckets} decides={decides(pipeline)} />
+            <Figures buckets={buckets} decides={hasDecisionFields(pipeline)} />
           ) : (
             <Empty title="No events in this period">
               Post one to <code>/webhook/{pipeline.name}</code>, or <a href={linkTo(pipeline, 'try')}>send a sample</a>.

@@ -2,7 +2,7 @@ import type { PipelineSummary, SystemStatus } from '#contracts/api';
 import type { VNode } from 'preact';
 import { useRef } from 'preact/hooks';
 import { get } from '../../lib/api.js';
-import { duration, number, pluralize } from '../../lib/format.js';
+import { formatDuration, number, pluralize } from '../../lib/format.js';
 import { linkTo } from '../../lib/route.js';
 import { useLoad } from '../../lib/use-load.js';
 import { Badge, type Tone } from '../../parts/inline.js';
@@ -75,7 +75,7 @@ function Stage({ name, lanes, rate }: { name: string; lanes: Lane[]; rate: numbe
       <p class="small">
         {rate !== undefined && `${number(rate)} a second · `}
         {number(backlog)} waiting
-        {backlog > 0 && oldest >= 1 && `, for up to ${duration(oldest)}`}
+        {backlog > 0 && oldest >= 1 && `, for up to ${formatDuration(oldest)}`}
       </p>
     </li>
   );

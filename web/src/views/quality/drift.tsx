@@ -1,8 +1,8 @@
 import type { PipelineSummary, Quality, SetAsideValue } from '#contracts/api';
 import { truncate } from '#platform/core';
 import type { VNode } from 'preact';
-import { pathOf, send } from '../../lib/api.js';
-import { dateTime, DECIDER_LABELS, fieldName } from '../../lib/format.js';
+import { pipelinePath, send } from '../../lib/api.js';
+import { DECIDER_LABELS, fieldName, formatDateTime } from '../../lib/format.js';
 import { useTask } from '../../lib/use-task.js';
 import { ConfirmButton } from '../../parts/controls.js';
 import { Badge, Time } from '../../parts/inline.js';
@@ -39,7 +39,7 @@ export function DriftedValues({ pipeline, values, onUndone }: Props): VNode {
   const task = useTask();
   // Read again after a failure too, since a colleague may have undone it already.
   const undo = (id: string): void =>
-    task.run(() => send<void>('DELETE', pathOf(pipeline, 'set-aside', id)).finally(onUndone));
+    task.run(() => send<void>('DELETE', pipelinePath(pipeline, 'set-aside', id)).finally(onUndone));
   return (
     <Card
       title="Values that have drifted"
@@ -69,8 +69,8 @@ export function DriftedValues({ pipeline, values, onUndone }: Props): VNode {
               </span>
             </div>
             <p class="quiet">
-              Cases confirmed as {quoted(value)} before {dateTime(before)} are set aside: they are kept, but no longer
-              count for this field.
+              Cases confirmed as {quoted(value)} before {formatDateTime(before)} are set aside: they are kept, but no
+              longer count for this field.
             </p>
           </li>
         ))}

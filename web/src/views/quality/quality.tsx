@@ -1,22 +1,22 @@
 import type { Quality as Report } from '#contracts/api';
 import type { VNode } from 'preact';
-import { pathOf } from '../../lib/api.js';
+import { pipelinePath } from '../../lib/api.js';
 import { DECIDER_LABELS, number, percent, pluralize } from '../../lib/format.js';
 import { linkTo } from '../../lib/route.js';
 import { useGet } from '../../lib/use-load.js';
 import { Card, Page } from '../../parts/layout.js';
 import { Empty, Loaded } from '../../parts/states.js';
 import { Table } from '../../parts/table.js';
-import { decides, type ViewProps } from '../view.js';
+import { hasDecisionFields, type ViewProps } from '../view.js';
 import { DriftedValues, SuspendedDeciders } from './drift.js';
 import { LiveAccuracy } from './live-accuracy.js';
 import { Tradeoff } from './tradeoff.js';
 
 export function Quality({ pipeline }: ViewProps): VNode {
-  const report = useGet<Report>(pathOf(pipeline, 'quality'));
+  const report = useGet<Report>(pipelinePath(pipeline, 'quality'));
   return (
     <Page title="Quality" about="How much precedent can decide alone, and how often it is right.">
-      {decides(pipeline) ? (
+      {hasDecisionFields(pipeline) ? (
         <Loaded from={report}>
           {(data) => (
             <>

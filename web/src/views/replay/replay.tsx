@@ -1,14 +1,14 @@
 import type { Job, Preview } from '#contracts/api';
 import type { VNode } from 'preact';
 import { useRef, useState } from 'preact/hooks';
-import { pathOf, send } from '../../lib/api.js';
+import { pipelinePath, send } from '../../lib/api.js';
 import { onSubmitValues, valuesOf } from '../../lib/form.js';
 import { PERIODS } from '../../lib/format.js';
 import { useGet } from '../../lib/use-load.js';
 import { useTask } from '../../lib/use-task.js';
 import { ConfirmButton, Field, Select } from '../../parts/controls.js';
 import { Page } from '../../parts/layout.js';
-import { Failure, Waiting } from '../../parts/states.js';
+import { Failure, LoadingIndicator } from '../../parts/states.js';
 import type { ViewProps } from '../view.js';
 import { Diff, mergePreviews } from './diff.js';
 import { Jobs } from './jobs.js';
@@ -39,7 +39,7 @@ export function Replay({ pipeline }: ViewProps): VNode {
     let sum: Preview | undefined;
     setPreview(undefined);
     do {
-      const page = await send<Preview>('POST', pathOf(pipeline, 'replays', 'preview'), {
+      const page = await send<Preview>('POST', pipelinePath(pipeline, 'replays', 'preview'), {
         ...request,
         cursor: sum?.next ?? undefined,
       });
@@ -49,7 +49,7 @@ export function Replay({ pipeline }: ViewProps): VNode {
   const start = async (): Promise<void> => {
     if (!form.current?.reportValidity()) return;
     const values = valuesOf(form.current);
-    await send('POST', pathOf(pipeline, 'replays'), { ...selectionOf(values), from: values['from'] });
+    await send('POST', pipelinePath(pipeline, 'replays'), { ...selectionOf(values), from: values['from'] });
     setPreview(undefined);
     jobs.reload();
   };
@@ -123,7 +123,7 @@ export function Replay({ pipeline }: ViewProps): VNode {
         <Failure message={previewing.error} />
         <Failure message={starting.error} />
       </form>
-      {previewing.busy && <Waiting>Deciding again, without saving…</Waiting>}
+      {previewing.busy && <LoadingIndicator>Deciding again, without saving…</LoadingIndicator>}
       {preview && <Diff pipeline={pipeline} preview={preview} />}
       <Jobs pipeline={pipeline} jobs={jobs} />
     </Page>

@@ -1,17 +1,17 @@
 import type { EventRecord, PipelineSummary, ReviewItem, Story } from '#contracts/api';
 import type { VNode } from 'preact';
 import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
-import { pathOf, send } from '../../lib/api.js';
+import { pipelinePath, send } from '../../lib/api.js';
 import { fieldName, percent } from '../../lib/format.js';
 import { useTask } from '../../lib/use-task.js';
 import { Badge, Label } from '../../parts/inline.js';
 import { Card } from '../../parts/layout.js';
 import { LongText } from '../../parts/long-text.js';
 import { Failure } from '../../parts/states.js';
-import { Withheld } from '../../parts/withheld.js';
+import { WithheldNotice } from '../../parts/withheld.js';
 import { choicesFor } from './choices.js';
 import { SettledFields } from './settled-fields.js';
-import { useInputDelay } from './use-input-delay.js';
+import { useInputGuard } from './use-input-guard.js';
 import { useKeys } from './use-keys.js';
 import { ValueFinder } from './value-finder.js';
 
@@ -42,7 +42,7 @@ export function AnswerForm({ pipeline, event, neighbours, review, onSaved }: Pro
   const settled = all.map(({ name }) => name).filter((name) => !asked.includes(name) && !correcting.includes(name));
   const [draft, setDraft] = useState<Draft>(Object.fromEntries(all.map(({ name, suggested }) => [name, suggested])));
   const [active, setActive] = useState(0);
-  const [task, { seen, allows }] = [useTask(), useInputDelay()];
+  const [task, { seen, allows }] = [useTask(), useInputGuard()];
   const form = useRef<HTMLDivElement>(null);
   const takeFocus = (): void => form.current?.focus({ preventScroll: true });
   useLayoutEffect(takeFocus, []);
@@ -57,7 +57,7 @@ export function AnswerForm({ pipeline, event, neighbours, review, onSaved }: Pro
       // What is sent counts as a person's word, so a settled field goes only if it was changed.
       const given = choices.filter(({ name, suggested }) => asked.includes(name) || answer[name] !== suggested);
       const fields = Object.fromEntries(given.map(({ name }) => [name, answer[name]]));
-      onSaved(await send<EventRecord>('PUT', pathOf(pipeline, 'events', id, 'feedback'), { fields }));
+      onSaved(await send<EventRecord>('PUT', pipelinePath(pipeline, 'events', id, 'feedback'), { fields }));
     });
 
   /** Choosing the last field's value with a key also saves. A click only selects. */
@@ -103,7 +103,7 @@ export function AnswerForm({ pipeline, event, neighbours, review, onSaved }: Pro
       title={suggests ? 'Suggestion' : 'Your answer'}
       tools={suggests && decision && !sources && sureness(decision)}
     >
-      {review && <Withheld event={event} />}
+      {review && <WithheldNotice event={event} />}
       {inReview && (
         <div class="quiet small">
           <LongText text={decision?.reason ?? note ?? ''} first={500} />

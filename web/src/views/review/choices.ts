@@ -32,7 +32,7 @@ export function choicesFor({ fields }: PipelineSummary, guesses: Fields, neighbo
 const plain = (text: string): string => foldCase(text.replace(/[_-]/g, ' '));
 
 /** The values that hold every typed word, best first. An open field also offers the text itself. */
-export function matching({ values, open }: Choice, typed: string): string[] {
+export function matchingValues({ values, open }: Choice, typed: string): string[] {
   const wanted = plain(typed);
   const rank = (value: string): number =>
     [wanted === plain(value), plain(value).startsWith(wanted), true].indexOf(true);

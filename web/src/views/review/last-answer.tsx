@@ -4,13 +4,13 @@ import type { VNode } from 'preact';
 import { fieldName, formatValues, shortId } from '../../lib/format.js';
 import { linkTo } from '../../lib/route.js';
 
-export interface Answered {
+export interface AnsweredReview {
   asked: ReviewItem;
   saved: EventRecord;
 }
 
 /** What was saved last and, after a spot check, whether it matched the decision. */
-export function LastAnswer({ last }: { last: Answered | undefined }): VNode {
+export function LastAnswer({ last }: { last: AnsweredReview | undefined }): VNode {
   if (!last) return <span role="status">Each answer becomes a confirmed case, and counts for the next event.</span>;
   const { id, pipeline, decision } = last.saved;
   return (
@@ -21,7 +21,7 @@ export function LastAnswer({ last }: { last: Answered | undefined }): VNode {
   );
 }
 
-function checkOutcome({ asked, saved }: Answered): string {
+function checkOutcome({ asked, saved }: AnsweredReview): string {
   if (asked.review.blind.length === 0) return '';
   const differences = asked.review.blind.flatMap((name) => {
     const [before = '', after = ''] = [asked, saved].map(({ decision }) => decision?.fields[name]);

@@ -1,13 +1,13 @@
 import type { PipelineSummary, ReviewItem, ReviewPage, Story } from '#contracts/api';
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import { get, pathOf, withQuery } from '../../lib/api.js';
+import { get, pipelinePath, withQuery } from '../../lib/api.js';
 import { number, pluralize } from '../../lib/format.js';
 import { useLoad } from '../../lib/use-load.js';
 import { Page } from '../../parts/layout.js';
 import { Empty, Loaded } from '../../parts/states.js';
-import { decides, type ViewProps } from '../view.js';
-import { LastAnswer, type Answered } from './last-answer.js';
+import { hasDecisionFields, type ViewProps } from '../view.js';
+import { LastAnswer, type AnsweredReview } from './last-answer.js';
 import { ReviewPanel } from './review-panel.js';
 import { useKeys } from './use-keys.js';
 
@@ -25,18 +25,18 @@ async function nextInQueue(pipeline: PipelineSummary, cursor: string | undefined
   const {
     items: [item],
     next,
-  } = await get<ReviewPage>(withQuery(pathOf(pipeline, 'review'), { limit: 1, cursor }));
+  } = await get<ReviewPage>(withQuery(pipelinePath(pipeline, 'review'), { limit: 1, cursor }));
   if (!item) return null;
   // The neighbours' answers would give away the decision that is being checked.
   if (item.review.blind.length > 0) return { item, neighbours: [], next };
-  const { neighbours } = await get<Story>(pathOf(pipeline, 'events', item.id, 'story'));
+  const { neighbours } = await get<Story>(pipelinePath(pipeline, 'events', item.id, 'story'));
   return { item, neighbours, next };
 }
 
 export function Review({ pipeline, waiting, onChange }: ViewProps): VNode {
   /** A cursor for each event that was skipped. */
   const [skipped, setSkipped] = useState<string[]>([]);
-  const [answers, setAnswers] = useState<{ count: number; last?: Answered }>({ count: 0 });
+  const [answers, setAnswers] = useState<{ count: number; last?: AnsweredReview }>({ count: 0 });
   const key = `${answers.count} ${skipped.at(-1)}`;
   const current = useLoad(
     key,
@@ -59,7 +59,7 @@ export function Review({ pipeline, waiting, onChange }: ViewProps): VNode {
     if (key === 'ArrowRight') skip();
     if (key === 'ArrowLeft') back();
   });
-  const saved = (last: Answered): void => {
+  const saved = (last: AnsweredReview): void => {
     setAnswers({ count: answers.count + 1, last });
     onChange();
   };
@@ -95,7 +95,9 @@ export function Review({ pipeline, waiting, onChange }: ViewProps): VNode {
           ) : (
             <Empty title="Nothing is waiting for review">
               {answers.count > 0 && `You answered ${pluralize(answers.count, 'event')}. `}
-              {decides(pipeline) ? 'Events that need a person will appear here.' : 'This pipeline only stores events.'}
+              {hasDecisionFields(pipeline)
+                ? 'Events that need a person will appear here.'
+                : 'This pipeline only stores events.'}
             </Empty>
           )
         }

@@ -2,7 +2,7 @@ import { truncate } from '#platform/core';
 import type { VNode } from 'preact';
 import { useId, useLayoutEffect, useState } from 'preact/hooks';
 import { fieldName, pluralize } from '../../lib/format.js';
-import { matching, type Choice } from './choices.js';
+import { matchingValues, type Choice } from './choices.js';
 
 interface Props {
   choice: Choice;
@@ -17,7 +17,7 @@ export function ValueFinder({ choice, onChoose, onDone }: Props): VNode {
   const [listing, setListing] = useState(false);
   const [marked, setMarked] = useState(0);
   const id = useId();
-  const found = listing ? matching(choice, typed) : [];
+  const found = listing ? matchingValues(choice, typed) : [];
   useLayoutEffect(() => {
     document.getElementById(`${id}-${marked}`)?.scrollIntoView({ block: 'nearest' });
   }, [marked, listing]);

@@ -1,7 +1,7 @@
 import type { ImportReport, KnowledgeDocument } from '#contracts/api';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { pathOf, send, withQuery } from '../../lib/api.js';
+import { pipelinePath, send, withQuery } from '../../lib/api.js';
 import { number, pluralize } from '../../lib/format.js';
 import { useGet } from '../../lib/use-load.js';
 import { useTask } from '../../lib/use-task.js';
@@ -10,7 +10,7 @@ import { Time } from '../../parts/inline.js';
 import { Card, Page } from '../../parts/layout.js';
 import { Failure, Loaded } from '../../parts/states.js';
 import { Table } from '../../parts/table.js';
-import { decides, type ViewProps } from '../view.js';
+import { hasDecisionFields, type ViewProps } from '../view.js';
 import { Uploader } from './uploader.js';
 
 export function Teach(props: ViewProps): VNode {
@@ -25,11 +25,11 @@ export function Teach(props: ViewProps): VNode {
 function History({ pipeline, onChange }: ViewProps): VNode {
   const [reports, setReports] = useState<(ImportReport & { file: string })[]>([]);
   const upload = async (file: File, onProgress: (share: number) => void): Promise<void> => {
-    const path = withQuery(pathOf(pipeline, 'imports'), { name: file.name });
+    const path = withQuery(pipelinePath(pipeline, 'imports'), { name: file.name });
     const report = await send<ImportReport>('POST', path, file, onProgress);
     setReports((earlier) => [{ ...report, file: file.name }, ...earlier]);
   };
-  const answers = decides(pipeline)
+  const answers = hasDecisionFields(pipeline)
     ? ` Columns for the right answers: ${Object.keys(pipeline.fields).join(', ')}.`
     : '';
   return (
@@ -61,12 +61,12 @@ function History({ pipeline, onChange }: ViewProps): VNode {
 }
 
 function Knowledge({ pipeline }: ViewProps): VNode {
-  const documents = useGet<{ items: KnowledgeDocument[] }>(pathOf(pipeline, 'knowledge'));
+  const documents = useGet<{ items: KnowledgeDocument[] }>(pipelinePath(pipeline, 'knowledge'));
   const removing = useTask();
   const upload = (file: File, onProgress: (share: number) => void): Promise<void> =>
-    send('PUT', pathOf(pipeline, 'knowledge', file.name), file, onProgress);
+    send('PUT', pipelinePath(pipeline, 'knowledge', file.name), file, onProgress);
   const remove = (id: string): void =>
-    removing.run(() => send('DELETE', pathOf(pipeline, 'knowledge', id)).then(documents.reload));
+    removing.run(() => send('DELETE', pipelinePath(pipeline, 'knowledge', id)).then(documents.reload));
   return (
     <Card
       title="Knowledge"

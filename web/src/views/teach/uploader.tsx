@@ -2,7 +2,7 @@ import type { Job, PipelineSummary } from '#contracts/api';
 import { messageOf } from '#platform/core';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { get, pathOf, send } from '../../lib/api.js';
+import { get, pipelinePath, send } from '../../lib/api.js';
 import { useTask } from '../../lib/use-task.js';
 import { Failure } from '../../parts/states.js';
 
@@ -21,7 +21,7 @@ export function Uploader({ pipeline, label, formats, upload, onReady }: Props): 
   const task = useTask();
 
   const follow = async (signal: AbortSignal): Promise<void> => {
-    let job = await send<Job>('POST', pathOf(pipeline, 'refresh'));
+    let job = await send<Job>('POST', pipelinePath(pipeline, 'refresh'));
     while (job.state === 'running' && !signal.aborted) {
       const share = job.done < job.total ? job.done / job.total : undefined;
       setStep({ text: job.error ?? 'Learning from it. This goes on if you leave the page.', share });

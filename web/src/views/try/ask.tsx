@@ -1,14 +1,14 @@
 import type { Answer, PipelineSummary } from '#contracts/api';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { pathOf, send } from '../../lib/api.js';
+import { pipelinePath, send } from '../../lib/api.js';
 import { onSubmitValues } from '../../lib/form.js';
 import { useTask } from '../../lib/use-task.js';
 import { Field } from '../../parts/controls.js';
 import { Card } from '../../parts/layout.js';
 import { LongText } from '../../parts/long-text.js';
 import { Passages } from '../../parts/passages.js';
-import { Empty, Failure, Waiting } from '../../parts/states.js';
+import { Empty, Failure, LoadingIndicator } from '../../parts/states.js';
 import type { ViewProps } from '../view.js';
 
 type Exchange = Answer & { question: string };
@@ -19,7 +19,7 @@ export function Ask({ pipeline }: ViewProps): VNode {
   const [exchanges, setExchanges] = useState<Exchange[]>([]);
   const task = useTask();
   const ask = async (): Promise<void> => {
-    const answer = await send<Answer>('POST', pathOf(pipeline, 'ask'), { question, session });
+    const answer = await send<Answer>('POST', pipelinePath(pipeline, 'ask'), { question, session });
     setExchanges([...exchanges, { ...answer, question }]);
     setQuestion((typed) => (typed === question ? '' : typed));
   };
@@ -37,7 +37,7 @@ export function Ask({ pipeline }: ViewProps): VNode {
       </form>
       <div class="stack" aria-live="polite">
         <Failure message={task.error} />
-        {task.busy && <Waiting>Looking for the answer…</Waiting>}
+        {task.busy && <LoadingIndicator>Looking for the answer…</LoadingIndicator>}
         {exchanges.map((exchange, at) => <Reply key={at} pipeline={pipeline} exchange={exchange} />).reverse()}
       </div>
       {exchanges.length === 0 && !task.busy && (

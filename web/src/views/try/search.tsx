@@ -1,7 +1,7 @@
 import type { Passage, PipelineSummary } from '#contracts/api';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { pathOf, send } from '../../lib/api.js';
+import { pipelinePath, send } from '../../lib/api.js';
 import { onSubmitValues } from '../../lib/form.js';
 import { fieldName, PERIODS } from '../../lib/format.js';
 import { useLoad } from '../../lib/use-load.js';
@@ -47,7 +47,7 @@ export function Search({ pipeline }: ViewProps): VNode {
 
 export function SearchResults({ pipeline, search }: { pipeline: PipelineSummary; search: object }): VNode {
   const body = JSON.stringify({ ...search, limit: 20 });
-  const results = useLoad(body, () => send<{ items: Passage[] }>('POST', pathOf(pipeline, 'search'), body));
+  const results = useLoad(body, () => send<{ items: Passage[] }>('POST', pipelinePath(pipeline, 'search'), body));
   return (
     <Loaded from={results}>
       {({ items }) =>

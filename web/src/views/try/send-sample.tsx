@@ -2,7 +2,7 @@ import type { BatchReceipt, EventRecord, PipelineSummary, Receipt } from '#contr
 import { isJsonObject, type JsonObject } from '#platform/core';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { pathOf, send } from '../../lib/api.js';
+import { pipelinePath, send } from '../../lib/api.js';
 import { onSubmitValues } from '../../lib/form.js';
 import { linkTo } from '../../lib/route.js';
 import { useTask } from '../../lib/use-task.js';
@@ -10,7 +10,7 @@ import { Field } from '../../parts/controls.js';
 import { DecisionDetails } from '../../parts/decision-details.js';
 import { StatusBadge } from '../../parts/inline.js';
 import { Card, Columns } from '../../parts/layout.js';
-import { Empty, Failure, Waiting } from '../../parts/states.js';
+import { Empty, Failure, LoadingIndicator } from '../../parts/states.js';
 import type { ViewProps } from '../view.js';
 
 type Outcome = BatchReceipt['items'][0];
@@ -24,7 +24,7 @@ export function SendSample({ pipeline, onChange }: ViewProps): VNode {
     // Sent as typed: parsing it here would round long numbers.
     const answer = await send<Receipt | EventRecord | BatchReceipt>(
       'POST',
-      `${pathOf(pipeline, 'events')}?wait=30`,
+      `${pipelinePath(pipeline, 'events')}?wait=30`,
       json,
     );
     setOutcomes('items' in answer ? answer.items : [answer]);
@@ -51,7 +51,7 @@ export function SendSample({ pipeline, onChange }: ViewProps): VNode {
       </form>
       <div class="stack" aria-live="polite">
         <Failure message={task.error} />
-        {task.busy && <Waiting>Deciding…</Waiting>}
+        {task.busy && <LoadingIndicator>Deciding…</LoadingIndicator>}
         {outcomes?.map((outcome) => (
           <Result pipeline={pipeline} outcome={outcome} />
         ))}

@@ -1,4 +1,4 @@
-import { hmacVerifier, tagged } from '../hmac.js';
+import { hmacVerifier, valuesWithPrefix } from '../hmac.js';
 import type { SignatureScheme } from '../signature-scheme.js';
 
 export const github: SignatureScheme = {
@@ -9,6 +9,6 @@ export const github: SignatureScheme = {
     // Jira and Bitbucket send the same SHA-256 signature here. GitHub's SHA-1 in this header is not accepted.
     fallbackHeader: 'X-Hub-Signature',
     encoding: 'hex',
-    parse: (signature) => ({ signatures: tagged([signature], 'sha256=') }),
+    parse: (signature) => ({ signatures: valuesWithPrefix([signature], 'sha256=') }),
   }),
 };

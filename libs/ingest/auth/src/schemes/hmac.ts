@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { headerKey } from '../header.js';
-import { hmacVerifier, tagged } from '../hmac.js';
+import { hmacVerifier, valuesWithPrefix } from '../hmac.js';
 import { badSignatureKeys, type SignatureScheme } from '../signature-scheme.js';
 
 const keys = {
@@ -17,7 +17,7 @@ export const hmac: SignatureScheme = {
   verifier(secrets, signature) {
     const { header, algorithm, encoding = 'hex', prefix = '' } = z.object(keys).parse(signature);
     if (!header) throw badSignatureKeys('The hmac scheme needs a header.', 'Name the one that holds the signature.');
-    const parse = (value: string): { signatures: string[] } => ({ signatures: tagged([value], prefix) });
+    const parse = (value: string): { signatures: string[] } => ({ signatures: valuesWithPrefix([value], prefix) });
     return hmacVerifier({ header, algorithm, encoding, parse })(secrets, signature);
   },
 };

@@ -1,4 +1,4 @@
-import { hmacVerifier, tagged } from '../hmac.js';
+import { hmacVerifier, valuesWithPrefix } from '../hmac.js';
 import type { SignatureScheme } from '../signature-scheme.js';
 
 const TIMESTAMP = 'X-Slack-Request-Timestamp';
@@ -11,7 +11,7 @@ export const slack: SignatureScheme = {
     encoding: 'hex',
     parse(signature, header) {
       const sentAt = { seconds: header(TIMESTAMP), header: TIMESTAMP };
-      return { prefix: `v0:${sentAt.seconds}:`, signatures: tagged([signature], 'v0='), sentAt };
+      return { prefix: `v0:${sentAt.seconds}:`, signatures: valuesWithPrefix([signature], 'v0='), sentAt };
     },
   }),
 };

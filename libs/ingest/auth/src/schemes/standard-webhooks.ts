@@ -1,5 +1,5 @@
 import { BadInput } from '#platform/core';
-import { hmac, hmacVerifier, tagged } from '../hmac.js';
+import { hmac, hmacVerifier, valuesWithPrefix } from '../hmac.js';
 import type { SignatureScheme } from '../signature-scheme.js';
 
 export const standardWebhooks: SignatureScheme = {
@@ -12,7 +12,7 @@ export const standardWebhooks: SignatureScheme = {
     parse(signature, header) {
       const sentAt = { seconds: header('webhook-timestamp'), header: 'webhook-timestamp' };
       const prefix = `${header('webhook-id')}.${sentAt.seconds}.`;
-      return { prefix, signatures: tagged(signature.split(' '), 'v1,'), sentAt };
+      return { prefix, signatures: valuesWithPrefix(signature.split(' '), 'v1,'), sentAt };
     },
   }),
 };

@@ -1,4 +1,4 @@
-import { hmacVerifier, tagged } from '../hmac.js';
+import { hmacVerifier, valuesWithPrefix } from '../hmac.js';
 import type { SignatureScheme } from '../signature-scheme.js';
 
 export const stripe: SignatureScheme = {
@@ -10,9 +10,9 @@ export const stripe: SignatureScheme = {
     encoding: 'hex',
     parse(signature) {
       const parts = signature.split(',');
-      const [seconds = ''] = tagged(parts, 't=');
+      const [seconds = ''] = valuesWithPrefix(parts, 't=');
       const sentAt = { seconds, header: 'Stripe-Signature' };
-      return { prefix: `${seconds}.`, signatures: tagged(parts, 'v1='), sentAt };
+      return { prefix: `${seconds}.`, signatures: valuesWithPrefix(parts, 'v1='), sentAt };
     },
   }),
 };

@@ -1,18 +1,18 @@
 import { isUtf8 } from 'node:buffer';
 import { BadInput, lazyRequire } from '#platform/core';
 import type Iconv from 'iconv-lite';
-import { chunksOf, fileInputOfBytes, type FileInput } from './input.js';
+import { byteBlocksOf, fileInputOfBytes, type FileInput } from './input.js';
 
 const iconv = lazyRequire<typeof Iconv>('iconv-lite');
 
-export interface TextChunk {
+export interface TextBlock {
   /** Every line end is `\n`. */
   text: string;
   progress: number;
 }
 
 /** Reads the file's text from the start, each time it is called. */
-export type TextReader = () => AsyncGenerator<TextChunk>;
+export type TextReader = () => AsyncGenerator<TextBlock>;
 
 /** Windows-1252, which may share a file with UTF-8 after an edit or a merge. */
 const WESTERN = Symbol('Western');
@@ -99,7 +99,7 @@ async function detectEncoding(input: FileInput): Promise<Encoding> {
 /** Chunks that end on an ASCII byte, so that no UTF-8 character is split between two. */
 async function* wholeCharacters(input: FileInput): AsyncGenerator<Buffer> {
   let held: Buffer[] = [];
-  for await (const chunk of chunksOf(input)) {
+  for await (const chunk of byteBlocksOf(input)) {
     const end = chunk.findLastIndex((byte) => byte < 0x80) + 1;
     if (end > 0) {
       yield Buffer.concat([...held, chunk.subarray(0, end)]);
@@ -119,12 +119,12 @@ function decodeWestern(bytes: Buffer): string {
   });
 }
 
-async function* decode(input: FileInput, encoding: Encoding): AsyncGenerator<TextChunk> {
+async function* decode(input: FileInput, encoding: Encoding): AsyncGenerator<TextBlock> {
   const decoder = encoding === WESTERN ? { write: decodeWestern, end: () => '' } : iconv().getDecoder(encoding);
   const unify = (text: string): string => text.replace(/\r\r?\n|\r/g, '\n');
   let read = 0;
   let held = '';
-  for await (const bytes of encoding === WESTERN ? wholeCharacters(input) : chunksOf(input)) {
+  for await (const bytes of encoding === WESTERN ? wholeCharacters(input) : byteBlocksOf(input)) {
     read += bytes.length;
     const text = held + decoder.write(bytes);
     // A carriage return may be half of a line end whose rest is in the next chunk.

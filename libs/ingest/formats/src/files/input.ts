@@ -44,7 +44,7 @@ export function pathError(path: string, cause: unknown): BadInput {
   return new BadInput('unreadable_file', `Cannot read ${path}: ${why}.`, { remedy: 'Check the path.', cause });
 }
 
-export async function* chunksOf({ content }: FileInput): AsyncGenerator<Buffer> {
+export async function* byteBlocksOf({ content }: FileInput): AsyncGenerator<Buffer> {
   if (typeof content === 'string') {
     yield* createReadStream(content, { highWaterMark: CHUNK_BYTES }) as AsyncIterable<Buffer>;
     return;

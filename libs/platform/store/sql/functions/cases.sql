@@ -1,4 +1,4 @@
--- Of the cases that have the same text as this one, makes all but the latest three spare. A call moves up to three.
+-- Marks all but the latest three cases with this text as spare. It reads only the latest six spare and six other rows.
 create or replace function precedent.choose_spares_like(changed precedent.cases) returns void language plpgsql as $$
 declare
   twin record;

@@ -29,7 +29,8 @@ create or replace function public.precedent_mark_swept(args jsonb) returns jsonb
   select 'null'::jsonb
 $$;
 
--- Events that arrived before one time and were settled before another. Confirmed cases are what the pipeline knows, so they stay.
+-- Events that arrived before one time and were settled before another. Confirmed cases never expire: precedent needs
+-- them.
 create or replace function public.precedent_expired_events(args jsonb) returns jsonb language sql as $$
   select coalesce(jsonb_agg(x), '[]') from (
     select pipeline, key, greatest(revision, last_revision) as revision from (

@@ -34,7 +34,7 @@ create or replace function public.precedent_set_seed(args jsonb) returns jsonb l
 $$;
 
 -- Deletes some vectors of spaces other than the one given, and says whether any were left to delete.
--- An event that has none in that space keeps its old ones, which are all there is of it.
+-- An event with no vectors in the given space keeps its old ones, since it would otherwise have no chunks.
 create or replace function public.precedent_drop_other_spaces(args jsonb) returns jsonb language plpgsql as $$
 declare
   stale bigint[] := array(

@@ -73,7 +73,7 @@ declare
   revision_ bigint := item->>'revision';
   run text := item->>'run';
   s settlements;
-  -- An older revision is still decided and logged, but never after a newer one or against a person.
+  -- No further decision is made once a newer revision has a settlement, or a person has answered this one.
   closed boolean := case when e.revision = revision_ then e.decided_by is not distinct from 'human'
     else exists (select from settlements where event = e.ref and revision > revision_ and not is_ignored(settlements)) end;
   open_ text;
@@ -85,7 +85,7 @@ begin
     and (name in (run, 'first') or (name = 'ignored' and revision <> e.revision))
   order by ref desc limit 1;
   if found then
-    -- Announced late, it must not put an outdated row below the one that replaced it.
+    -- Made quiet if a later settlement is not, so that a late publish does not log an outdated row after the newer one.
     s.quiet := s.quiet or exists (select from settlements where event = e.ref and ref > s.ref and not quiet);
     result := jsonb_build_object('settlement', settlement_json(s));
     open_ := case when s.name <> run and e.revision = revision_ and not closed then run end;
@@ -154,7 +154,7 @@ begin
   select * into s from settlements where event = e.ref and revision = revision_ and name = args->>'name';
   if found then return settlement_json(s); end if;
   if e.revision <> revision_ or e.status not in ('accepted', 'failed') then return 'null'; end if;
-  -- Failing again after a retry changes the note, but is no news for the sheet.
+  -- A repeated failure updates the note but is quiet, so that it adds no second row to the sheet.
   return settlement_json(add_settlement(e,
     args || jsonb_build_object('status', 'failed', 'quiet', e.status = 'failed' or e.source <> 'webhook')));
 end $$;

@@ -1,4 +1,4 @@
-import { defineProvider, required } from '#contracts/settings';
+import { defineProvider, requireSetting } from '#contracts/settings';
 import { BadInput, httpFault, messageOf, Outage, parseJson, truncate, type Json } from '#platform/core';
 import { send, type HttpReply } from '#platform/http-client';
 import { log, observeCall } from '#platform/telemetry';
@@ -30,7 +30,7 @@ export const http: ActionKind<HttpKeys> = {
     create: (settings) => ({
       senderFor(action, keys, owner) {
         const variable = keys.token_env;
-        return sender(action, keys, variable && checkToken(variable, required(settings, variable, owner).trim()));
+        return sender(action, keys, variable && checkToken(variable, requireSetting(settings, variable, owner).trim()));
       },
     }),
   }),

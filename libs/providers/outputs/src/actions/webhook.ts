@@ -1,5 +1,5 @@
 import { httpUrl, secretName } from '#contracts/pipeline';
-import { defineProvider, required } from '#contracts/settings';
+import { defineProvider, requireSetting } from '#contracts/settings';
 import { signWebhook } from '#ingest/auth';
 import { httpFault } from '#platform/core';
 import { post } from '#platform/http-client';
@@ -14,7 +14,8 @@ export const webhook: ActionKind<{ url: string; secret_env: string }> = {
     variables: {},
     describe: () => 'webhooks',
     create: (settings) => ({
-      senderFor: (action, { url, secret_env }, owner) => sender(action, url, required(settings, secret_env, owner)),
+      senderFor: (action, { url, secret_env }, owner) =>
+        sender(action, url, requireSetting(settings, secret_env, owner)),
     }),
   }),
 };

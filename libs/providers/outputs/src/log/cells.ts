@@ -17,7 +17,7 @@ export function rowHash(row: Cell[]): string {
   return digest(first.replace(/^'+/, '').slice(0, 1000)).slice(0, 10);
 }
 
-/** Whether `run` stands anywhere in `marks`, unbroken and in order. */
+/** Whether `run` stands anywhere in `hashes`, unbroken and in order. */
 export function containsSequence(hashes: string[], run: string[]): boolean {
   return `,${hashes.join()},`.includes(`,${run.join()},`);
 }

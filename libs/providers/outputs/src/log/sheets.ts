@@ -1,4 +1,4 @@
-import { defineProvider, httpUrl, secret, whole } from '#contracts/settings';
+import { defineProvider, httpUrl, integerSetting, secret } from '#contracts/settings';
 import { z } from 'zod';
 import { containsSequence, normaliseRow, rowHash, type Cell } from './cells.js';
 import type { LogTable, PendingAppend, RowLog } from './row-log.js';
@@ -15,7 +15,7 @@ export const sheets = defineProvider({
       .describe('The spreadsheet. Unset, rows go to `log/PIPELINE.csv` in the data folder.'),
     GOOGLE_SERVICE_ACCOUNT: secret.describe("The service account's key: its JSON or its path."),
     GOOGLE_SHEETS_BASE_URL: httpUrl.default('https://sheets.googleapis.com').describe('Where Sheets is.'),
-    GOOGLE_SHEETS_WRITES_PER_MINUTE: whole(0).default(60).describe('The write quota; 0 turns pacing off.'),
+    GOOGLE_SHEETS_WRITES_PER_MINUTE: integerSetting(0).default(60).describe('The write quota; 0 turns pacing off.'),
   },
   requires: ['GOOGLE_SERVICE_ACCOUNT'],
   describe: () => 'Google Sheets',

@@ -2,14 +2,14 @@
 const MAD_TO_DEVIATION = 1.4826;
 
 /** How a series usually moves from one value to the next, on its own scale. */
-export interface Movement {
+export interface StepStats {
   /** True when every value is positive, so that moves are ratios and the size of a price does not matter. */
   logarithmic: boolean;
   drift: number;
   spread: number;
 }
 
-export function measureMovement(history: number[], next: number): Movement {
+export function stepStatsOf(history: number[], next: number): StepStats {
   const logarithmic = next > 0 && history.every((value) => value > 0);
   const levels = logarithmic ? history.map(Math.log) : history;
   const steps = levels.slice(1).map((level, i) => level - levels[i]!);
@@ -19,7 +19,7 @@ export function measureMovement(history: number[], next: number): Movement {
   return { logarithmic, drift: median(steps), spread };
 }
 
-/** Always one of the values, because the mean of a price and a spike is neither. Of two, it is the one nearer zero. */
+/** For an even count, the middle value nearer zero. Averaging the two could mix a normal value with an outlier. */
 export function median(values: number[]): number {
   const sorted = values.toSorted((a, b) => a - b);
   const low = sorted[(sorted.length - 1) >> 1]!;

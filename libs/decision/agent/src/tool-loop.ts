@@ -12,7 +12,7 @@ const MAX_TASK_TOKENS = 300_000;
 const CUT_OFF = 'Your reply was cut off at the token limit. Give the final answer now, and keep it short.';
 const LAST_TURN = 'No more tool calls are possible. Give the final answer now.';
 
-export interface ConversationOptions {
+export interface ToolLoopOptions {
   client: ChatClient;
   budget: TokenBudget;
   maxTurns: number;
@@ -26,13 +26,13 @@ export type Result<T> = { value: T } | { failure: string };
  * The tool loop for one task. Messages are only ever appended and the model's own are returned
  * unchanged, because a thinking block is valid only if everything before it is unchanged.
  */
-export class Conversation {
+export class ToolLoop {
   /** Undefined until a call has been made. */
   usage: AgentUsage | undefined;
   readonly #messages: ChatMessage[] = [];
   readonly #toolCalls: ToolCall[] = [];
 
-  constructor(private readonly options: ConversationOptions) {}
+  constructor(private readonly options: ToolLoopOptions) {}
 
   async run<T>(prompt: string, format: AnswerFormat<T>): Promise<Result<T>> {
     const { system, tools, maxTurns } = this.options;

@@ -42,7 +42,7 @@ export interface SettlementWatch {
 }
 
 /** Reads the published settlements. */
-export class DecisionLog {
+export class SettlementLog {
   constructor(private readonly messageStore: MessageStore) {}
 
   /** Oldest first. */

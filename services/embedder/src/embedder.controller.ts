@@ -8,7 +8,7 @@ import { Controller } from '@nestjs/common';
 import { findReusable, type Reusable } from './stored-vectors.js';
 
 @Controller()
-export class Embedder {
+export class EmbedderController {
   constructor(
     private readonly embedders: Embedders,
     private readonly bus: Bus,

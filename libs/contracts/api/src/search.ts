@@ -36,6 +36,14 @@ export const searchRequest = z.object({
 });
 export type SearchRequest = z.output<typeof searchRequest>;
 
+/** A search on the agent's behalf. `since` and `until` are ISO 8601 in UTC. */
+export type SearchFunction = (request: {
+  query: string;
+  filter?: Record<string, string>;
+  since?: string;
+  until?: string;
+}) => Promise<Passage[]>;
+
 export const askRequest = z.object({
   question: query,
   session: z.string().min(1).max(200).nullish().describe('Any name; questions that share it are one conversation.'),

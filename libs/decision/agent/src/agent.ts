@@ -1,4 +1,4 @@
-import type { Passage } from '#contracts/api';
+import type { Passage, SearchFunction } from '#contracts/api';
 import type { Pipeline } from '#contracts/pipeline';
 import type { AgentUsage, DecidedBy, Evidence, Fields, JsonObject } from '#platform/core';
 
@@ -7,14 +7,6 @@ export interface TokenBudget {
   exhausted(): Promise<boolean>;
   spend(tokens: number): Promise<void>;
 }
-
-/** `since` and `until` are ISO 8601 in UTC. */
-export type SearchFunction = (request: {
-  query: string;
-  filter?: Record<string, string>;
-  since?: string;
-  until?: string;
-}) => Promise<Passage[]>;
 
 /** An earlier event under the same memory key. */
 export interface MemoryEvent {

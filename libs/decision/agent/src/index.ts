@@ -1,2 +1,2 @@
-export type { Agent, AgentAnswer, DecideTask, AgentDecision, AskTask, SearchFunction, TokenBudget } from './agent.js';
+export type { Agent, AgentAnswer, DecideTask, AgentDecision, AskTask, TokenBudget } from './agent.js';
 export { createAgent } from './chat-agent.js';

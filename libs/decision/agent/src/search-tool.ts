@@ -1,5 +1,5 @@
+import type { SearchFunction } from '#contracts/api';
 import { BadInput, foldCase, isJsonObject, textOf, truncate, type Json, type JsonObject } from '#platform/core';
-import type { SearchFunction } from './agent.js';
 import type { CitationIndex } from './citation-index.js';
 import { ToolError, type Tool } from './tool.js';
 

@@ -1,7 +1,6 @@
-import type { Passage, SearchRequest } from '#contracts/api';
+import type { Passage, SearchFunction, SearchRequest } from '#contracts/api';
 import { chunkingId } from '#contracts/messages';
 import type { Pipeline } from '#contracts/pipeline';
-import type { SearchFunction as AgentSearch } from '#decision/agent';
 import type { Lane } from '#platform/bus';
 import { BadInput, cleanText, foldCase, Outage } from '#platform/core';
 import { modelOf, spaceOf, type FoundPassage, type PipelineState, type Store } from '#platform/store';
@@ -65,7 +64,7 @@ export class Searcher {
   }
 
   /** What the agent's search tool calls. */
-  forAgent(pipeline: Pipeline, options: Partial<SearchOptions> = {}): AgentSearch {
+  forAgent(pipeline: Pipeline, options: Partial<SearchOptions> = {}): SearchFunction {
     const time = (iso: string | undefined): number | undefined => (iso === undefined ? undefined : Date.parse(iso));
     return ({ query, filter, since, until }) =>
       this.search(pipeline, {

@@ -35,6 +35,18 @@ rules:
   - { name: gold, when: "payload.tier == 'gold' && decision.size == 'small'", override: { size: large } }
 actions: [{ name: tell, webhook: { url: '${receiver}/tell', secret_env: HOOK_SECRET } }]`;
 
+const writingPipeline = (receiver) => `
+name: writing
+id: id
+version: version
+text: body
+decision: { fields: { team: [Billing, Returns, Repairs], size: [small, large] }, target_accuracy: 0.999 }
+feedback: { when: "payload.status == 'solved'", fields: { team: group } }
+actions:
+  - { name: assign, http: { url: '${receiver}/team/\${id}', body: '\${decision.team}' } }
+  - { name: note, http: { url: '${receiver}/note/\${id}', body: '\${decision.team}: \${text}' } }
+  - { name: copy, http: { url: '${receiver}/text/\${id}', body: '\${text}' } }`;
+
 const PLAIN = `
 name: plain
 id: id
@@ -66,6 +78,7 @@ beforeAll(async () => {
     deskPipeline('apart', url, 'per_field: true'),
     deskPipeline('checked', url, 'spot_check: 1'),
     deskPipeline('watched', url),
+    writingPipeline(url),
     PLAIN,
     PRICES,
   ];
@@ -77,7 +90,7 @@ beforeAll(async () => {
   // Counted in front of the embedder's cache, which a restarted replica would not have.
   embed = jest.spyOn(Object.getPrototypeOf(app.get(Embedders).configured.live), 'embed');
   // Random answers would have the monitor suspend the agent, which the model leaves out.
-  for (const name of ['joint', 'apart']) app.pipelines.get(name).decision.spot_check = undefined;
+  for (const name of ['joint', 'apart', 'writing']) app.pipelines.get(name).decision.spot_check = undefined;
   client = Object.assign(new ApiClient(), { url: app.url, env: {} });
 });
 afterAll(() => Promise.all([app?.close(), providers?.close()]));
@@ -413,6 +426,46 @@ describe("the desk's answers", () => {
     for (let n = 0; n < 12; n++) await solve(`W${n}`, 'Repairs');
     const { suspended, live } = await client.api('GET', '/v1/pipelines/watched/quality');
     expect([suspended[0].decided_by, live.fields[0].accuracy]).toEqual(['agent', 0]);
+  });
+});
+
+describe('writing back', () => {
+  const post = (id, change) => client.decide('writing', withoutTeam(ticket(id, change)));
+  const sent = async (path) => {
+    await idle();
+    return providers.receiver.requests.filter((request) => request.path === path).map(({ body }) => JSON.parse(body));
+  };
+
+  test('follows a new decision while the desk shows its default or what we wrote', async () => {
+    await post('R1', { team: 'Repairs' });
+    await post('R1', { version: 2, team: 'Billing' });
+    await post('R1', { version: 3, team: 'Billing', topic: 'refund' });
+    expect(await sent('/team/R1')).toEqual(['Billing', 'Returns']);
+  });
+
+  test('does not undo a reassignment at the desk, unless the console corrects that field', async () => {
+    await post('R2');
+    await post('R2', { version: 2, team: 'Repairs' });
+    await post('R2', { version: 3, team: 'Repairs', topic: 'refund' });
+    await client.feedback('writing', 'R2', { team: 'Returns', size: 'large' });
+    await post('R2', { version: 4, team: 'Repairs', topic: 'refund' });
+    expect([await sent('/team/R2'), (await sent('/note/R2')).length, (await sent('/text/R2')).length]).toEqual([
+      ['Billing'],
+      1,
+      2,
+    ]);
+    await client.feedback('writing', 'R2', { team: 'Billing' });
+    expect(await sent('/team/R2')).toEqual(['Billing', 'Billing']);
+  });
+
+  test("repeats a request, once, when the console goes back to it from the desk's answer", async () => {
+    await post('R3');
+    await post('R3', { version: 2, status: 'solved', team: 'Repairs' });
+    await client.feedback('writing', 'R3', { team: 'Billing' });
+    await client.feedback('writing', 'R3', { size: 'large' });
+    await client.feedback('writing', 'R3', { size: 'small' });
+    await post('R3', { version: 3, team: 'Billing' });
+    expect(await sent('/team/R3')).toEqual(['Billing', 'Billing']);
   });
 });
 

@@ -3,12 +3,13 @@ import { textOfEvent } from '#ingest/accept';
 import { ActionRecords, Bus, KeyValueStore, type ActionState } from '#platform/bus';
 import { backoff, BadInput, decidedFields, digest, explain, Outage, valueAt } from '#platform/core';
 import { log } from '#platform/telemetry';
-import { canFollowItself, outcomeDigest, requestDigest, triggerOf } from '#providers/outputs';
+import { canFollowItself, outcomeDigest, previewOf, requestDigest, triggerOf } from '#providers/outputs';
 import { Injectable } from '@nestjs/common';
 import { ActionDispatcher, deliveryIdOf, type Task } from './action-dispatcher.js';
 import { EventQueue, isDue, isOlder, positionOf, recordIn } from './event-queue.js';
 import { MAX_RETRY_GAP_MS } from './failing-actions.js';
 import { judgeUpdate, STOP_MS } from './loop-breaker.js';
+import { undoesReassignment } from './reassignments.js';
 import { StoredState } from './stored-state.js';
 import { WorkCounter } from './work-counter.js';
 
@@ -120,10 +121,28 @@ export class ActionRunner {
     const { action, record, delivery } = task;
     const newest = positionOf(delivery.message);
     const sent = requestDigest(action, delivery.pipeline, record);
-    if (sent === state.before.sent) return this.finish(task, state, { newest });
+    if (sent === state.before.sent && !(await this.correctsDesk(task))) return this.finish(task, state, { newest });
+    // Only a request from templates shows which fields it writes.
+    if (undoesReassignment(task, delivery.message.settlement) && previewOf(action, delivery.pipeline, record)) {
+      const { pipeline, trace_id } = record;
+      log.info(
+        { pipeline, trace_id },
+        `Action ${action.name} is not sent, as it would undo a reassignment at the desk.`,
+      );
+      return this.finish(task, state, { newest });
+    }
     // A request that seems to fail may have landed, so from here on the receiver's state is unknown.
     const begun = await state.save({ newest, sent: undefined }, ({ finished }) => finished === state.before.finished);
     return begun ? this.send(task, state, { sent }) : POLL_MS;
+  }
+
+  /** Whether feedback has just replaced a value that was set at the desk, which therefore no longer has our last request. */
+  private async correctsDesk(task: Task): Promise<boolean> {
+    const { pipeline, message } = task.delivery;
+    if (!pipeline.feedback || task.record.decision?.decided_by !== 'human' || message.settlement?.kind) return false;
+    return (
+      !undoesReassignment(task, message.settlement) && undoesReassignment(task, await this.queue.before(task.delivery))
+    );
   }
 
   /** The call is recorded before it is made, so a crash in between loses it and never repeats it. */

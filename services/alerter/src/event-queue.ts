@@ -1,5 +1,5 @@
 import type { EventRecord } from '#contracts/api';
-import { DecidedSchema, recordOf, type Decided } from '#contracts/messages';
+import { DecidedSchema, isIgnored, recordOf, type Decided, type Settlement } from '#contracts/messages';
 import type { Action, Pipeline } from '#contracts/pipeline';
 import { meetsCondition } from '#ingest/accept';
 import { MessageStore, rawMessageOf, SettlementLog, stages, STREAMS, subjects, withBusErrors } from '#platform/bus';
@@ -44,6 +44,14 @@ export class EventQueue {
   async latestAfter({ header, message }: Delivery<Decided>): Promise<Decided | undefined> {
     const latest = await this.decisions.latest(header);
     return latest && isOlder(positionOf(message), positionOf(latest)) ? latest : undefined;
+  }
+
+  /** The settlement that this one follows, passing over those of dropped and outdated updates. */
+  async before({ header, message }: Delivery<Decided>): Promise<Settlement | undefined> {
+    const history = (await this.decisions.history(header)).filter((settlement) => !isIgnored(settlement));
+    return history[
+      history.findIndex(({ name, revision }) => name === message.settlement?.name && revision === header.revision) - 1
+    ];
   }
 
   private async ackFloor(): Promise<number> {

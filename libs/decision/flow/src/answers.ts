@@ -3,10 +3,10 @@ import { isSolved, type Pipeline } from '#contracts/pipeline';
 import type { AccuracyMonitor } from '#decision/monitor';
 import { supersedes, tryPrepareArchivedEvent } from '#ingest/accept';
 import { settlementMessage, type MessageStore } from '#platform/bus';
-import type { Decision, Fields } from '#platform/core';
+import { decidedFields, type Decision, type Fields } from '#platform/core';
 import { headerOfRow, type EventRow, type PreviousSettlement, type Store, type TicketState } from '#platform/store';
 import { metrics } from '#platform/telemetry';
-import { followDesk, readDesk, type DeskView } from './desk-answer.js';
+import { followDesk, followReassignments, readDesk, type DeskView } from './desk-answer.js';
 import type { EventToDecide } from './event-to-decide.js';
 import { changedFields, DESK, humanDecision } from './human-decision.js';
 import type { Precedents } from './precedents.js';
@@ -52,16 +52,24 @@ export class Answers {
   async record(pipeline: Pipeline, row: EventRow, given: Fields, reason: string): Promise<SettlementData | undefined> {
     const previous = await this.store.settlements.previous(row);
     const rank = { revision: row.revision, version: row.version ?? undefined };
+    const earlier = stateOf(row, previous);
     let state: TicketState = {
-      ...withFeedback(stateOf(row, previous), given, rank),
+      ...withFeedback(earlier, given, rank),
       version: rank.version,
       fromDesk: undefined,
     };
     const event =
       pipeline.feedback && tryPrepareArchivedEvent(pipeline, { header: headerOfRow(row), payloadJson: row.payload });
     // The desk's values as they are now are older than this answer, however often they are posted again.
-    if (event)
-      state = { ...state, ...followDesk(pipeline, await this.readDesk(pipeline, event, row.decision), state, given) };
+    if (event) {
+      const desk = await this.readDesk(pipeline, event, row.decision);
+      const corrected = correctedFields(previous && shownBy(previous), given);
+      state = {
+        ...state,
+        ...followDesk(pipeline, desk, state, given),
+        ...followReassignments(pipeline, desk.values, earlier, { corrected }),
+      };
+    }
     return this.confirm(pipeline, row, previous, given, state, { reason });
   }
 
@@ -85,7 +93,11 @@ export class Answers {
       Object.entries(values).filter(([field]) => latest || !Object.hasOwn(state.held!, field)),
     );
     if (Object.keys(given).length === 0) return true;
-    const next = { ...withFeedback(state, given, latest ? rank : (state.answered ?? rank)), fromDesk: true as const };
+    const next: TicketState = {
+      ...withFeedback(state, given, latest ? rank : (state.answered ?? rank)),
+      ...followReassignments(pipeline, {}, state, { answers: given }),
+      fromDesk: true,
+    };
     return (await this.confirm(pipeline, row, previous, given, next, 'desk')) !== undefined;
   }
 
@@ -148,4 +160,12 @@ export class Answers {
 function stateOf({ confirmed }: EventRow, previous: PreviousSettlement | undefined): TicketState {
   const state = previous?.state ?? {};
   return confirmed ? { ...state, held: { ...state.held, ...confirmed } } : state;
+}
+
+/** The given fields that were open or had another value. */
+function correctedFields(shown: Shown | undefined, given: Fields): string[] {
+  const settled = shown ? decidedFields(shown) : [];
+  return Object.keys(given).filter(
+    (field) => !settled.includes(field) || shown?.decision?.fields[field] !== given[field],
+  );
 }

@@ -85,3 +85,30 @@ export function followDesk(
     unechoed: unechoed.length > 0 ? Object.fromEntries(unechoed) : undefined,
   };
 }
+
+/**
+ * Marks the values that have changed at the desk to one that we did not write. A new ticket's values are not marked,
+ * since they may be defaults.
+ * @param answers are the desk's, and are marked in any case.
+ * @param corrected are the fields that the console has just changed, which lose their mark.
+ */
+export function followReassignments(
+  pipeline: Pipeline,
+  values: Fields,
+  state: TicketState,
+  { answers = {}, corrected = [] }: { answers?: Fields; corrected?: string[] },
+): Pick<TicketState, 'deskValues' | 'reassigned'> {
+  if (!pipeline.feedback || pipeline.actions.length === 0) return { deskValues: undefined, reassigned: undefined };
+  // An imported answer is what the desk showed when it was exported.
+  const before = state.deskValues ?? state.held;
+  const changed = Object.entries(values).filter(
+    ([field, value]) => before && before[field] !== value && !state.unechoed?.[field]?.includes(value),
+  );
+  const marked = Object.entries({ ...state.reassigned, ...Object.fromEntries(changed), ...answers }).filter(
+    ([field]) => !corrected.includes(field),
+  );
+  return {
+    deskValues: { ...state.deskValues, ...values },
+    reassigned: marked.length > 0 ? Object.fromEntries(marked) : undefined,
+  };
+}

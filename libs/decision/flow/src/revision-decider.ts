@@ -8,7 +8,7 @@ import { decidedFields, truncate, type DecisionResult, type Fields } from '#plat
 import { MAX_STORED_TEXT_LENGTH, type PreviousSettlement, type Succession, type TicketState } from '#platform/store';
 import { shownBy, withFeedback, type Answers, type Shown } from './answers.js';
 import { changeBetween, type Change } from './decision-inputs.js';
-import { followDesk, newAnswers, type DeskView } from './desk-answer.js';
+import { followDesk, followReassignments, newAnswers, type DeskView } from './desk-answer.js';
 import type { EventToDecide } from './event-to-decide.js';
 import { withHeldAnswer, type AnsweredResult } from './held-answer.js';
 import { changedFields, DESK, humanDecision } from './human-decision.js';
@@ -72,7 +72,11 @@ export class RevisionDecider {
     if (desk.solved) state.answered = rank;
     state.fromDesk = answered || (earlier.fromDesk && repeats(previous!, result)) || undefined;
     const noActions = desk.solved || state.fromDesk;
-    state = { ...state, ...followDesk(pipeline, desk, earlier, kept || noActions ? {} : settledValues(result)) };
+    state = {
+      ...state,
+      ...followDesk(pipeline, desk, earlier, kept || noActions ? {} : settledValues(result)),
+      ...followReassignments(pipeline, desk.values, earlier, { answers: given }),
+    };
 
     const { problems } = desk;
     return {

@@ -15,6 +15,10 @@ export interface TicketState {
   solvedWith?: Fields | undefined;
   /** By field, the values that actions may have written and the desk has not shown yet. */
   unechoed?: Record<string, string[]> | undefined;
+  /** The latest value that the desk has shown for each field, solved or not. */
+  deskValues?: Fields | undefined;
+  /** The values that were set at the desk and not by us, until a correction in the console replaces them. */
+  reassigned?: Fields | undefined;
   /** Set while the decision is the desk's own answer. */
   fromDesk?: true | undefined;
 }

@@ -469,6 +469,27 @@ describe('writing back', () => {
   });
 });
 
+test('an imported answer holds when an update overtakes its import', async () => {
+  const labels = { team: 'Repairs', size: 'large' };
+  const stage = jest.spyOn(app.store.writer, 'write');
+  const released = Promise.withResolvers();
+  stage.mockImplementation(async function (events) {
+    if (events.some(({ decision }) => decision)) await released.promise;
+    return Object.getPrototypeOf(this).write.call(this, events);
+  });
+  const records = ['I1', 'I2'].map((id) => ({ ...ticket(id), ...labels }));
+  await client.api('POST', '/v1/pipelines/joint/cases', { records });
+  const same = await client.decide('joint', ticket('I1', { version: 2 }));
+  const changed = await client.decide('joint', ticket('I2', { version: 2, topic: 'refund' }));
+  released.resolve();
+  await idle();
+  stage.mockRestore();
+
+  expect(same).toMatchObject({ status: 'decided', decision: { decided_by: 'human', fields: labels } });
+  expect(changed).toMatchObject({ status: 'needs_review', decision: { fields: labels } });
+  expect(await rowOf('joint', 'I1')).toMatchObject({ version: 2, confirmed: labels });
+});
+
 test("a rebuild restores a person's answer to a ticket that was updated while the database was empty", async () => {
   await client.decide('joint', ticket('L1'));
   await client.feedback('joint', 'L1', { team: 'Repairs', size: 'large' });

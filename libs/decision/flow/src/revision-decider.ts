@@ -13,6 +13,7 @@ import type { EventToDecide } from './event-to-decide.js';
 import { withHeldAnswer, type AnsweredResult } from './held-answer.js';
 import { changedFields, DESK, humanDecision } from './human-decision.js';
 import type { AgentGate, Ladder } from './ladder.js';
+import { withOvertakenImport } from './overtaken-import.js';
 
 /** A revision that the database has opened. */
 export interface OpenRevision {
@@ -47,10 +48,12 @@ export class RevisionDecider {
     private readonly archive: Archive,
   ) {}
 
-  async propose(revision: OpenRevision): Promise<Proposal> {
-    const { pipeline, header, event, open, previous } = revision;
+  async propose(opened: OpenRevision): Promise<Proposal> {
+    const { pipeline, header, event, open } = opened;
     const dropped = droppedBy(pipeline, event);
     if (dropped) return { result: { status: 'stored', decision: dropped, dropped: true } };
+    const previous =
+      open === 'first' ? await withOvertakenImport(this.archive, pipeline, header, opened.previous) : opened.previous;
     const earlier = previous?.state ?? {};
     // A lower revision with a greater version may have been settled since this one was written.
     if (
@@ -63,7 +66,7 @@ export class RevisionDecider {
 
     const desk = await this.answers.readDesk(pipeline, event, previous?.decisionJson);
     const given = newAnswers(desk, earlier);
-    const { kept, ...decided } = await this.decide(revision, desk, given);
+    const { kept, ...decided } = await this.decide({ ...opened, previous }, desk, given);
     const answered = Object.keys(given).length > 0;
     const { result, confirmed } = answered ? withDeskAnswer(pipeline, decided, given) : decided;
 

@@ -1,6 +1,6 @@
 import { ContentSchema, Source, type Content } from '#contracts/messages';
 import type { Pipeline } from '#contracts/pipeline';
-import { prepareEvent, prepareLiveEvent, type PreparedEvent } from '#ingest/payload';
+import { prepareEvent, prepareFormerEvent, prepareLiveEvent, type PreparedEvent } from '#ingest/payload';
 import type { ArchivedEvent } from '#platform/bus';
 import { BadInput, isExactNumber, parseJson, textOf, type JsonObject } from '#platform/core';
 import { create } from '@bufbuild/protobuf';
@@ -11,7 +11,13 @@ export function prepareArchivedEvent(
   { id, source = Source.WEBHOOK }: { id: string; source?: Source },
   json: string,
 ): PreparedEvent {
-  return (source === Source.WEBHOOK ? prepareLiveEvent : prepareEvent)(pipeline, parseJson(json) as JsonObject, id);
+  const payload = parseJson(json) as JsonObject;
+  try {
+    return (source === Source.WEBHOOK ? prepareLiveEvent : prepareEvent)(pipeline, payload, id);
+  } catch (error) {
+    if (!(error instanceof BadInput)) throw error;
+    return prepareFormerEvent(pipeline, payload, id);
+  }
 }
 
 /** Undefined for a payload that the pipeline no longer accepts. */

@@ -6,9 +6,15 @@ import { fieldError, isBlank, unlistedValueError } from './field-errors.js';
 import { containsPseudonym } from './pseudonym.js';
 
 /** Converts one declared field in place, removes it if it is blank, or refuses it. No message quotes the value. */
-export function checkField(payload: JsonObject, path: string, field: PayloadField, redacts: boolean): void {
+export function checkField(
+  payload: JsonObject,
+  path: string,
+  field: PayloadField,
+  redacts: boolean,
+  readsRichText = true,
+): void {
   const member = memberAt(payload, path);
-  if (!member || isBlank(isAdf(member.value) ? adfToText(member.value) : member.value)) {
+  if (!member || isBlank(readsRichText && isAdf(member.value) ? adfToText(member.value) : member.value)) {
     if (field.required)
       throw fieldError('missing_field', path, member ? 'is blank' : 'is missing', 'Send it with a value.');
     if (member && !Array.isArray(member.parent)) delete member.parent[member.key];

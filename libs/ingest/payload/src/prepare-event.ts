@@ -3,6 +3,7 @@ import { parseNumber, parseTime } from '#ingest/formats';
 import { BadInput, digest, setMember, textOf, valueAt, type Json, type JsonObject } from '#platform/core';
 import { checkField } from './check-field.js';
 import { MAX_ID_LENGTH, parseEventId } from './event-id.js';
+import { buildEventText } from './event-text.js';
 import { parseVersion } from './event-version.js';
 import { leniently, strictly, type Attempt } from './field-errors.js';
 import { fingerprintOf } from './fingerprint.js';
@@ -59,24 +60,33 @@ export function prepareLiveEvent(
   }
 }
 
+/** Reads rich text key by key, as version 0.1.0 did. It accepted a document with no words, which is blank now. */
+export function prepareFormerEvent(pipeline: Pipeline, item: JsonObject, id: string): PreparedEvent {
+  return prepare(strictly, pipeline, item, id, '', false);
+}
+
 function prepare(
   attempt: Attempt,
   pipeline: Pipeline,
   item: JsonObject,
   deliveryId: string | undefined,
   pseudonymKey: string,
+  readsRichText = true,
 ): PreparedEvent {
   const { keys, fields } = payloadSchemaOf(pipeline);
   const redactor = pipeline.redact && new Redactor(pipeline.redact, pseudonymKey);
   const checked = normaliseKeys(item, keys);
   removeSecret(pipeline, checked);
-  for (const [path, field] of fields) attempt(() => checkField(checked, path, field, redactor !== undefined));
+  for (const [path, field] of fields)
+    attempt(() => checkField(checked, path, field, redactor !== undefined, readsRichText));
 
   // Everything is derived from the redacted payload, so nothing derived can hold what was removed.
   const { payload, sent } = addMappedFields(pipeline, redactor ? redactor.object(checked) : checked, redactor, attempt);
   const at = (path: string | undefined): Json => (path === undefined ? null : (valueAt(payload, path) ?? null));
   const ownId = attempt(() => parseEventId(at(pipeline.id), pipeline.id ?? 'id'));
-  const texts = attempt(() => buildEventTexts(pipeline, payload, redactor)) ?? { text: '' };
+  const texts = readsRichText
+    ? (attempt(() => buildEventTexts(pipeline, payload, redactor)) ?? { text: '' })
+    : { text: buildEventText(payload, pipeline.text, redactor) };
   const fingerprint = fingerprintOf(sent, pipeline.id, ownId);
   const id =
     ownId ??

@@ -1,4 +1,4 @@
-// npm run drift -- FILE... [--scenario NAME]... [--seed 1] [--history 5000] [--reviewer-error 0.03] [--no-checks]
+// npm run drift -- FILE... [--scenario NAME]... [--seed 1] [--history 10000] [--reviewer-error 0.03] [--no-checks]
 // Each FILE is a CSV file with the columns `text` and `category`. Prints a line of JSON for each scenario.
 import { readFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
@@ -11,7 +11,7 @@ const { values, positionals } = parseArgs({
   options: {
     scenario: { type: 'string', multiple: true, default: Object.keys(SCENARIOS) },
     seed: { type: 'string', default: '1' },
-    history: { type: 'string', default: '5000' },
+    history: { type: 'string', default: '10000' },
     target: { type: 'string', default: '0.95' },
     'reviewer-error': { type: 'string', default: '0.03' },
     'no-checks': { type: 'boolean', default: false },

@@ -1,4 +1,5 @@
 import { foldCase } from '#platform/core';
+import { fieldsToBlend } from './blend.js';
 import type { Calibration, StoredModel, StoredWeights, Trials } from './calibration.js';
 import type { History } from './case.js';
 import { readExamples, type Example } from './examples.js';
@@ -24,7 +25,10 @@ export async function calibrate(history: History, stop?: AbortSignal): Promise<C
   const learner = new Learner(data, fields, pace);
   const fresh = await learner.validate(folds.fresh);
   const templated = await learner.validate(folds.templated);
-  const shares = await learner.sharesFrom(templated.length > 2 * fresh.length ? templated : fresh, folds.inTimeOrder);
+  const heldOut = templated.length > 2 * fresh.length ? templated : fresh;
+  const shares = await learner.sharesFrom(heldOut, folds.inTimeOrder);
+  const test = (cases: Scored[], blended: string[]): Promise<Trials> => trialsOf(cases, fields, learner, { shares, blended }, pace);
+  const blended = await fieldsToBlend(fields, heldOut, test);
   const feedback = examples.filter((example) => example.feedback).map((example) => example.case.ref);
 
   return {
@@ -36,9 +40,10 @@ export async function calibrate(history: History, stop?: AbortSignal): Promise<C
     rarity: Buffer.from(data.rarity).toString('base64'),
     centre: data.centre,
     model: await finalModel(learner, shares, data.newest),
+    blended,
     feedback: feedback.sort((a, b) => b - a).slice(0, FEEDBACK_LISTED),
-    fresh: await trialsOf(fresh, fields, learner, shares, pace),
-    templated: await trialsOf(templated, fields, learner, shares, pace),
+    fresh: await test(fresh, blended),
+    templated: await test(templated, blended),
   };
 }
 
@@ -53,12 +58,12 @@ async function trialsOf(
   heldOut: Scored[],
   fields: string[],
   { columns, labels }: Learner,
-  shares: Shares,
+  { shares, blended }: { shares: Shares; blended: string[] },
   pace: Pace,
 ): Promise<Trials> {
   const trials: Trials = { familiarity: [], outcomes: fields.map(() => ({ margin: [], right: [] })) };
   const question = { fields: Object.fromEntries(fields.map((field) => [field, 'open' as const])), known: labels };
-  const learned = { version: 2 as const, columns, newest: Infinity, feedback: new Set<number>() };
+  const learned = { version: 2 as const, columns, blended, newest: Infinity, feedback: new Set<number>() };
   for (const { example, neighbours, scores } of heldOut) {
     await pace();
     const output = { ...learned, scores: combine(shares, (input) => scores.get(input)), grams: sizeOf(example) };

@@ -46,6 +46,8 @@ export interface Calibration {
   /** The mean vector, with a semantic embedder. */
   centre: number[] | null;
   model?: StoredModel;
+  /** The fields whose trials went clearly better with the neighbours' fit beside the model. Not in version 1. */
+  blended?: string[];
   /** The refs of the latest cases that came as feedback. Not in version 1. */
   feedback?: number[];
   /** One case of each group of near-duplicates, classified without its group. */

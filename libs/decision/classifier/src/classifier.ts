@@ -124,6 +124,7 @@ export class Classifier {
       grams: sizeOf(event),
       newest: calibration!.model!.newest,
       feedback,
+      blended: calibration!.blended ?? [],
     };
     const expected = calibration?.neighbours ?? calibration?.shortlist ?? Infinity;
     const measured = calibration?.centre?.length === probe.vector?.length && cases.length * 2 >= expected;

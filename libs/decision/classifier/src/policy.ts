@@ -9,8 +9,10 @@ import { TrialResults } from './trial-results.js';
 const LEAST_MARGIN = 0.05;
 /** Trials on templates overstate accuracy, so they count only for events with a wide margin. */
 const LEAST_TEMPLATE_MARGIN = 0.5;
-/** By the calibration's version, since margins are wider in version 2. */
-const LIMITS = { 1: { chance: 0.5, distantMargin: 0.2 }, 2: { chance: 0.75, distantMargin: 0.3 } };
+/** By the calibration's version. */
+const LEAST_CHANCE = { 1: 0.5, 2: 0.75 };
+/** The model alone gives off-topic text wider margins than it does when blended with the neighbours' fit. */
+const DISTANT_MARGIN = { blended: 0.2, modelAlone: 0.3 };
 /** To follow a template closely is to be about as near to it as all but this share of its own cases. */
 const CLOSELY = { share: 0.05, slack: 0.95 };
 
@@ -25,7 +27,9 @@ export class Policy {
 
   constructor(calibration: Calibration | undefined, fields: string[]) {
     const columns = fields.map((field) => calibration?.fields.indexOf(field) ?? -1);
-    const limits = LIMITS[calibration?.version ?? 2];
+    const { version = 2, blended = [] } = calibration ?? {};
+    const isBlended = version === 1 || fields.every((field) => blended.includes(field));
+    const limits = { chance: LEAST_CHANCE[version], distantMargin: DISTANT_MARGIN[isBlended ? 'blended' : 'modelAlone'] };
     const { fresh = NO_TRIALS, templated = NO_TRIALS } = calibration ?? {};
     this.fresh = new TrialResults(fresh, columns, { margin: LEAST_MARGIN, ...limits });
     this.templated = new TrialResults(templated, columns, { margin: LEAST_TEMPLATE_MARGIN, ...limits });

@@ -5,8 +5,8 @@ import type { Columns } from './model.js';
 import { affordable, fitNeighbours } from './neighbour-fit.js';
 import type { Neighbour } from './similarity.js';
 
-/** The model's share of a score in a version 1 calibration. */
-const VERSION_1_SHARE = 0.45;
+/** The model's share of a score for a blended field, and for every field of a version 1 calibration. */
+const BLENDED_SHARE = 0.45;
 /** The model has no say once cases that it has not learned carry this much of the neighbours' fit. */
 const TAKEOVER = 0.5;
 /** About one word's grams. */
@@ -32,6 +32,8 @@ export interface ModelOutput {
   scores: ArrayLike<number>;
   /** How many features the event has. */
   grams: number;
+  /** The fields for which the neighbours' fit has a share of every score. */
+  blended: string[];
   /** Cases with a ref above this were confirmed since training. */
   newest: number;
   /** The refs of the learned cases that came as feedback. */
@@ -68,7 +70,8 @@ export function predict(
 
 /**
  * The model scores the labels, and gives way to the neighbours' fit as far as that rests on cases which the model has
- * not learned. While there are none, the scores do not depend on which neighbours the store's index happened to find.
+ * not learned. While there are none, and the field is not blended, the scores do not depend on which neighbours the
+ * store's index happened to find.
  */
 function score(
   field: string,
@@ -81,7 +84,8 @@ function score(
   const columnOf = (label: string): number | undefined => model?.columns.of(field, label);
   const isNew = (vote: Vote): boolean =>
     !model || refOf(vote) > model.newest || (!legacy && columnOf(vote.label) === undefined);
-  const weights = legacy || votes.some(isNew) ? fit(votes) : [];
+  const blended = model?.blended.includes(field) ?? false;
+  const weights = legacy || blended || votes.some(isNew) ? fit(votes) : [];
   const totals = new Map<string, number>();
   let unlearned = 0;
   votes.forEach((vote, i) => {
@@ -93,7 +97,7 @@ function score(
     for (const [column, label] of model.columns.among(field, known)) if (!taken.has(column)) totals.set(label, 0);
   }
 
-  const share = legacy ? VERSION_1_SHARE * Math.max(0, 1 - unlearned) : Math.max(0, 1 - unlearned / TAKEOVER);
+  const share = legacy ? BLENDED_SHARE * Math.max(0, 1 - unlearned) : (blended ? BLENDED_SHARE : 1) * Math.max(0, 1 - unlearned / TAKEOVER);
   const [best, ...rivals] = [...totals]
     .map(([label, total]) => {
       const modelled = model?.scores[columnOf(label) ?? -1] ?? total;

@@ -7,7 +7,7 @@ import {
   type Calibration,
   type Classification,
 } from '#decision/classifier';
-import { withoutSetAside, type MonitorState } from '#decision/monitor';
+import { isOutrankedBySetAside, withoutSetAside, type MonitorState } from '#decision/monitor';
 import { splitText } from '#ingest/chunking';
 import { canonicalSpelling, meanVector, truncate, type Fields } from '#platform/core';
 import {
@@ -95,7 +95,7 @@ export class Precedents {
     if (!result.fields) return result;
     const spelled = await this.spelledAsKnown(pipeline, state, result.fields);
     for (const [name, value] of Object.entries(spelled)) result.byField[name]!.value = value;
-    return { ...result, fields: spelled };
+    return doubtOutranked({ ...result, fields: spelled }, monitored);
   }
 
   /** The values that each field can take. For an open field, those that confirmed cases have. */
@@ -138,4 +138,14 @@ export class Precedents {
     const further = await this.store.cases.nearest({ ...query, wanted: DEEP_SHORTLIST });
     return [...setAside, ...further.filter((known) => withoutSetAside(monitored, known) === known).slice(0, SHORTLIST)];
   }
+}
+
+/** Passes on a field whose closest cases were set aside, until a recent case backs the guess. */
+function doubtOutranked(result: Classification, monitored: MonitorState): Classification {
+  for (const [field, own] of Object.entries(result.byField)) {
+    if (!own.confident || !isOutrankedBySetAside(monitored, result.nearest, field, own.value!)) continue;
+    const doubt = { confident: false, reason: `The closest cases were set aside when ${field} drifted, and no recent one is as close.` };
+    result = { ...result, ...doubt, byField: { ...result.byField, [field]: { ...own, ...doubt } } };
+  }
+  return result;
 }

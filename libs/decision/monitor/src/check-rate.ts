@@ -28,11 +28,11 @@ export function checkRate(
   return RATE.calm + (Math.max(...rates) - RATE.calm) * Math.max(0, 1 - pending / MAX_PENDING);
 }
 
-/** The rate for a decider's decisions whatever their values. One wrong answer alone does not raise it. */
+/** The rate for a decider's decisions whatever their values. Two wrong answers alone do not raise it. */
 export function deciderCheckRate(spec: DecisionSpec, state: MonitorState, key: DeciderKey): number {
   if (spec.spot_check !== 'auto') return spec.spot_check ?? 0;
   const { checks = 0, sum = 0 } = findDecider(state, key) ?? {};
   const { wrongStep, limit } = cusumTests[key.decided_by](spec.target_accuracy);
-  const doubt = Math.max(0, 1 - checks / WARM_UP_CHECKS, (sum - wrongStep) / (limit - wrongStep));
+  const doubt = Math.max(0, 1 - checks / WARM_UP_CHECKS, (sum - 2 * wrongStep) / (limit - 2 * wrongStep));
   return RATE.calm + (RATE.decider - RATE.calm) * doubt;
 }

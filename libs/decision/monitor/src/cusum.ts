@@ -30,7 +30,7 @@ export const cusumTests = {
   /** The promise covers all values together, so one value has to be far off before it counts as drift. */
   value: (target: number): CusumTest => new CusumTest(allowedError(target), 6, 6),
   /** Catches errors that are spread over many values. */
-  precedent: (target: number): CusumTest => new CusumTest(allowedError(target), 2.5, 7),
+  precedent: (target: number): CusumTest => new CusumTest(allowedError(target), 2.5, 6),
   /** No calibration vouches for the agent, and suspending it loses nothing but time, so this test is the strictest. */
   agent: (target: number): CusumTest => new CusumTest(1 - target, 2.5, 4),
 };

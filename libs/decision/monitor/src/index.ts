@@ -2,6 +2,6 @@ export { AccuracyMonitor } from './accuracy-monitor.js';
 export { MonitorReporter, type MonitorReport } from './monitor-reporter.js';
 export { agentVersion, type MonitorState } from './monitor-state.js';
 export { MonitorStore } from './monitor-store.js';
-export { withoutSetAside } from './set-aside.js';
+export { isOutrankedBySetAside, withoutSetAside } from './set-aside.js';
 export { SpotChecker } from './spot-checker.js';
 export { withholdSuspended } from './withhold.js';

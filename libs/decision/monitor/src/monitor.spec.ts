@@ -5,7 +5,7 @@ import { liveAccuracyOf } from './live-accuracy.js';
 import { emptyState } from './monitor-state.js';
 import { observationsOf } from './observation.js';
 import { scoreAnswer } from './score-answer.js';
-import { withoutSetAside } from './set-aside.js';
+import { isOutrankedBySetAside, withoutSetAside } from './set-aside.js';
 import { withholdSuspended } from './withhold.js';
 
 const TEAMS = [...'ABCDEFGH'];
@@ -159,6 +159,14 @@ test('a case loses only the answer that is set aside, and only if it is older th
     { team: 'A', rank: 'A' },
     { team: 'B', rank: 'A' },
   ]);
+});
+
+test('a guess that only old cases further off than a set-aside one support is outranked', () => {
+  const state = { ...emptyState(), values: [{ field: 'team', value: 'A', setAside: { before: 10 } }] };
+  const [setAside, old, recent] = [{ ref: 1, fields: {} }, { ref: 2, fields: { team: 'B' } }, { ref: 10_000, fields: { team: 'B' } }];
+  const outranked = (...nearest) => isOutrankedBySetAside(state, nearest, 'team', 'B');
+  expect([outranked(setAside, old, recent), outranked(old, setAside), outranked(setAside, recent, old)]).toEqual([true, false, false]);
+  expect(isOutrankedBySetAside(emptyState(), [setAside, old], 'team', 'B')).toBe(false);
 });
 
 describe('live accuracy', () => {

@@ -1,7 +1,10 @@
 import { fieldsToBlend } from './blend.js';
 
 /** Trials in which every nth case is wrong, whatever its margin. */
-const outcomesOf = (cases, every) => ({ margin: cases.map((n) => n), right: cases.map((n) => Number(n % every !== 0)) });
+const outcomesOf = (cases, every) => ({
+  margin: cases.map((n) => n),
+  right: cases.map((n) => Number(n % every !== 0)),
+});
 const casesOf = (count) => Array.from({ length: count }, (_, n) => n + 1);
 
 test('blends the fields whose trials go clearly better with it, and no others', async () => {

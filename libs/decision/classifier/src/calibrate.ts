@@ -27,7 +27,8 @@ export async function calibrate(history: History, stop?: AbortSignal): Promise<C
   const templated = await learner.validate(folds.templated);
   const heldOut = templated.length > 2 * fresh.length ? templated : fresh;
   const shares = await learner.sharesFrom(heldOut, folds.inTimeOrder);
-  const test = (cases: Scored[], blended: string[]): Promise<Trials> => trialsOf(cases, fields, learner, { shares, blended }, pace);
+  const test = (cases: Scored[], blended: string[]): Promise<Trials> =>
+    trialsOf(cases, fields, learner, { shares, blended }, pace);
   const blended = await fieldsToBlend(fields, heldOut, test);
   const feedback = examples.filter((example) => example.feedback).map((example) => example.case.ref);
 

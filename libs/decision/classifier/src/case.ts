@@ -32,7 +32,7 @@ export interface PastCase extends Case, Probe {
   feedback?: boolean;
 }
 
-export interface Question {
+export interface DecisionGoal {
   fields: Record<string, 'open' | string[]>;
   /** The share of decided events that must be right. */
   target: number;

@@ -1,7 +1,7 @@
 import type { Evidence, Fields } from '#platform/core';
 import type { Calibration } from './calibration.js';
-import type { Case, Probe, Question, ScoredCase } from './case.js';
-import { BUCKETS, centred, FeatureCache, featuresOf, type SparseVector, type Weighting } from './features.js';
+import type { Case, Probe, DecisionGoal, ScoredCase } from './case.js';
+import { HASH_BUCKETS, centred, FeatureCache, featuresOf, type SparseVector, type Weighting } from './features.js';
 import { hasLabel } from './labels.js';
 import { asSparse, CONSTANT, Ensemble, Input } from './model.js';
 import { Policy } from './policy.js';
@@ -11,7 +11,7 @@ import { hasContent, splitRefusals } from './refusals.js';
 import { rank, sizeOf, type CasePoint, type Neighbour, type Point } from './similarity.js';
 
 const EVIDENCE = 5;
-const EVEN_RARITY = new Uint8Array(BUCKETS).fill(1);
+const EVEN_RARITY = new Uint8Array(HASH_BUCKETS).fill(1);
 /** With this margin, the refused part of a message names a label rather than resembling one by chance. */
 const REFUSED_MARGIN = 0.05;
 
@@ -62,7 +62,7 @@ export class Classifier {
     this.feedback = new Set(calibration?.feedback);
   }
 
-  classify(probe: Probe, cases: Case[], question: Question): Classification {
+  classify(probe: Probe, cases: Case[], question: DecisionGoal): Classification {
     const analysis = this.analyseRequest(probe, cases, question);
     const { neighbours, predictions } = analysis;
     const nearest = neighbours.map(({ point, similarity }) => ({
@@ -88,7 +88,7 @@ export class Classifier {
   }
 
   /** If a message is taken for the very thing that it refuses, it is read again without the refusal. */
-  private analyseRequest(probe: Probe, cases: Case[], question: Question): Analysis {
+  private analyseRequest(probe: Probe, cases: Case[], question: DecisionGoal): Analysis {
     const whole = this.analyse(probe, cases, question);
     const { refused, rest } = splitRefusals(probe.text);
     // A confirmed copy of the message settles what it means.
@@ -107,7 +107,7 @@ export class Classifier {
     return unclear ? { ...reread, objection: reasons.refusal() } : reread;
   }
 
-  private analyse(probe: Probe, cases: Case[], question: Question): Analysis {
+  private analyse(probe: Probe, cases: Case[], question: DecisionGoal): Analysis {
     const { calibration, weighting, ensemble, feedback } = this;
     const semantic = cases.every(({ vector }) => vector?.length === probe.vector?.length);
     const meaningOf = ({ vector }: Probe): Float32Array | undefined =>

@@ -1,5 +1,13 @@
 import { SHORTLIST, type History, type PastCase } from './case.js';
-import { BUCKETS, centred, rarityOf, termFrequencies, weigh, type Features, type SparseVector } from './features.js';
+import {
+  HASH_BUCKETS,
+  centred,
+  rarityOf,
+  termFrequencies,
+  weigh,
+  type Features,
+  type SparseVector,
+} from './features.js';
 import { labelOf } from './labels.js';
 import { asSparse, CONSTANT, Input } from './model.js';
 import type { Pace } from './pacer.js';
@@ -96,7 +104,7 @@ function scatter({ features }: Example): number {
 
 /** Counts each text once. */
 async function countRarity(examples: Example[], pace: Pace): Promise<Uint8Array> {
-  const frequencies = new Uint32Array(BUCKETS);
+  const frequencies = new Uint32Array(HASH_BUCKETS);
   const texts = new Map(examples.map(({ features }) => [features.fingerprint, features.buckets]));
   for (const buckets of texts.values()) {
     for (let i = 0; i < buckets.length; i++) frequencies[buckets[i]!]!++;

@@ -2,7 +2,7 @@ import { BASIC_GRAMS, listGrams, weightOf } from '#retrieval/lexical';
 import { LRUCache } from 'lru-cache';
 import type { Case } from './case.js';
 
-export const BUCKETS = 1 << 16;
+export const HASH_BUCKETS = 1 << 16;
 /** In a short message any two words bear on each other. In a long one, distant pairs are noise. */
 const SHORT = { characters: 300, grams: { shortestPiece: 3, contentReach: 10 } };
 const LONG_GRAMS = { ...BASIC_GRAMS, shortestPiece: 3 };
@@ -31,9 +31,9 @@ export interface Weighting {
 
 // Globals are slow to reach inside a test's sandbox.
 const { log, max } = Math;
-const strongest = new Float32Array(BUCKETS);
-const counts = new Uint32Array(BUCKETS);
-const used = new Uint16Array(BUCKETS);
+const strongest = new Float32Array(HASH_BUCKETS);
+const counts = new Uint32Array(HASH_BUCKETS);
+const used = new Uint16Array(HASH_BUCKETS);
 
 export function termFrequencies(text: string, version = 2): Features {
   const options = version === 1 ? BASIC_GRAMS : text.length > SHORT.characters ? LONG_GRAMS : SHORT.grams;

@@ -1,5 +1,5 @@
 import { SHORTLIST } from './case.js';
-import { BUCKETS } from './features.js';
+import { HASH_BUCKETS } from './features.js';
 import type { Pace } from './pacer.js';
 import type { Point } from './similarity.js';
 
@@ -21,13 +21,13 @@ export class InvertedIndex<T extends Point> {
   }
 
   static async of<T extends Point>(points: T[], pace: Pace): Promise<InvertedIndex<T>> {
-    const starts = new Uint32Array(BUCKETS + 1);
+    const starts = new Uint32Array(HASH_BUCKETS + 1);
     for (const { buckets } of points.map(({ features }) => features)) {
       for (let i = 0; i < buckets.length; i++) starts[buckets[i]! + 1]!++;
       await pace();
     }
-    for (let bucket = 0; bucket < BUCKETS; bucket++) starts[bucket + 1]! += starts[bucket]!;
-    const [postings, next] = [new Uint32Array(starts[BUCKETS]!), starts.slice()];
+    for (let bucket = 0; bucket < HASH_BUCKETS; bucket++) starts[bucket + 1]! += starts[bucket]!;
+    const [postings, next] = [new Uint32Array(starts[HASH_BUCKETS]!), starts.slice()];
     for (const [at, { features }] of points.entries()) {
       for (let i = 0; i < features.buckets.length; i++) postings[next[features.buckets[i]!]!++] = at;
       await pace();

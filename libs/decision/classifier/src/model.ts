@@ -2,7 +2,7 @@ import { hash } from 'node:crypto';
 import { foldCase } from '#platform/core';
 import { LRUCache } from 'lru-cache';
 import type { StoredModel, StoredWeights } from './calibration.js';
-import { BUCKETS, type SparseVector } from './features.js';
+import { HASH_BUCKETS, type SparseVector } from './features.js';
 
 /** A stored weight counts in steps of this size. */
 export const WEIGHT_STEP = 1 / 100;
@@ -11,7 +11,7 @@ export const WEIGHT_STEP = 1 / 100;
 export const Input = { Text: 'text', Vector: 'vector', Prior: 'prior' } as const;
 
 export const CONSTANT: SparseVector = { buckets: Uint16Array.of(0), weights: Float32Array.of(1) };
-const DIMENSIONS = Uint16Array.from({ length: BUCKETS }, (_, i) => i);
+const DIMENSIONS = Uint16Array.from({ length: HASH_BUCKETS }, (_, i) => i);
 
 export function asSparse(vector: Float32Array): SparseVector {
   return { buckets: DIMENSIONS.subarray(0, vector.length), weights: vector };
@@ -48,7 +48,7 @@ export class Columns {
 
 /** A linear model of one input, with a column of weights for each label of each field. */
 export class LinearModel {
-  private readonly starts = new Uint32Array(BUCKETS + 1);
+  private readonly starts = new Uint32Array(HASH_BUCKETS + 1);
   private readonly entries: Int8Array;
 
   constructor(
@@ -57,7 +57,7 @@ export class LinearModel {
   ) {
     this.entries = new Int8Array(Buffer.from(stored.entries, 'base64'));
     const sizes = Buffer.from(stored.sizes, 'base64');
-    for (let i = 0; i < BUCKETS; i++) this.starts[i + 1] = this.starts[i]! + 2 * (sizes[i] ?? 0);
+    for (let i = 0; i < HASH_BUCKETS; i++) this.starts[i + 1] = this.starts[i]! + 2 * (sizes[i] ?? 0);
   }
 
   scores({ buckets, weights }: SparseVector): Float64Array {

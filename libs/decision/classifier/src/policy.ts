@@ -29,7 +29,10 @@ export class Policy {
     const columns = fields.map((field) => calibration?.fields.indexOf(field) ?? -1);
     const { version = 2, blended = [] } = calibration ?? {};
     const isBlended = version === 1 || fields.every((field) => blended.includes(field));
-    const limits = { chance: LEAST_CHANCE[version], distantMargin: DISTANT_MARGIN[isBlended ? 'blended' : 'modelAlone'] };
+    const limits = {
+      chance: LEAST_CHANCE[version],
+      distantMargin: DISTANT_MARGIN[isBlended ? 'blended' : 'modelAlone'],
+    };
     const { fresh = NO_TRIALS, templated = NO_TRIALS } = calibration ?? {};
     this.fresh = new TrialResults(fresh, columns, { margin: LEAST_MARGIN, ...limits });
     this.templated = new TrialResults(templated, columns, { margin: LEAST_TEMPLATE_MARGIN, ...limits });

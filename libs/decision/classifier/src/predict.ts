@@ -1,4 +1,4 @@
-import type { Question } from './case.js';
+import type { DecisionGoal } from './case.js';
 import { findDispute } from './dispute.js';
 import { refOf, votesFor, withoutCopies, type Vote } from './labels.js';
 import type { Columns } from './model.js';
@@ -43,7 +43,7 @@ export interface ModelOutput {
 /** A prediction for each field for which some neighbour has a usable label. */
 export function predict(
   neighbours: Neighbour[],
-  question: Omit<Question, 'target'>,
+  question: Omit<DecisionGoal, 'target'>,
   model?: ModelOutput,
 ): Prediction[] {
   // Fields are nearly always labelled on the same cases, and then share one fit.
@@ -97,7 +97,9 @@ function score(
     for (const [column, label] of model.columns.among(field, known)) if (!taken.has(column)) totals.set(label, 0);
   }
 
-  const share = legacy ? BLENDED_SHARE * Math.max(0, 1 - unlearned) : (blended ? BLENDED_SHARE : 1) * Math.max(0, 1 - unlearned / TAKEOVER);
+  const share = legacy
+    ? BLENDED_SHARE * Math.max(0, 1 - unlearned)
+    : (blended ? BLENDED_SHARE : 1) * Math.max(0, 1 - unlearned / TAKEOVER);
   const [best, ...rivals] = [...totals]
     .map(([label, total]) => {
       const modelled = model?.scores[columnOf(label) ?? -1] ?? total;

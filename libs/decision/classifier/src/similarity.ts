@@ -1,5 +1,5 @@
 import type { Case } from './case.js';
-import { BUCKETS, type Features } from './features.js';
+import { HASH_BUCKETS, type Features } from './features.js';
 
 /** The part of a similarity that comes from a semantic embedder, when there is one. */
 const SEMANTIC_SHARE = 0.5;
@@ -36,7 +36,7 @@ export function sizeOf({ features, meaning }: Point): number {
   return features.buckets.length + (meaning?.length ?? 0);
 }
 
-const spread = new Float32Array(BUCKETS);
+const spread = new Float32Array(HASH_BUCKETS);
 
 /** The cases, most similar first: by a cosine of TF-IDF features, mixed with a cosine of vectors if there are any. */
 export function rank<T extends CasePoint>({ features, meaning }: Point, cases: T[]): Neighbour<T>[] {

@@ -1,4 +1,4 @@
-export interface Result {
+export interface MarginSample {
   margin: number;
   right: boolean;
 }
@@ -20,7 +20,7 @@ const PRIOR = { intercept: -1, slope: 4, interceptVariance: 4, slopeVariance: 16
 const NEWTON_STEPS = 40;
 
 /** The chance of being right as a function of the margin: a logistic curve, fitted by Newton's method. */
-export function fitChance(results: Result[]): (margin: number) => number {
+export function fitChance(results: MarginSample[]): (margin: number) => number {
   // The odds rise fastest at small margins, because wrong labels in the history keep them finite at large ones.
   const bend = (margin: number): number => margin ** 0.75;
   const points = results.map(({ margin, right }) => ({ x: bend(margin), y: Number(right) }));

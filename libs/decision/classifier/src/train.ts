@@ -1,5 +1,5 @@
 import type { StoredWeights } from './calibration.js';
-import { BUCKETS, type SparseVector } from './features.js';
+import { HASH_BUCKETS, type SparseVector } from './features.js';
 import { WEIGHT_STEP } from './model.js';
 import type { Pace } from './pacer.js';
 
@@ -19,7 +19,7 @@ const MOST_WEIGHTS = 450_000;
 const MOST_STEPS = 127;
 const STEPS_PER_LOG = 25;
 
-const direction = new Float32Array(BUCKETS);
+const direction = new Float32Array(HASH_BUCKETS);
 
 export interface Row {
   features: SparseVector;
@@ -43,8 +43,8 @@ export class Trainer {
     private readonly width: number,
     private readonly pace: Pace,
   ) {
-    this.table = new Float32Array(BUCKETS * width);
-    this.rates = new Float32Array(BUCKETS * width);
+    this.table = new Float32Array(HASH_BUCKETS * width);
+    this.rates = new Float32Array(HASH_BUCKETS * width);
     this.scores = new Float64Array(width);
     this.columnRates = new Float64Array(width);
   }
@@ -70,7 +70,7 @@ export class Trainer {
   /** Returns the buckets that some row has. */
   private async setRates(rows: Row[]): Promise<number[]> {
     const { rates, width } = this;
-    const frequencies = new Uint32Array(BUCKETS);
+    const frequencies = new Uint32Array(HASH_BUCKETS);
     const cases = new Float64Array(width);
     for (const { features, signs } of rows) {
       const { buckets } = features;
@@ -87,7 +87,7 @@ export class Trainer {
       min(EMPHASIS.most, EMPHASIS.perShare * shares[k]!, EMPHASIS.perCase * count),
     );
     const touched: number[] = [];
-    for (let bucket = 0; bucket < BUCKETS; bucket++) {
+    for (let bucket = 0; bucket < HASH_BUCKETS; bucket++) {
       if (frequencies[bucket] === 0) continue;
       for (let k = 0, at = bucket * width; k < width; k++, at++) {
         const within = rates[at]! / shares[k]! + SMOOTHING;
@@ -145,7 +145,7 @@ export class Trainer {
     let [least, kept] = [MOST_STEPS + 1, 0];
     while (least > 1 && kept + counts[least - 1]! <= MOST_WEIGHTS) kept += counts[--least]!;
 
-    const sizes = Buffer.alloc(BUCKETS);
+    const sizes = Buffer.alloc(HASH_BUCKETS);
     const entries = Buffer.alloc(2 * kept);
     let end = 0;
     for (const [i, bucket] of touched.entries()) {

@@ -1,5 +1,5 @@
 import type { Trials } from './calibration.js';
-import { fitChance, wilsonLowerBound, type Result } from './statistics.js';
+import { fitChance, wilsonLowerBound, type MarginSample } from './statistics.js';
 
 /** An event is an outlier if it is less familiar than all but this share of the trials, and well below their median. */
 const OUTLIER = { share: 0.01, ofMedian: 0.6 };
@@ -22,7 +22,7 @@ export interface Limits {
   distantMargin: number;
 }
 
-type Trial = Result & { familiarity: number };
+type Trial = MarginSample & { familiarity: number };
 
 /** What held-out cases say about decisions on one set of fields. */
 export class TrialResults {
@@ -71,12 +71,12 @@ export class TrialResults {
     return threshold;
   }
 
-  decided(target: number): Result[] {
+  decided(target: number): MarginSample[] {
     const threshold = this.threshold(target);
     return this.covered().filter(({ margin }) => margin >= threshold);
   }
 
-  private covered(): Result[] {
+  private covered(): MarginSample[] {
     return this.results.filter((trial) => this.covers(trial));
   }
 

@@ -144,7 +144,10 @@ export class Precedents {
 function doubtOutranked(result: Classification, monitored: MonitorState): Classification {
   for (const [field, own] of Object.entries(result.byField)) {
     if (!own.confident || !isOutrankedBySetAside(monitored, result.nearest, field, own.value!)) continue;
-    const doubt = { confident: false, reason: `The closest cases were set aside when ${field} drifted, and no recent one is as close.` };
+    const doubt = {
+      confident: false,
+      reason: `The closest cases were set aside when ${field} drifted, and no recent one is as close.`,
+    };
     result = { ...result, ...doubt, byField: { ...result.byField, [field]: { ...own, ...doubt } } };
   }
   return result;

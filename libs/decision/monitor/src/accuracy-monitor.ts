@@ -9,7 +9,7 @@ import { log } from '#platform/telemetry';
 import { create } from '@bufbuild/protobuf';
 import { correctionRun, type CorrectionRun } from './corrections.js';
 import { cusumTests } from './cusum.js';
-import { agentVersion, findDecider, findValue, isSameValue, type MonitorState } from './monitor-state.js';
+import { agentVersion, findDeciderScore, findValueScore, isSameValue, type MonitorState } from './monitor-state.js';
 import type { MonitorStore } from './monitor-store.js';
 import { observationsOf, type Observation } from './observation.js';
 import { scoreAnswer } from './score-answer.js';
@@ -77,7 +77,7 @@ export class AccuracyMonitor {
     const spec = pipeline.decision!;
     const state = await this.states.get(pipeline);
     const byValue = among === 'value';
-    const score = byValue ? findValue(state, field, said) : findDecider(state, decider);
+    const score = byValue ? findValueScore(state, field, said) : findDeciderScore(state, decider);
     const candidates = await this.store.reviews.decisions({
       pipeline: pipeline.name,
       since: score?.changedAt ?? 0,
@@ -95,7 +95,7 @@ export class AccuracyMonitor {
       const [each] = observationsOf(spec, decision, { [field]: said }, { decidedAt, answeredAt: 0 });
       if (!each || each.kind === 'guess' || !isDeepStrictEqual(each.decider, decider)) return false;
       // An error that a drifted value explains is not held against precedent as well.
-      return byValue || decider.version !== undefined || !findValue(state, field, each.said)?.suspended;
+      return byValue || decider.version !== undefined || !findValueScore(state, field, each.said)?.suspended;
     });
     const test = cusumTests[byValue ? 'value' : decider.decided_by](spec.target_accuracy);
     return correctionRun(test, alike, ({ decision, confirmed }) =>

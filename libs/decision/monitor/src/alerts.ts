@@ -9,7 +9,7 @@ function nameOf({ decided_by, agrees, field }: DeciderKey, bothShares = false): 
   return `${answers} that ${agrees ? 'match' : 'differ from'} precedent's guess`;
 }
 
-export const alerts = {
+export const monitorAlerts = {
   valueDrifted: ({ field, value, answers, setAside }: ValueScore, contradictions: number): MonitorAlert => ({
     kind: 'drift',
     message:

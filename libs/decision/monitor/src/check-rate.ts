@@ -1,7 +1,7 @@
 import type { DecisionSpec } from '#contracts/pipeline';
 import type { Decision } from '#platform/core';
 import { cusumTests } from './cusum.js';
-import { deciderKeyOf, findDecider, findValue, type DeciderKey, type MonitorState } from './monitor-state.js';
+import { deciderKeyOf, findDeciderScore, findValueScore, type DeciderKey, type MonitorState } from './monitor-state.js';
 
 /** The shares that `auto` checks: when calm, of a decider that is new or doubted, and of a value that is doubted. */
 const RATE = { calm: 0.02, decider: 0.25, value: 0.5 };
@@ -11,7 +11,7 @@ const WARM_UP_CHECKS = 50;
 const MAX_PENDING = 100;
 
 /** The chance that a decision is drawn for a spot check. `fields` are its decided ones. */
-export function checkRate(
+export function spotCheckRate(
   spec: DecisionSpec,
   state: MonitorState,
   decision: Decision,
@@ -22,7 +22,7 @@ export function checkRate(
   const rates = fields.map((field) => {
     const key = deciderKeyOf(spec, decision, field);
     if (!key) return RATE.calm;
-    const doubted = key.decided_by === 'precedent' && findValue(state, field, decision.fields[field]!)?.sum;
+    const doubted = key.decided_by === 'precedent' && findValueScore(state, field, decision.fields[field]!)?.sum;
     return doubted ? RATE.value : deciderCheckRate(spec, state, key);
   });
   return RATE.calm + (Math.max(...rates) - RATE.calm) * Math.max(0, 1 - pending / MAX_PENDING);
@@ -31,7 +31,7 @@ export function checkRate(
 /** The rate for a decider's decisions whatever their values. Two wrong answers alone do not raise it. */
 export function deciderCheckRate(spec: DecisionSpec, state: MonitorState, key: DeciderKey): number {
   if (spec.spot_check !== 'auto') return spec.spot_check ?? 0;
-  const { checks = 0, sum = 0 } = findDecider(state, key) ?? {};
+  const { checks = 0, sum = 0 } = findDeciderScore(state, key) ?? {};
   const { wrongStep, limit } = cusumTests[key.decided_by](spec.target_accuracy);
   const doubt = Math.max(0, 1 - checks / WARM_UP_CHECKS, (sum - 2 * wrongStep) / (limit - 2 * wrongStep));
   return RATE.calm + (RATE.decider - RATE.calm) * doubt;

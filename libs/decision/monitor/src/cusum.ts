@@ -27,10 +27,10 @@ const REVIEWER_ERROR = 0.03;
 const allowedError = (target: number): number => Math.min(0.9, 1 - target + REVIEWER_ERROR);
 
 export const cusumTests = {
-  /** The promise covers all values together, so one value has to be far off before it counts as drift. */
+  /** `target_accuracy` applies to all values together, so a single value must be far below it to count as drift. */
   value: (target: number): CusumTest => new CusumTest(allowedError(target), 6, 6),
   /** Catches errors that are spread over many values. */
   precedent: (target: number): CusumTest => new CusumTest(allowedError(target), 2.5, 6),
-  /** No calibration vouches for the agent, and suspending it loses nothing but time, so this test is the strictest. */
+  /** The strictest test: the agent is not calibrated, and a false alarm only sends more events to review. */
   agent: (target: number): CusumTest => new CusumTest(1 - target, 2.5, 4),
 };

@@ -8,7 +8,9 @@ const RECENT_CHECKS = 20;
 /** Two-sided 95%. */
 const Z = 1.96;
 
-/** @param ended are the checks that were answered or have expired, latest first. Only the current agent's answers count. */
+/**
+ * @param ended are the checks that were answered or have expired, latest first. Only the current agent's answers count.
+ */
 export function liveAccuracyOf(
   ended: ReviewedDecision[],
   agentVersion: string | undefined,

@@ -6,7 +6,7 @@ export interface MonitorAlert {
   message: string;
 }
 
-export interface Score {
+export interface CusumState {
   /** The CUSUM of its checks. */
   sum: number;
   /** Whether its answers are only suggestions. */
@@ -25,7 +25,7 @@ export interface DeciderKey {
   field?: string | undefined;
 }
 
-export interface DeciderScore extends DeciderKey, Score {
+export interface DeciderScore extends DeciderKey, CusumState {
   checks: number;
 }
 
@@ -35,7 +35,7 @@ export interface SetAside {
   turnsInto: string[];
 }
 
-export interface ValueScore extends Score {
+export interface ValueScore extends CusumState {
   field: string;
   value: string;
   /** When the sum last rose from 0, which estimates when the change began, and what people have answered since. */
@@ -56,33 +56,33 @@ export interface MonitorState {
 
 export const emptyState = (): MonitorState => ({ deciders: [], values: [], outbox: [] });
 
-/** A change of model or instructions starts a new score. */
+/** A digest of the model and the instructions. Each version of the agent is scored separately. */
 export function agentVersion(model: string, { instructions }: DecisionSpec): string {
   return digest(`${model}\n${instructions}`).slice(0, 12);
 }
 
-export function sourceOf({ by_field = {} }: Pick<Decision, 'by_field'>, field: string): FieldSource | undefined {
+export function fieldSourceOf({ by_field = {} }: Pick<Decision, 'by_field'>, field: string): FieldSource | undefined {
   return Object.hasOwn(by_field, field) ? by_field[field] : undefined;
 }
 
-/** Undefined for a value that a rule or a person gave: those are the team's own word, and are never suspended. */
+/** Undefined for a value that a rule or a person gave, since those are never scored or suspended. */
 export function deciderKeyOf(
   spec: DecisionSpec,
   decision: Pick<Decision, 'by_field' | 'agent_version'>,
   field: string,
 ): DeciderKey | undefined {
-  const { decided_by, agrees } = sourceOf(decision, field) ?? {};
+  const { decided_by, agrees } = fieldSourceOf(decision, field) ?? {};
   if (decided_by !== 'precedent' && decided_by !== 'agent') return undefined;
   const version = decided_by === 'agent' ? decision.agent_version : undefined;
   return { decided_by, agrees, version, field: spec.per_field ? field : undefined };
 }
 
-export function findDecider({ deciders }: MonitorState, key: DeciderKey): DeciderScore | undefined {
+export function findDeciderScore({ deciders }: MonitorState, key: DeciderKey): DeciderScore | undefined {
   const parts = ['decided_by', 'agrees', 'version', 'field'] as const;
   return deciders.find((score) => parts.every((part) => score[part] === key[part]));
 }
 
-export function findValue({ values }: MonitorState, field: string, value: string): ValueScore | undefined {
+export function findValueScore({ values }: MonitorState, field: string, value: string): ValueScore | undefined {
   return values.find((score) => score.field === field && isSameValue(score.value, value));
 }
 

@@ -1,6 +1,6 @@
 import { parsePipeline } from '#contracts/pipeline';
 import * as fc from 'fast-check';
-import { checkRate } from './check-rate.js';
+import { spotCheckRate } from './check-rate.js';
 import { liveAccuracyOf } from './live-accuracy.js';
 import { emptyState } from './monitor-state.js';
 import { observationsOf } from './observation.js';
@@ -53,7 +53,7 @@ class Desk {
       const times = { decidedAt: ++this.time, answeredAt: this.time };
       if (decision.open.length === 0) {
         tally.decided++;
-        const rate = checkRate(this.spec, this.state, decision, ['team'], 0);
+        const rate = spotCheckRate(this.spec, this.state, decision, ['team'], 0);
         if (this.random() >= rate) continue;
         tally.checked++;
         decision.spot_check = { rate };
@@ -114,7 +114,7 @@ describe('precedent', () => {
   });
 
   test('unanswered checks bring the rate down to the calm one', () => {
-    const rateAt = (pending) => checkRate(specOf(), emptyState(), decisionOf({ team: 'A' }), ['team'], pending);
+    const rateAt = (pending) => spotCheckRate(specOf(), emptyState(), decisionOf({ team: 'A' }), ['team'], pending);
     expect([rateAt(0), rateAt(100), rateAt(5000)]).toEqual([0.25, 0.02, 0.02]);
   });
 });
@@ -163,9 +163,17 @@ test('a case loses only the answer that is set aside, and only if it is older th
 
 test('a guess that only old cases further off than a set-aside one support is outranked', () => {
   const state = { ...emptyState(), values: [{ field: 'team', value: 'A', setAside: { before: 10 } }] };
-  const [setAside, old, recent] = [{ ref: 1, fields: {} }, { ref: 2, fields: { team: 'B' } }, { ref: 10_000, fields: { team: 'B' } }];
+  const [setAside, old, recent] = [
+    { ref: 1, fields: {} },
+    { ref: 2, fields: { team: 'B' } },
+    { ref: 10_000, fields: { team: 'B' } },
+  ];
   const outranked = (...nearest) => isOutrankedBySetAside(state, nearest, 'team', 'B');
-  expect([outranked(setAside, old, recent), outranked(old, setAside), outranked(setAside, recent, old)]).toEqual([true, false, false]);
+  expect([outranked(setAside, old, recent), outranked(old, setAside), outranked(setAside, recent, old)]).toEqual([
+    true,
+    false,
+    false,
+  ]);
   expect(isOutrankedBySetAside(emptyState(), [setAside, old], 'team', 'B')).toBe(false);
 });
 

@@ -1,13 +1,14 @@
 import type { DecisionSpec } from '#contracts/pipeline';
 import type { Decision, Fields } from '#platform/core';
 import type { CorrectionRun } from './corrections.js';
-import { deciderKeyOf, isSameValue, sourceOf, type DeciderKey } from './monitor-state.js';
+import { deciderKeyOf, isSameValue, fieldSourceOf, type DeciderKey } from './monitor-state.js';
 
 /** A person's answer for one field, beside what precedent or the agent had said. */
 export interface Observation {
   /**
    * Why the person saw it. Spot checks and withheld answers are fair samples of what would be decided alone.
-   * A guess was never to be decided, and nobody asked for the answer to an `unchecked` decision. The `desk` answers
+   * A `guess` was too unsure to be decided; an `unchecked` decision was answered without being drawn for a check. The
+   * `desk` answers
    * every decision, which is too many to score as spot checks.
    */
   kind: 'spot_check' | 'withheld' | 'guess' | 'unchecked' | 'desk';
@@ -20,7 +21,10 @@ export interface Observation {
   rate: number;
   decidedAt: number;
   answeredAt: number;
-  /** For a wrong decision that is no spot check: the corrections among those with its value, and among all its decider's. */
+  /**
+   * For a wrong decision that is no spot check: the corrections among those with its value, and among all its
+   * decider's.
+   */
   corrections?: CorrectionRun;
   deciderCorrections?: CorrectionRun;
 }
@@ -35,7 +39,7 @@ export function observationsOf(
   return Object.entries(given).flatMap(([field, answered]): Observation[] => {
     const [decider, said] = [deciderKeyOf(spec, decision, field), decision.fields[field]];
     if (!decider || said === undefined) return [];
-    const ifOpen = sourceOf(decision, field)?.withheld ? 'withheld' : 'guess';
+    const ifOpen = fieldSourceOf(decision, field)?.withheld ? 'withheld' : 'guess';
     const ifDecided = fromDesk ? 'desk' : decision.spot_check ? 'spot_check' : 'unchecked';
     const kind = decision.open?.includes(field) ? ifOpen : ifDecided;
     const rate = kind === 'spot_check' ? decision.spot_check!.rate : 1;

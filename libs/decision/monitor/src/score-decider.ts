@@ -1,10 +1,10 @@
 import type { DecisionSpec } from '#contracts/pipeline';
-import { alerts } from './alerts.js';
+import { monitorAlerts } from './alerts.js';
 import { deciderCheckRate } from './check-rate.js';
 import { cusumTests, type CusumTest } from './cusum.js';
 import {
-  findDecider,
-  findValue,
+  findDeciderScore,
+  findValueScore,
   type DeciderKey,
   type DeciderScore,
   type MonitorAlert,
@@ -12,14 +12,14 @@ import {
 } from './monitor-state.js';
 import type { Observation } from './observation.js';
 
-/** Holds precedent or the agent to the target. `together` are the fields that it decided as one. */
+/** Updates a decider's CUSUM, and suspends or resumes it. `together` are the fields that it decided as one. */
 export function scoreDecider(
   spec: DecisionSpec,
   state: MonitorState,
   together: Observation[],
 ): MonitorAlert | undefined {
   const { kind, decider, rate, decidedAt, answeredAt } = together[0]!;
-  const drifted = together.some(({ field, said }) => findValue(state, field, said)?.suspended);
+  const drifted = together.some(({ field, said }) => findValueScore(state, field, said)?.suspended);
   if (kind === 'guess' || drifted) return undefined;
   const score = scoreOf(state, decider);
   if (decidedAt < score.changedAt) return undefined;
@@ -36,9 +36,9 @@ export function scoreDecider(
 
   if (score.suspended ? score.sum > 0 : score.sum < test.limit) return undefined;
   Object.assign(score, { suspended: !score.suspended, changedAt: answeredAt });
-  if (!score.suspended) return alerts.deciderResumed(score);
+  if (!score.suspended) return monitorAlerts.deciderResumed(score);
   const sibling = decider.agrees === undefined ? undefined : scoreOf(state, { ...decider, agrees: !decider.agrees });
-  return alerts.deciderSuspended(
+  return monitorAlerts.deciderSuspended(
     score,
     sibling !== undefined && suspendUnlessProven(test, sibling, answeredAt),
     spec.target_accuracy,
@@ -46,7 +46,7 @@ export function scoreDecider(
 }
 
 function scoreOf(state: MonitorState, key: DeciderKey): DeciderScore {
-  const found = findDecider(state, key);
+  const found = findDeciderScore(state, key);
   if (found) return found;
   const score = { ...key, sum: 0, checks: 0, suspended: false, changedAt: 0 };
   const replaced = ({ version }: DeciderScore): boolean => !!key.version && !!version && version !== key.version;

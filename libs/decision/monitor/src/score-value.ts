@@ -1,9 +1,9 @@
 import type { DecisionSpec } from '#contracts/pipeline';
-import { alerts } from './alerts.js';
+import { monitorAlerts } from './alerts.js';
 import { cusumTests, type CusumTest } from './cusum.js';
 import {
-  findDecider,
-  findValue,
+  findDeciderScore,
+  findValueScore,
   isSameValue,
   type MonitorAlert,
   type MonitorState,
@@ -17,7 +17,7 @@ const [MAX_ANSWERS, MAX_QUIET_VALUES] = [50, 100];
 /** Watches one decided value for drift. */
 export function scoreValue(spec: DecisionSpec, state: MonitorState, seen: Observation): MonitorAlert | undefined {
   const { field, said: value } = seen;
-  const score = findValue(state, field, value) ?? {
+  const score = findValueScore(state, field, value) ?? {
     field,
     value,
     sum: 0,
@@ -26,9 +26,10 @@ export function scoreValue(spec: DecisionSpec, state: MonitorState, seen: Observ
     since: 0,
     answers: [],
   };
-  // The agent's errors say nothing of the cases. It can only help a suspended value back, and only while it is trusted.
+  // Drift is measured on precedent's decisions. The agent's count only for a suspended value, while the agent is not
+  // suspended.
   const counts =
-    seen.decider.decided_by === 'precedent' || (score.suspended && !findDecider(state, seen.decider)?.suspended);
+    seen.decider.decided_by === 'precedent' || (score.suspended && !findDeciderScore(state, seen.decider)?.suspended);
   if (!counts || seen.decidedAt < score.changedAt) return undefined;
 
   const test = cusumTests.value(spec.target_accuracy);
@@ -45,7 +46,8 @@ function addEvidence(
 ): void {
   if (score.sum === 0) Object.assign(score, { since: answeredAt, answers: [] });
   if (kind === 'guess') {
-    // Guesses are often wrong, so they raise no alarm. The same correction twice running earns the value a check.
+    // Guesses are often wrong, so they raise no alarm. The same correction twice in a row lifts the sum above 0, for
+    // more spot checks.
     if (isSameValue(score.lastCorrection, answered)) score.sum = Math.max(score.sum, test.rightStep);
     score.lastCorrection = right ? undefined : answered;
   } else if (kind === 'spot_check' || kind === 'withheld' || (kind === 'desk' && right)) {
@@ -70,16 +72,16 @@ function suspendIfDrifted(
     .map(([answer]) => answer);
   const setAside = { before: score.since, alarmAt: seen.answeredAt, turnsInto: turnsInto.slice(0, 3) };
   Object.assign(score, { suspended: true, changedAt: seen.answeredAt, setAside });
-  // A reorganisation seldom changes one value alone, so precedent is checked as if it were new.
-  const decider = findDecider(state, seen.decider);
+  // Values tend to drift together, so the decider's score is reset, which restores its warm-up rate of spot checks.
+  const decider = findDeciderScore(state, seen.decider);
   if (decider && !decider.suspended) Object.assign(decider, { sum: 0, checks: 0 });
-  return alerts.valueDrifted(score, others.length);
+  return monitorAlerts.valueDrifted(score, others.length);
 }
 
 function resumeIfClear(score: ValueScore, { answeredAt }: Observation): MonitorAlert | undefined {
   if (score.sum > 0) return undefined;
   Object.assign(score, { suspended: false, changedAt: answeredAt });
-  return alerts.valueResumed(score);
+  return monitorAlerts.valueResumed(score);
 }
 
 /** Stores the score, and forgets those that hold no evidence, oldest first. */

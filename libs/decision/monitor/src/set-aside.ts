@@ -22,7 +22,12 @@ export function withoutSetAside<T extends DatedCase>({ values }: MonitorState, k
  * Whether a guess rests on old cases that are further from the event than one that was set aside. Those only look like
  * its best precedent because the real ones are gone. `nearest` is best first, without the answers that are set aside.
  */
-export function isOutrankedBySetAside({ values }: MonitorState, nearest: DatedCase[], field: string, guess: string): boolean {
+export function isOutrankedBySetAside(
+  { values }: MonitorState,
+  nearest: DatedCase[],
+  field: string,
+  guess: string,
+): boolean {
   const before = Math.max(...values.map((score) => (score.field === field ? (score.setAside?.before ?? 0) : 0)), 0);
   const isOld = ({ ref }: DatedCase): boolean => ref < before * 1000;
   const support = nearest.findIndex(({ fields }) => isSameValue(fields[field], guess));
@@ -30,7 +35,7 @@ export function isOutrankedBySetAside({ values }: MonitorState, nearest: DatedCa
   return nearest.slice(0, support).some((known) => isOld(known) && !Object.hasOwn(known.fields, field));
 }
 
-/** A value can hold anything, so routes use this in its place. */
+/** A URL-safe id for a field and value, since the value may hold any characters. */
 export function setAsideId({ field, value }: ValueScore): string {
   return digest(JSON.stringify([field, value])).slice(0, 12);
 }

@@ -2,7 +2,7 @@ import type { Pipeline } from '#contracts/pipeline';
 import { decidedFields, digest, type DecisionResult } from '#platform/core';
 import type { Revision, Store } from '#platform/store';
 import { LRUCache } from 'lru-cache';
-import { checkRate } from './check-rate.js';
+import { spotCheckRate } from './check-rate.js';
 import type { MonitorStore } from './monitor-store.js';
 
 /** Draws the automatic decisions that a person also checks. */
@@ -24,7 +24,7 @@ export class SpotChecker {
     const [spec, { decision }, fields] = [pipeline.decision, result, decidedFields(result)];
     if (!spec?.spot_check || !decision || fields.length === 0) return result;
     const [state, pending] = await Promise.all([this.states.get(pipeline), this.pending.forceFetch(pipeline.name)]);
-    const rate = Number(checkRate(spec, state, decision, fields, pending.count).toPrecision(3));
+    const rate = Number(spotCheckRate(spec, state, decision, fields, pending.count).toPrecision(3));
     // A hash in place of a random number: a second delivery draws the same.
     if (Number.parseInt(digest(`${key} ${revision}`).slice(0, 8), 16) / 2 ** 32 >= rate) return result;
     pending.count++;

@@ -1,6 +1,6 @@
 import type { DecisionSpec } from '#contracts/pipeline';
 import { truncate, type Decision } from '#platform/core';
-import { deciderKeyOf, findDecider, findValue, type MonitorState } from './monitor-state.js';
+import { deciderKeyOf, findDeciderScore, findValueScore, type MonitorState } from './monitor-state.js';
 
 /** Opens the fields whose value or decider is suspended. Without `per_field`, one such field opens them all. */
 export function withholdSuspended<D extends Decision>(spec: DecisionSpec, state: MonitorState, decision: D): D {
@@ -10,9 +10,9 @@ export function withholdSuspended<D extends Decision>(spec: DecisionSpec, state:
   for (const field of sure) {
     const [key, value] = [deciderKeyOf(spec, decision, field), decision.fields[field]!];
     if (!key) continue;
-    if (findValue(state, field, value)?.suspended)
+    if (findValueScore(state, field, value)?.suspended)
       reasons.set(field, `Recent answers contradict ${field} ${truncate(value, 60)}, so a person decides it for now.`);
-    else if (findDecider(state, key)?.suspended)
+    else if (findDeciderScore(state, key)?.suspended)
       reasons.set(field, `Checks show ${NAMES[key.decided_by]} to be below the target, so this is only a suggestion.`);
   }
   if (reasons.size === 0) return decision;

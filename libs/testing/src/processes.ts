@@ -31,7 +31,8 @@ export async function until(probe, what = String(probe), limitMs = 120_000) {
 /** From below the range that the system gives out, so that no outgoing connection takes it while its server is down. */
 export async function freePort() {
   for (;;) {
-    const port = 10_000 + Math.floor(Math.random() * 20_000);
+    // `fetch` and browsers refuse some ports, of which 10080 is the highest.
+    const port = 11_000 + Math.floor(Math.random() * 20_000);
     const server = createServer().listen(port, '127.0.0.1');
     if (await once(server, 'listening').catch(() => false)) return once(server.close(), 'close').then(() => port);
   }

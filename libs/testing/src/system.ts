@@ -45,5 +45,8 @@ export async function startSystem({ env = {}, pipelines = undefined } = {}) {
   };
   writePipelines(system.env.PRECEDENT_PIPELINES_DIR, pipelines);
   await copyMigratedDatabase(join(system.dataFolder, 'postgres'));
-  return system.start({ env });
+  return system.start({ env }).catch(async (error) => {
+    await system.close();
+    throw error;
+  });
 }

@@ -9,7 +9,9 @@ export default {
     '^#([a-z-]+/[a-z-]+)$': '<rootDir>/libs/$1/src/index.ts',
   },
   resolver: '<rootDir>/tools/jest-resolver.cjs',
+  testSequencer: '<rootDir>/tools/jest-sequencer.js',
   // Tests start real servers. The limit only ends a test that hangs; no test measures time.
   testTimeout: 180_000,
-  maxWorkers: 2,
+  // Tests spend part of their time waiting for servers, so it takes three workers to keep two cores busy.
+  maxWorkers: 3,
 };

@@ -8,7 +8,7 @@ const outcomesOf = (cases, every) => ({
 const casesOf = (count) => Array.from({ length: count }, (_, n) => n + 1);
 
 test('blends the fields whose trials go clearly better with it, and no others', async () => {
-  const errors = { better: [5, 20], same: [10, 10], worse: [20, 5] };
+  const errors = { better: [12, 40], same: [20, 20], worse: [40, 12], noisy: [3, 6] };
   const run = async (cases, blended) => ({
     outcomes: Object.entries(errors).map(([field, every]) => outcomesOf(cases, every[Number(blended.includes(field))])),
   });

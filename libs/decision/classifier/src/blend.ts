@@ -4,6 +4,8 @@ import type { Trials } from './calibration.js';
 const SAMPLE = 600;
 /** A blend makes decisions depend on the store's approximate index, so it has to cut the risk by this much. */
 const LEAST_GAIN = 0.05;
+/** Above this risk the labels are mostly noise and little is decided either way, so the fit's time is saved. */
+const MOST_RISK = 0.1;
 
 /**
  * The fields for which the neighbours' fit should share the model's score. A linear model does badly on a label that
@@ -16,8 +18,11 @@ export async function fieldsToBlend<Case>(
 ): Promise<string[]> {
   if (heldOut.length < SAMPLE) return [];
   const sample = Array.from({ length: SAMPLE }, (_, i) => heldOut[Math.floor((i * heldOut.length) / SAMPLE)]!);
-  const [alone, blended] = [await test(sample, []), await test(sample, fields)];
-  return fields.filter((_, i) => riskOf(blended.outcomes[i]!) < (1 - LEAST_GAIN) * riskOf(alone.outcomes[i]!));
+  const alone = (await test(sample, [])).outcomes.map(riskOf);
+  const candidates = fields.filter((_, i) => alone[i]! <= MOST_RISK);
+  if (candidates.length === 0) return [];
+  const blended = (await test(sample, candidates)).outcomes.map(riskOf);
+  return fields.filter((_, i) => blended[i]! < (1 - LEAST_GAIN) * alone[i]!);
 }
 
 /** The area under the risk-coverage curve: the error rate above a threshold, averaged over all thresholds. */

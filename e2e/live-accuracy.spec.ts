@@ -109,7 +109,7 @@ describe('spot checks', () => {
     await system.api('DELETE', system.eventPath('checked', unsure.id));
     expect(await queue('checked')).toEqual([]);
     expect((await get('checked', 'quality')).live).toEqual({
-      status: 'verified',
+      status: 'measured',
       pending: 0,
       expired: 0,
       fields: [{ field: 'team', decided_by: 'precedent', checks: 2, accuracy: 0.5, low: 0.0945, high: 0.9055 }],
@@ -125,7 +125,7 @@ describe('spot checks', () => {
     const answered = await send('brief', 'Billing');
     await system.feedback('brief', answered.id, { team: 'Billing' });
     expect((await get('brief', 'quality')).live).toMatchObject({
-      status: 'verified',
+      status: 'measured',
       fields: [{ decided_by: 'rule', accuracy: 1 }],
     });
     for (const topic of ['Billing', 'Billing']) await send('brief', topic);

@@ -388,7 +388,7 @@ describe("the desk's answers", () => {
     expect(await quality()).toMatchObject({
       cases: 3,
       agreement: [{ decided_by: 'agent', reviewed: 3, agreed: 2 }],
-      live: { status: 'verified', pending: 0, expired: 0, fields: [{ field: 'team', checks: 3, accuracy: 0.6667 }] },
+      live: { status: 'measured', pending: 0, expired: 0, fields: [{ field: 'team', checks: 3, accuracy: 0.6667 }] },
     });
   });
 

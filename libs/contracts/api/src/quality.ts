@@ -32,7 +32,7 @@ const suspendedDecider = z.object({
 
 const liveAccuracy = z.object({
   status: z
-    .enum(['off', 'unverified', 'verified'])
+    .enum(['off', 'unverified', 'measured'])
     .describe('`off` without `spot_check`; `unverified` until checks are answered, and when most have expired.'),
   pending: z.int().describe('Spot checks that wait for an answer.'),
   expired: z.int().describe('Spot checks that nobody answered in time.'),

@@ -3,7 +3,7 @@ import type { Fields } from '#platform/core';
 import type { ReviewedDecision } from '#platform/store';
 import { isSameValue } from './monitor-state.js';
 
-/** Accuracy counts as verified while at least half of this many latest checks to end were answered. */
+/** Accuracy counts as measured while at least half of this many latest checks to end were answered. */
 const RECENT_CHECKS = 20;
 /** Two-sided 95%. */
 const Z = 1.96;
@@ -30,9 +30,9 @@ export function liveAccuracyOf(
     .sort(([a], [b]) => a.localeCompare(b))
     .map(([, group]) => ({ field: group[0]!.field, decided_by: group[0]!.decided_by, ...estimate(group) }));
   const recent = ended.slice(0, RECENT_CHECKS);
-  const verified = fields.length > 0 && 2 * recent.filter(({ confirmed }) => confirmed).length >= recent.length;
+  const measured = fields.length > 0 && 2 * recent.filter(({ confirmed }) => confirmed).length >= recent.length;
   return {
-    status: verified ? 'verified' : 'unverified',
+    status: measured ? 'measured' : 'unverified',
     expired: ended.filter(({ confirmed }) => !confirmed).length,
     fields,
   };

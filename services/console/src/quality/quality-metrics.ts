@@ -30,7 +30,7 @@ export class QualityMetrics {
       for (const { field, decided_by, ...estimate } of live.fields)
         for (const part of ['accuracy', 'low', 'high'] as const)
           ESTIMATES[part].set({ pipeline, field, decided_by }, estimate[part]);
-      metrics.accuracyVerified.set({ pipeline }, Number(live.status === 'verified'));
+      metrics.accuracyVerified.set({ pipeline }, Number(live.status === 'measured'));
       for (const state of ['pending', 'expired'] as const) metrics.spotChecks.set({ pipeline, state }, live[state]);
       metrics.suspended.set({ pipeline, kind: 'value' }, set_aside.filter((value) => value.suspended).length);
       metrics.suspended.set({ pipeline, kind: 'decider' }, suspended.length);

@@ -28,11 +28,15 @@ export async function until(probe, what = String(probe), limitMs = 120_000) {
   throw new Error(`Gave up waiting for ${what}`, { cause: lastError });
 }
 
-/** From below the range that the system gives out, so that no outgoing connection takes it while its server is down. */
+// Above 10080, the highest port that `fetch` refuses, and below the range that the system gives to outgoing connections.
+const PORTS_PER_WORKER = 2000;
+const FIRST_PORT = 11_000 + (Number(process.env.JEST_WORKER_ID ?? 0) % 10) * PORTS_PER_WORKER;
+let portOffset = Math.floor(Math.random() * PORTS_PER_WORKER);
+
+/** A port may stay unbound for minutes, so each Jest worker has a range of its own and takes its ports in turn. */
 export async function freePort() {
   for (;;) {
-    // `fetch` and browsers refuse some ports, of which 10080 is the highest.
-    const port = 11_000 + Math.floor(Math.random() * 20_000);
+    const port = FIRST_PORT + (portOffset++ % PORTS_PER_WORKER);
     const server = createServer().listen(port, '127.0.0.1');
     if (await once(server, 'listening').catch(() => false)) return once(server.close(), 'close').then(() => port);
   }

@@ -12,6 +12,5 @@ export default {
   testSequencer: '<rootDir>/tools/jest-sequencer.js',
   // Tests start real servers. The limit only ends a test that hangs; no test measures time.
   testTimeout: 180_000,
-  // Tests spend part of their time waiting for servers, so it takes three workers to keep two cores busy.
-  maxWorkers: 3,
+  maxWorkers: 2,
 };

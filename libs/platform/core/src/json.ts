@@ -73,3 +73,12 @@ export function memberAt(root: Json | undefined, path: string): JsonMember | und
 }
 
 export const valueAt = (root: Json | undefined, path: string): Json | undefined => memberAt(root, path)?.value;
+
+/** Undefined for text that `parseJson` refuses. */
+export function tryParseJson(text: string): Json | undefined {
+  try {
+    return parseJson(text);
+  } catch {
+    return undefined;
+  }
+}

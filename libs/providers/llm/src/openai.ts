@@ -1,5 +1,5 @@
 import { defineProvider, httpUrl, readSettings, secret } from '#contracts/settings';
-import { httpFault, isJsonObject, Outage, parseJson } from '#platform/core';
+import { httpFault, isJsonObject, Outage, tryParseJson } from '#platform/core';
 import { post } from '#platform/http-client';
 import { z } from 'zod';
 import type { ChatMessage, ChatModel, ChatReply, ChatRequest } from './chat-model.js';
@@ -151,7 +151,7 @@ function replyOf(json: unknown, requestLength: number): ChatReply {
   const toolCalls = (message.tool_calls ?? []).map(({ id, function: { name, arguments: given } }, index) => ({
     id: id || `call_${requestLength}_${index}`,
     name,
-    input: typeof given === 'string' ? parseArguments(given) : (given ?? {}),
+    input: typeof given === 'string' ? tryParseJson(given.trim() || '{}') : (given ?? {}),
   }));
   // Servers refuse a history in which a call has no id, or arguments that are not a JSON object.
   const sentBack = toolCalls.map(({ id, name, input }, index) => ({
@@ -175,15 +175,6 @@ function replyOf(json: unknown, requestLength: number): ChatReply {
     cost: null,
     trace: { id: data.id, model: data.model, finishReason },
   };
-}
-
-/** Undefined for text that is not JSON. */
-function parseArguments(text: string): unknown {
-  try {
-    return parseJson(text.trim() || '{}');
-  } catch {
-    return undefined;
-  }
 }
 
 /** Local models may put their reasoning in front of the answer, and a Markdown fence around it. */

@@ -4,6 +4,7 @@ import {
   isJsonObject,
   messageOf,
   parseJson,
+  tryParseJson,
   truncate,
   type Json,
   type JsonObject,
@@ -72,14 +73,6 @@ function pathsIn(object: JsonObject, depth = 4): string[] {
     key,
     ...(isJsonObject(value) && depth > 1 ? pathsIn(value, depth - 1).map((path) => `${key}.${path}`) : []),
   ]);
-}
-
-function tryParseJson(text: string): Json | undefined {
-  try {
-    return parseJson(text);
-  } catch {
-    return undefined;
-  }
 }
 
 async function* records(read: TextReader, layout: JsonLayout, hints: FileHints, list = ''): AsyncGenerator<FileRow> {

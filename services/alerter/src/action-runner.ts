@@ -52,14 +52,8 @@ export class ActionRunner {
     if (wait !== undefined) return wait;
 
     const trigger = triggerOf(action);
-    if (isOlder(positionOf(delivery.message), newest) || (trigger !== 'settlement' && (await this.isOverruled(task)))) {
-      const { pipeline, trace_id } = task.record;
-      log.info(
-        { pipeline, trace_id },
-        `Action ${action.name} is not sent, as a newer settlement has replaced this one.`,
-      );
-      return this.finish(task, state);
-    }
+    if (isOlder(positionOf(delivery.message), newest) || (trigger !== 'settlement' && (await this.isOverruled(task))))
+      return this.skip(task, state, 'a newer settlement has replaced this one');
     if (this.dispatcher.isFailing(action) && this.firing.get(action) >= MAX_CALLS_WHILE_FAILING)
       return this.retry(state, backoff(delivery.deliveries + 1, MAX_RETRY_GAP_MS));
     return this.firing.run(action, () => this.fire(task, state));
@@ -123,14 +117,8 @@ export class ActionRunner {
     const sent = requestDigest(action, delivery.pipeline, record);
     if (sent === state.before.sent && !(await this.correctsDesk(task))) return this.finish(task, state, { newest });
     // Only a request from templates shows which fields it writes.
-    if (undoesReassignment(task, delivery.message.settlement) && previewOf(action, delivery.pipeline, record)) {
-      const { pipeline, trace_id } = record;
-      log.info(
-        { pipeline, trace_id },
-        `Action ${action.name} is not sent, as it would undo a reassignment at the desk.`,
-      );
-      return this.finish(task, state, { newest });
-    }
+    if (undoesReassignment(task, delivery.message.settlement) && previewOf(action, delivery.pipeline, record))
+      return this.skip(task, state, 'it would undo a reassignment at the desk', { newest });
     // A request that seems to fail may have landed, so from here on the receiver's state is unknown.
     const begun = await state.save({ newest, sent: undefined }, ({ finished }) => finished === state.before.finished);
     return begun ? this.send(task, state, { sent }) : POLL_MS;
@@ -183,6 +171,12 @@ export class ActionRunner {
   private async retry(state: StoredState, waitMs: number, change?: ActionState): Promise<Wait> {
     await state.save({ ...change, dueAt: Math.floor(Date.now() + waitMs) });
     return waitMs;
+  }
+
+  private skip(task: Task, state: StoredState, cause: string, change?: ActionState): Promise<undefined> {
+    const { pipeline, trace_id } = task.record;
+    log.info({ pipeline, trace_id }, `Action ${task.action.name} is not sent, as ${cause}.`);
+    return this.finish(task, state, change);
   }
 
   /** @param why is the rest of a sentence that starts with the action's name, and a remedy. */

@@ -18,7 +18,6 @@ export function withHeldAnswer(
   standing: Fields,
 ): AnsweredResult {
   const [all, answered] = [Object.keys(spec.fields), Object.keys(held)];
-  if (answered.length === 0) return { result: automatic, confirmed: {} };
   const { decision } = automatic;
   const said = (field: string): string | undefined => decision?.fields[field];
   const disputed = answered.filter(

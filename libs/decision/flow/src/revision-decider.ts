@@ -85,7 +85,9 @@ export class RevisionDecider {
     return {
       result: problems.length > 0 ? { ...result, note: problems.join(' ') } : result,
       succession: {
-        ...{ previous, state, noActions },
+        previous,
+        state,
+        noActions,
         decidedOn: kept ? previous!.decidedOn : header.revision,
         kind: answered ? 'desk' : kept ? 'kept' : undefined,
       },
